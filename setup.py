@@ -1,0 +1,46 @@
+"""Builds every Cython module under tridep/.
+
+TRIDEP_BUILD=debug turns bounds checks on. TRIDEP_BUILD=sanitize adds the address and
+undefined-behaviour sanitizers.
+"""
+
+import os
+from pathlib import Path
+
+from Cython.Build import cythonize
+from setuptools import Extension, setup
+
+BUILD = os.environ.get("TRIDEP_BUILD", "release")
+SANITIZERS = ["-fsanitize=address,undefined", "-fno-sanitize-recover=undefined"]
+FLAGS = {
+    "release": ["-O3", "-g0"],
+    "debug": ["-O0", "-g0"],
+    "sanitize": ["-O1", "-g", *SANITIZERS],
+}[BUILD]
+
+extensions = [
+    Extension(
+        ".".join(source.with_suffix("").parts),
+        [source.as_posix()],
+        include_dirs=["csrc"],
+        # A fused multiply-add rounds differently, and every CPU must give the same result.
+        extra_compile_args=[*FLAGS, "-ffp-contract=off"],
+        extra_link_args=SANITIZERS if BUILD == "sanitize" else [],
+    )
+    for source in sorted(Path("tridep").rglob("*.pyx"))
+]
+
+setup(
+    ext_modules=cythonize(
+        extensions,
+        build_dir=f"build/{BUILD}/cython",
+        compiler_directives={
+            "language_level": 3,
+            "boundscheck": BUILD != "release",
+            "initializedcheck": BUILD != "release",
+            "wraparound": False,
+            "cdivision": True,
+        },
+    ),
+    options={"build": {"build_base": f"build/{BUILD}"}, "build_ext": {"parallel": os.cpu_count()}},
+)

@@ -1,0 +1,16 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def data():
+    """The folder of real treebanks."""
+    if "TRIDEP_DATA" not in os.environ:
+        pytest.skip("set TRIDEP_DATA to the folder of treebanks")
+    return Path(os.environ["TRIDEP_DATA"])

@@ -1,0 +1,1 @@
+"""Train and run syntactic parsers on a CPU."""

@@ -1,0 +1,1 @@
+"""Feature templates as data, and words as integer arrays."""

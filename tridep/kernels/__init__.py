@@ -1,0 +1,1 @@
+"""Compiled loops over integer arrays. They trust their arguments: callers check them."""

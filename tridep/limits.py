@@ -1,0 +1,7 @@
+"""Bounds on input, set above what real text and treebanks hold."""
+
+SENTENCE_WORDS = 1_000  # a longer sentence is parsed in pieces and left out of training
+WORD_CHARACTERS = 10_000
+LINE_CHARACTERS = 10_000_000  # running text has no such limit
+BRACKET_DEPTH = 2_000
+MODEL_BYTES = 1 << 30  # unpacked

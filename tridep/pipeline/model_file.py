@@ -1,0 +1,141 @@
+"""The model file: a header, JSON and plain arrays, with a checksum. No pickle and no code.
+
+A part of a model is a dataclass named in `PARTS`. Its `init` fields are what is saved. They are
+checked against their annotations as they load, and then by the part's own `__post_init__`.
+"""
+
+import json
+import math
+import struct
+import zlib
+from dataclasses import fields, is_dataclass
+from functools import cache
+from importlib import import_module
+from types import UnionType
+from typing import Any, BinaryIO, Union, get_args, get_origin, get_type_hints
+
+import numpy as np
+
+from tridep import limits
+from tridep.errors import ModelError, require
+
+MAGIC = b"\x89tridep\n"
+FORMAT_VERSION = 1
+HEADER = struct.Struct("<8sIIQQQ")  # magic, version, CRC-32 of the body, and three sizes
+ALIGNMENT = 64
+DTYPES = {"|i1", "|u1", "<i2", "<i4", "<u4", "<i8", "<f4", "<f8"}
+
+# Class name to module. The names are part of the format; the modules may move.
+PARTS = {
+    "Pipeline": "tridep.pipeline.pipeline",
+}
+
+
+def pack(part: object) -> bytes:
+    arrays = bytearray()
+    text = json.dumps(_encode(part, arrays), separators=(",", ":"), allow_nan=False).encode()
+    text += b" " * (-len(text) % ALIGNMENT)
+    unpacked = len(text) + len(arrays)
+    if unpacked > limits.MODEL_BYTES:
+        raise ModelError(
+            f"the model takes {unpacked:,} bytes, past the limit of {limits.MODEL_BYTES:,}. "
+            "Train on less data or with a smaller preset."
+        )
+    body = zlib.compress(text + arrays)
+    return HEADER.pack(MAGIC, FORMAT_VERSION, zlib.crc32(body), len(body), len(text), unpacked) + body
+
+
+def unpack(file: BinaryIO, kind: type, name: str) -> Any:
+    """The part of class `kind` that `file` holds. `name` is for messages."""
+    header = file.read(HEADER.size)
+    if not header.startswith(MAGIC):
+        raise ModelError(f"{name} is not a tridep model. Make one with `tridep train`.")
+    try:
+        require(len(header) == HEADER.size, "it is cut short")
+        _, version, checksum, packed, text_size, unpacked = HEADER.unpack(header)
+        if version <= FORMAT_VERSION:
+            require(
+                max(packed, unpacked) <= limits.MODEL_BYTES,
+                f"it claims more than the limit of {limits.MODEL_BYTES:,} bytes",
+            )
+            data = _inflate(file, checksum, packed, unpacked)
+            return _decode(json.loads(data[:text_size]), kind, memoryview(data)[text_size:])
+    except (ModelError, ValueError, TypeError, LookupError, ArithmeticError, RecursionError) as e:
+        cause = " ".join(str(e).split())[:200]
+        raise ModelError(f"{name} is damaged: {cause}. Copy it again, or retrain it.") from None
+    raise ModelError(
+        f"{name} has model format {version}, newer than this release's {FORMAT_VERSION}. "
+        "Upgrade tridep."
+    )
+
+
+def _inflate(file: BinaryIO, checksum: int, packed: int, unpacked: int) -> bytes:
+    body = file.read(packed + 1)
+    require(len(body) >= packed, "it is cut short")
+    require(zlib.crc32(body) == checksum, "its checksum is wrong")
+    try:
+        data = zlib.decompressobj().decompress(body, unpacked + 1)
+    except zlib.error as error:
+        raise ModelError("it does not unpack") from error
+    require(len(data) == unpacked, "it unpacks to the wrong size")
+    return data
+
+
+def _encode(value: Any, arrays: bytearray) -> Any:
+    if isinstance(value, np.ndarray):
+        start = len(arrays)
+        arrays += value.tobytes() + bytes(-value.nbytes % ALIGNMENT)
+        return {"@": "array", "dtype": value.dtype.str, "shape": value.shape, "start": start}
+    if is_dataclass(value):
+        saved = {f.name: _encode(getattr(value, f.name), arrays) for f in fields(value) if f.init}
+        return {"@": type(value).__name__, **saved}
+    if isinstance(value, dict):
+        return {key: _encode(item, arrays) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_encode(item, arrays) for item in value]
+    return value
+
+
+def _decode(value: Any, kind: Any, arrays: memoryview) -> Any:
+    """`value` from JSON as the annotation `kind`. A union may only be `X | None`."""
+    if kind is Any or (type(value) is kind and kind is not float):
+        return value
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin in (Union, UnionType):
+        return None if value is None else _decode(value, arguments[0], arrays)
+    if kind is float:
+        require(type(value) in (int, float) and math.isfinite(value), "a number is not finite")
+        return float(value)
+    if origin is list:
+        require(type(value) is list, "a list is missing")
+        if arguments[0] in (str, int) and set(map(type, value)) <= {arguments[0]}:
+            return value
+        return [_decode(item, arguments[0], arrays) for item in value]
+    require(type(value) is dict, "a field has the wrong type")
+    if origin is dict:
+        return {key: _decode(item, arguments[1], arrays) for key, item in value.items()}
+    if value["@"] == "array":
+        return _decode_array(value, kind, arrays)
+    return _decode_part(value, kind, arrays)
+
+
+def _decode_array(value: dict[str, Any], kind: Any, arrays: memoryview) -> np.ndarray:
+    shape = value["shape"]
+    require(value["dtype"] in DTYPES and min(shape, default=-1) >= 0, "an array is malformed")
+    require(value["start"] % ALIGNMENT == 0, "an array is misplaced")
+    array = np.frombuffer(arrays, value["dtype"], math.prod(shape), value["start"]).reshape(shape)
+    require(kind == np.typing.NDArray[array.dtype.type], "an array has the wrong type")  # type: ignore[misc,name-defined]
+    require(array.dtype.kind != "f" or np.isfinite(array).all(), "a weight is not finite")
+    return array
+
+
+def _decode_part(value: dict[str, Any], kind: type, arrays: memoryview) -> Any:
+    name = value.pop("@")
+    require(name in PARTS, f"it has a part that this release lacks, {name!r}")
+    part = getattr(import_module(PARTS[name]), name)
+    require(issubclass(part, kind), f"a {name} is out of place")
+    kinds = _annotations(part)
+    return part(**{key: _decode(item, kinds[key], arrays) for key, item in value.items()})
+
+
+_annotations = cache(get_type_hints)

@@ -1,0 +1,194 @@
+"""Sentence, Word and Tree: the data that every part shares."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import Any, Generic, NamedTuple, TypeVar, overload
+
+from tridep.tree import Tree
+
+BLANK = "_"
+T = TypeVar("T")
+
+
+class Passage(NamedTuple):
+    """Text that no sentence runs out of. `offset` counts the characters before it in its file."""
+
+    text: str
+    offset: int = 0
+    is_sentence: bool = False
+
+
+class MultiwordToken(NamedTuple):
+    """One written token for the words `first` to `last`. `middle` holds LEMMA to DEPS."""
+
+    first: int
+    last: int
+    form: str
+    misc: str = BLANK
+    middle: tuple[str, ...] = (BLANK,) * 7
+
+
+class EmptyNode(NamedTuple):
+    """A node of the enhanced graph, kept as its line. It follows the word numbered `after`."""
+
+    after: int
+    line: str
+
+
+@dataclass(slots=True, repr=False)
+class Sentence:
+    """Words as columns, one list for each. A column left out is filled with blanks.
+
+    Heads count from 1, 0 is the root, and None is a blank. Comments keep their `#`.
+    """
+
+    forms: list[str]
+    lemmas: list[str] = field(default_factory=list)
+    upos: list[str] = field(default_factory=list)
+    xpos: list[str] = field(default_factory=list)
+    feats: list[str] = field(default_factory=list)
+    heads: list[int | None] = field(default_factory=list)
+    deprels: list[str] = field(default_factory=list)
+    deps: list[str] = field(default_factory=list)
+    misc: list[str] = field(default_factory=list)
+    comments: list[str] = field(default_factory=list)
+    multiword_tokens: list[MultiwordToken] = field(default_factory=list)
+    empty_nodes: list[EmptyNode] = field(default_factory=list)
+    tree: Tree | None = None
+    starts: list[int] | None = field(default=None, compare=False)
+    ends: list[int] | None = field(default=None, compare=False)
+    confidences: list[float] | None = field(default=None, compare=False)
+    score: float | None = field(default=None, compare=False)
+    rank: int | None = field(default=None, compare=False)
+    source: str = field(default="", compare=False)
+    line: int = field(default=0, compare=False)  # of its first word, in `source`
+
+    def __post_init__(self) -> None:
+        blanks = [BLANK] * len(self.forms)
+        self.lemmas = self.lemmas or blanks[:]
+        self.upos = self.upos or blanks[:]
+        self.xpos = self.xpos or blanks[:]
+        self.feats = self.feats or blanks[:]
+        self.heads = self.heads or [None] * len(blanks)
+        self.deprels = self.deprels or blanks[:]
+        self.deps = self.deps or blanks[:]
+        self.misc = self.misc or blanks
+
+    def __len__(self) -> int:
+        return len(self.forms)
+
+    def __iter__(self) -> Iterator[Word]:
+        return (Word(self, index) for index in range(len(self)))
+
+    @overload
+    def __getitem__(self, index: int) -> Word: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[Word]: ...
+    def __getitem__(self, index: int | slice) -> Word | list[Word]:
+        if isinstance(index, slice):
+            return list(self)[index]
+        return Word(self, range(len(self))[index])
+
+    def __repr__(self) -> str:
+        return f"Sentence({self.text!r})"
+
+    def _repr_svg_(self) -> str:
+        from tridep.display import to_svg  # not at the top: display builds on this module
+
+        return to_svg(self)
+
+    def comment(self, key: str) -> str | None:
+        """The value of the comment `# key = value`."""
+        for comment in self.comments:
+            name, equals, value = comment[1:].partition("=")
+            if equals and name.strip() == key:
+                return value.strip()
+        return None
+
+    @property
+    def text(self) -> str:
+        """The `# text` comment, or else the tokens with their spacing."""
+        return self.comment("text") or spell(self)
+
+
+def tokens(sentence: Sentence) -> Iterator[MultiwordToken]:
+    """The tokens as written. A plain word comes as a token with `first == last`."""
+    multiword = {token.first: token for token in sentence.multiword_tokens}
+    word = 1
+    while word <= len(sentence):
+        token = multiword.get(word) or MultiwordToken(
+            word, word, sentence.forms[word - 1], sentence.misc[word - 1]
+        )
+        yield token
+        word = token.last + 1
+
+
+def has_space_after(misc: str) -> bool:
+    return "SpaceAfter=No" not in misc or "SpaceAfter=No" not in misc.split("|")
+
+
+def spell(sentence: Sentence) -> str:
+    """The text that the tokens and their spacing give."""
+    if not sentence.multiword_tokens and sentence.misc.count(BLANK) == len(sentence.forms):
+        return " ".join(sentence.forms)
+    return "".join(t.form + " " * has_space_after(t.misc) for t in tokens(sentence)).rstrip(" ")
+
+
+def locate(sentence: Sentence, word: int = 1) -> str:
+    """Where word number `word` stands, to begin a message with: `train.conllu, line 12`."""
+    if not sentence.line:
+        return f"the sentence {' '.join(sentence.forms[:8])[:60]!r}"
+    line = sentence.line
+    if sentence.tree is None:
+        line += word - 1
+        line += sum(1 < token.first <= word for token in sentence.multiword_tokens)
+        line += sum(0 < node.after < word for node in sentence.empty_nodes)
+    return f"{sentence.source}, line {line}"
+
+
+class _Cell(Generic[T]):
+    """A word's entry in one column of its sentence."""
+
+    def __init__(self, column: str) -> None:
+        self.column = column
+
+    def __get__(self, word: Word, owner: type | None = None) -> T:
+        if word is None:
+            return self
+        column: Any = getattr(word._sentence, self.column)
+        return column and column[word._index]
+
+    def __set__(self, word: Word, value: T) -> None:
+        getattr(word._sentence, self.column)[word._index] = value
+
+
+class Word:
+    """A view of one word of a sentence. `start` and `end` are offsets into the parsed text."""
+
+    __slots__ = ("_index", "_sentence")
+
+    form = _Cell[str]("forms")
+    lemma = _Cell[str]("lemmas")
+    upos = _Cell[str]("upos")
+    xpos = _Cell[str]("xpos")
+    feats = _Cell[str]("feats")
+    head = _Cell[int | None]("heads")
+    deprel = _Cell[str]("deprels")
+    deps = _Cell[str]("deps")
+    misc = _Cell[str]("misc")
+    start = _Cell[int | None]("starts")
+    end = _Cell[int | None]("ends")
+    confidence = _Cell[float | None]("confidences")
+
+    def __init__(self, sentence: Sentence, index: int) -> None:
+        self._sentence = sentence
+        self._index = index
+
+    @property
+    def id(self) -> int:
+        return self._index + 1
+
+    def __repr__(self) -> str:
+        return f"Word({self.id}, {self.form!r}, {self.upos}, head={self.head}, {self.deprel})"

@@ -1,0 +1,1 @@
+"""Training, in pure Python over the kernels."""
