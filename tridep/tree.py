@@ -1,13 +1,167 @@
-"""Phrase-structure trees."""
+"""Phrase-structure trees. Nothing here recurses, since a tree may be thousands of levels deep."""
 
 from __future__ import annotations
 
+import re
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import Any, TypeVar
+
+TRACE = "-NONE-"
+OUTER_LABELS = ("", "ROOT", "TOP")
+T = TypeVar("T")
+
+_UNSAFE = r"()\s\x00-\x1f\x7f-\x9f"
+_UNSAFE_IN_LABEL = re.compile(f"[{_UNSAFE}]")
+# A hyphen is escaped too where it would read back as the start of an escape.
+_UNSAFE_IN_WORD = re.compile(rf"[{_UNSAFE}]|-(?=(?:[LR]RB|U\+[0-3][0-9A-F]{{3}})[-{_UNSAFE}])")
+_ESCAPE = re.compile(r"-([LR]RB|U\+[0-3][0-9A-F]{3})-")
+_NAMES = {"(": "LRB", ")": "RRB"}
+_PARENTHESES = {name: character for character, name in _NAMES.items()}
+_FUNCTION_TAGS = re.compile(r"(?<=.)[-=].*")
 
 
-@dataclass(slots=True)
+@dataclass(slots=True, eq=False, repr=False)
 class Tree:
     """A phrase over its children, or a tag over one word."""
 
     label: str
     children: list[Tree | str]
+
+    @property
+    def word(self) -> str | None:
+        """The word under a tag, or None for a phrase."""
+        return self.children[0] if self.children and isinstance(self.children[0], str) else None
+
+    def nodes(self) -> Iterator[Tree]:
+        """Every phrase and tag, parents first, from left to right."""
+        stack: list[Tree | str] = [self]
+        while stack:
+            node = stack.pop()
+            if isinstance(node, Tree):
+                yield node
+                stack += node.children[::-1]
+
+    def words(self) -> list[str]:
+        """The words, without traces."""
+        return [w for node in self.nodes() if (w := node.word) is not None and node.label != TRACE]
+
+    def tags(self) -> list[str]:
+        """The tag of each word, without traces."""
+        return [n.label for n in self.nodes() if n.word is not None and n.label != TRACE]
+
+    def simplified(self) -> Tree:
+        """A copy without traces, the phrases that they leave empty, function tags and indices."""
+
+        def simplify(node: Tree, children: list[Tree | str]) -> Tree:
+            if node.word is not None:
+                return Tree(node.label, [] if node.label == TRACE else children)
+            kept = [child for child in children if isinstance(child, str) or child.children]
+            return Tree(category(node.label), kept)
+
+        return fold(self, simplify)
+
+    def to_nltk(self) -> Any:
+        """The same tree as an `nltk.Tree`."""
+        import nltk
+
+        return fold(self, lambda node, children: nltk.Tree(node.label, children))
+
+    @staticmethod
+    def from_nltk(tree: Any) -> Tree:
+        """The same tree as a `tridep.Tree`."""
+        root = Tree(str(tree.label()), [])
+        stack = [(tree, root)]
+        while stack:
+            original, copy = stack.pop()
+            for child in original:
+                if isinstance(child, str):
+                    copy.children.append(child)
+                elif isinstance(child, tuple):  # chunkers give (word, tag) pairs
+                    copy.children.append(Tree(child[1], [child[0]]))
+                else:
+                    phrase = Tree(str(child.label()), [])
+                    copy.children.append(phrase)
+                    stack.append((child, phrase))
+        return root
+
+    def __str__(self) -> str:
+        """The tree as one line of Penn brackets."""
+        parts = []
+        stack: list[Tree | str | None] = [self]
+        while stack:
+            node = stack.pop()
+            if node is None:
+                # Some readers take `\)` for an escaped parenthesis.
+                parts.append(" )" if parts[-1].endswith("\\") else ")")
+            elif isinstance(node, str):
+                parts.append(" " + _UNSAFE_IN_WORD.sub(_escape, node))
+            else:
+                parts.append(" (" + _UNSAFE_IN_LABEL.sub(_escape, node.label))
+                stack.append(None)
+                stack += node.children[::-1]
+        return "".join(parts)[1:]
+
+    def __repr__(self) -> str:
+        return f"Tree({str(self)!r})"
+
+    def __eq__(self, other: object) -> bool:
+        return _flatten(self) == _flatten(other) if isinstance(other, Tree) else NotImplemented
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _unflatten, (_flatten(self),)
+
+    def _repr_svg_(self) -> str:
+        from tridep.display import to_svg  # not at the top: both build on this module
+        from tridep.sentence import Sentence
+
+        return to_svg(Sentence(self.words(), tree=self))
+
+
+def fold(tree: Tree, combine: Callable[[Tree, list[Any]], T]) -> T:
+    """Call `combine(node, results of its children)` bottom up. A word is its own result."""
+    stack: list[tuple[Tree, Iterator[Tree | str], list[Any]]] = [(tree, iter(tree.children), [])]
+    while True:
+        node, children, results = stack[-1]
+        for child in children:
+            if not isinstance(child, str):
+                stack.append((child, iter(child.children), []))
+                break
+            results.append(child)
+        else:
+            stack.pop()
+            result = combine(node, results)
+            if not stack:
+                return result
+            stack[-1][2].append(result)
+
+
+def category(label: str) -> str:
+    """`NP` for `NP-SBJ-1` or `NP=2`. Labels such as `-LRB-` stay whole."""
+    return label if label.startswith("-") else _FUNCTION_TAGS.sub("", label)
+
+
+def unescape(word: str) -> str:
+    """The word that `str(tree)` writes as `word`."""
+    if "-" not in word:
+        return word
+    return _ESCAPE.sub(lambda match: _PARENTHESES.get(match[1]) or chr(int(match[1][2:], 16)), word)
+
+
+def _escape(match: re.Match[str]) -> str:
+    return f"-{_NAMES.get(match[0]) or f'U+{ord(match[0]):04X}'}-"
+
+
+def _flatten(tree: Tree) -> list[tuple[str, list[str | None]]]:
+    """Each node's label and children, parents first, with None in place of a subtree."""
+    return [
+        (node.label, [child if isinstance(child, str) else None for child in node.children])
+        for node in tree.nodes()
+    ]
+
+
+def _unflatten(nodes: Iterable[tuple[str, list[str | None]]]) -> Tree:
+    built: list[Tree] = []
+    for label, children in reversed(list(nodes)):
+        built.append(Tree(label, [built.pop() if child is None else child for child in children]))
+    return built[0]
