@@ -87,7 +87,7 @@ class Tree:
 
     def __str__(self) -> str:
         """The tree as one line of Penn brackets."""
-        parts = []
+        parts: list[str] = []
         stack: list[Tree | str | None] = [self]
         while stack:
             node = stack.pop()

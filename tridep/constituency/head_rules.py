@@ -13,7 +13,7 @@ from tridep.tree import OUTER_LABELS, Tree, fold
 
 BUNDLED = ("english", "chinese")
 ANY_LABEL = "*"
-_PENN_PUNCTUATION = frozenset([",", ".", ":", "``", "''", "PU", "PUNCT"])
+_PENN_PUNCTUATION = frozenset([",", ".", ":", "``", "''", "-LRB-", "-RRB-", "PU", "PUNCT"])
 _FILE_BYTES = 1 << 20
 _ASK_FOR_RULES = "Give --head-rules a rules file for this treebank."
 
