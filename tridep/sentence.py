@@ -64,6 +64,7 @@ class Sentence:
     rank: int | None = field(default=None, compare=False)
     source: str = field(default="", compare=False)
     line: int = field(default=0, compare=False)  # of its first word, in `source`
+    on_one_line: bool = field(default=False, compare=False)  # there, not a word to a line
 
     def __post_init__(self) -> None:
         blanks = [BLANK] * len(self.forms)
@@ -141,7 +142,7 @@ def locate(sentence: Sentence, word: int = 1) -> str:
     if not sentence.line:
         return f"the sentence {' '.join(sentence.forms[:8])[:60]!r}"
     line = sentence.line
-    if sentence.tree is None:
+    if sentence.tree is None and not sentence.on_one_line:
         line += word - 1
         line += sum(1 < token.first <= word for token in sentence.multiword_tokens)
         line += sum(0 < node.after < word for node in sentence.empty_nodes)

@@ -1,0 +1,178 @@
+"""Bytes to text, and text to lines. Blocks stay large, and an empty one stands for a pause."""
+
+import codecs
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from tridep import limits
+from tridep.errors import InputError, UsageError
+
+MARKS = {  # UTF-32's little-endian mark begins with UTF-16's
+    codecs.BOM_UTF32_LE: "utf-32-le",
+    codecs.BOM_UTF32_BE: "utf-32-be",
+    codecs.BOM_UTF16_LE: "utf-16-le",
+    codecs.BOM_UTF16_BE: "utf-16-be",
+    codecs.BOM_UTF8: "utf-8",
+}
+PACKED = {
+    b"PK\x03\x04": "a zip archive or an office document",
+    b"\xd0\xcf\x11\xe0": "an office document",
+    b"%PDF-": "a PDF document",
+    b"\xfd7zXZ": "an xz archive",
+    b"BZh91AY": "a bzip2 archive",
+    b"\x28\xb5\x2f\xfd": "a zstd archive",
+    b"\x89tridep\n": "a tridep model",
+}
+LIKELY_ENCODINGS = [
+    "gb18030",
+    "big5",
+    "cp932",
+    "euc_jp",
+    "cp949",
+    "cp1251",
+    "koi8_r",
+    "cp1253",
+    "cp1255",
+    "cp1256",
+    "cp874",
+]
+
+
+def check_encoding(encoding: str | None) -> None:
+    try:
+        "a".encode("utf-8" if encoding is None else encoding)
+    except (LookupError, ValueError, TypeError):
+        raise UsageError(
+            f"there is no text encoding {encoding!r}. Try utf-8, latin-1, cp1252 or gb18030."
+        ) from None
+
+
+def decode(blocks: Iterator[bytes], source: str, encoding: str | None) -> Iterator[str]:
+    """The text with its line ends as they are. A byte-order mark wins over `encoding`."""
+    head = b""
+    for block in blocks:
+        head += block
+        if not any(mark.startswith(head) for mark in MARKS):
+            break
+    for signature, kind in PACKED.items():
+        if head.startswith(signature):
+            raise InputError(
+                f"{source}, line 1: this is {kind}. Give a plain or gzipped text file."
+            )
+    mark = next(filter(head.startswith, MARKS), b"")
+    codec = MARKS.get(mark) or encoding or "utf-8"
+    decoder = codecs.getincrementaldecoder(codec)()
+    line, last = 1, ""
+    for data in chain([head[len(mark) :]], blocks, [None]):
+        state = decoder.getstate()
+        try:
+            text = decoder.decode(data or b"", final=data is None)
+            if codec != "utf-8":
+                text.encode()  # a few codecs let half of a surrogate pair through
+            fault = text.find("\0")
+        except UnicodeError as error:
+            decoder.setstate((b"", state[1]))
+            decoder.errors = "ignore"
+            text = ""
+            if isinstance(error, UnicodeDecodeError):
+                text = decoder.decode(error.object[: error.start])
+            fault = len(text)
+        line -= last == "\r" and text.startswith("\n")
+        if fault >= 0:
+            place = f"{source}, line {line + _line_ends(text[:fault])}"
+            raise InputError(f"{place}: {_diagnose(state[0] + (data or b''), codec, bool(mark))}")
+        line += _line_ends(text)
+        last = text[-1:] or last
+        if text or data == b"":
+            yield text
+
+
+def _line_ends(text: str) -> int:
+    return text.count("\n") + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
+
+
+def _diagnose(data: bytes, codec: str, marked: bool) -> str:
+    if marked:
+        return (
+            f"the file is marked as {codec.upper()}, but is damaged here. Save it again as UTF-8."
+        )
+    guess = _guess_encoding(data)
+    if guess is None:
+        return f"this is binary data, not {codec.upper()} text. If it is text, give its --encoding."
+    if guess == codec:
+        return f"the {codec.upper()} text is damaged here. Mend it, or give another --encoding."
+    return (
+        f"this is not {codec.upper()} text, and may be {guess}. "
+        f"Give --encoding {guess} or the right one, or save the file as UTF-8."
+    )
+
+
+def _guess_encoding(data: bytes) -> str | None:
+    if b"\0" in data:
+        for codec in MARKS.values():
+            text = data[:4000].decode(codec, "replace")
+            if len(re.findall("[\t-~]", text)) > len(text) / 4 and not re.search("[\0-\b]", text):
+                return codec
+        return None
+    lenient = data.decode("utf-8", "replace")
+    if len(re.findall("[^\0-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
+        return "utf-8"
+    runs = re.findall(rb"[\x80-\xff]+", data)
+    western = "cp1252" if re.search(rb"[\x80-\x9f]", data) else "latin-1"
+    # Accents stand alone among ASCII letters, and there a statistical guess is often wrong.
+    if sum(map(len, runs)) < 1.5 * len(runs):
+        return western
+    from charset_normalizer import from_bytes
+
+    sample = b" ".join(re.findall(rb"[!-~]{0,20}[\x80-\xff][!-\xff]*", data[:200_000])[:2000])
+    matches = list(from_bytes(sample, cp_isolation=LIKELY_ENCODINGS))
+    best = min(
+        matches,
+        key=lambda m: (round(m.chaos, 1), -m.coherence, LIKELY_ENCODINGS.index(m.encoding)),
+        default=None,
+    )
+    return best.encoding if best else western
+
+
+def line_blocks(blocks: Iterable[str], source: str) -> Iterator[str]:
+    """Runs of whole lines, each line ending in LF."""
+    rest, line, after_return = "", 1, False
+    for block in blocks:
+        if not block:
+            yield ""
+            continue
+        text = block.removeprefix("\n") if after_return else block
+        after_return = block.endswith("\r")
+        if "\r" in text:
+            text = text.replace("\r\n", "\n").replace("\r", "\n")
+        end = text.rfind("\n") + 1
+        if len(rest) + (text.find("\n") if end else len(text)) > limits.LINE_CHARACTERS:
+            raise InputError(
+                f"{source}, line {line}: the line is longer than the limit of "
+                f"{limits.LINE_CHARACTERS:,} characters. For running text, give --input text."
+            )
+        if end:
+            yield rest + text[:end]
+            line += text.count("\n")
+            rest = ""
+        rest += text[end:]
+    if rest:
+        yield rest + "\n"
+
+
+def lines(blocks: Iterable[str], source: str) -> Iterator[str]:
+    """Lines without their ends."""
+    for block in line_blocks(blocks, source):
+        yield from block.split("\n")[:-1]
+
+
+def overlong_word(forms: list[str]) -> str:
+    """The complaint if one of `forms` is past the limit, or else nothing."""
+    longest = max(map(len, forms), default=0)
+    if longest <= limits.WORD_CHARACTERS:
+        return ""
+    return (
+        f"a word has {longest:,} characters, past the limit of {limits.WORD_CHARACTERS:,}. "
+        "Split it or remove it."
+    )

@@ -1,0 +1,74 @@
+"""Telling treebanks from text by their first lines. In doubt, it is a treebank."""
+
+import re
+from collections.abc import Iterator
+from itertools import chain
+
+HEAD_CHARACTERS = 1 << 16
+HEAD_LINES = 25
+LINE_CHARACTERS = 1_000  # enough of a line to judge it by
+
+EXTENSIONS = {
+    ".conllu": "conllu",
+    ".conll": "conllx",
+    ".conllx": "conllx",
+    ".mrg": "brackets",
+    ".ptb": "brackets",
+    ".json": "json",
+    ".jsonl": "json",
+}
+JSON = re.compile(r'\s*(?:\[\s*)?\{\s*"\w+"\s*:')
+CONLL_LINE = re.compile(
+    r"""
+      "?\#\s*(?:sent_id|global\.columns)\s*=
+    | "?\d[-.\d]*+"?\t[^\t]*+(?:(?:\t[^\t ]++){4}|\t_(?:\t|$))   # an ID and more columns
+    | "?\d[-.\d]*+"?[ ,;]\s*+\S.*?[\s,;]"?_"?[\s,;](?:.*[\s,;])?"?(?:_|\d+)\b   # without tabs
+    | .*\t_\t(?:.*\t)?_(?:\t|$)                                    # two blanks, whatever the ID
+    """,
+    re.VERBOSE,
+)
+COLUMNS_LINE = re.compile(  # telling only if most lines are like this
+    r"\d+\s+(?:\S+\s+){5}\d+(?:\s+\S+){1,3}$|\S+\t\S+\t\d+(?:\t\S+)?$|\d+(?:\t[^\t ]+){2,}$"
+)
+OPENING = re.compile(r"\(\s*+([^\s()]*+)\s*+\(")
+TAGGED_WORD = re.compile(r"\([^\s()]++\s++[^\s()]++\s*+(?:\)\s*+(?:[()]|$)|$)")
+WORD_AFTER_BRACKET = re.compile(r"\)\s*+[^\s()]")
+
+
+def detect(blocks: Iterator[str], extension: str) -> tuple[str, Iterator[str]]:
+    """The format, and `blocks` from their start again."""
+    seen, head = [], ""
+    for block in blocks:
+        seen.append(block)
+        head = (head + block).lstrip()
+        has_paused = not block and head.endswith(("\n", "\r")) and not head.startswith(("#", "("))
+        if len(head) >= HEAD_CHARACTERS or has_paused:
+            break
+    found = _by_content(head[:HEAD_CHARACTERS]) or EXTENSIONS.get(extension, "text")
+    return found, chain(seen, blocks)
+
+
+def _by_content(head: str) -> str | None:
+    if JSON.match(head):
+        return "json"
+    lines = [line.strip()[:LINE_CHARACTERS] for line in re.split(r"[\r\n]+", head)]
+    comments = [line for line in lines if line.startswith("#")][:HEAD_LINES]
+    lines = [line for line in lines if line and not line.startswith("#")][:HEAD_LINES]
+    if any(_opens_tree(" ".join(lines[i : i + 8]), i == 0) for i in range(len(lines))):
+        return "brackets"
+    if any(map(CONLL_LINE.match, lines + comments)):
+        return "conllu"
+    if 2 * sum(bool(COLUMNS_LINE.match(line)) for line in lines) > len(lines):
+        return "conllu"
+    return None
+
+
+def _opens_tree(text: str, is_first: bool) -> bool:
+    opening = OPENING.match(text)
+    if not opening:
+        return is_first and bool(re.fullmatch(r"(?:\([A-Z]+ [^\s()]+\)\s*)+", text))
+    is_label = opening[1].isupper()
+    if is_label and is_first and re.match(r"[A-Z]", text[opening.end() :]):
+        return True
+    tagged = len(TAGGED_WORD.findall(text))
+    return tagged > (1 if is_label or not opening[1] else 3) * len(WORD_AFTER_BRACKET.findall(text))

@@ -1,0 +1,158 @@
+"""JSON, one sentence a line. Values are those of the Python API: a blank is "_", or a null head."""
+
+import json
+import math
+import re
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+from tridep.errors import InputError
+from tridep.formats.conll import COLUMNS, OnFault, refuse
+from tridep.formats.decoding import lines, overlong_word
+from tridep.sentence import BLANK, EmptyNode, MultiwordToken, Sentence
+
+KEYS = {
+    "form": "forms",
+    "lemma": "lemmas",
+    "upos": "upos",
+    "xpos": "xpos",
+    "feats": "feats",
+    "head": "heads",
+    "deprel": "deprels",
+    "deps": "deps",
+    "misc": "misc",
+    "start": "starts",
+    "end": "ends",
+    "confidence": "confidences",
+}
+NOT_IN_A_CELL = re.compile("[\0\t\n\r\ud800-\udfff]")
+LINE_SEPARATORS = re.compile("[\x85\u2028\u2029]")  # where other programs would split a line
+
+_encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, allow_nan=False).encode
+
+
+def format_json(sentence: Sentence) -> str:
+    columns = {"id": range(1, len(sentence) + 1)}
+    columns |= {key: column for key, name in KEYS.items() if (column := getattr(sentence, name))}
+    record: dict[str, Any] = {
+        "sent_id": sentence.comment("sent_id"),
+        "text": sentence.text,
+        "rank": sentence.rank,
+        "score": sentence.score,
+        "comments": sentence.comments,
+        "words": [dict(zip(columns, row)) for row in zip(*columns.values(), strict=True)],
+        "multiword_tokens": [token._asdict() for token in sentence.multiword_tokens] or None,
+        "empty_nodes": [node._asdict() for node in sentence.empty_nodes] or None,
+    }
+    if sentence.tree is not None:
+        from tridep.formats.brackets import format_brackets
+
+        record["tree"] = format_brackets(sentence).strip()
+    text = _encode({key: value for key, value in record.items() if value is not None})
+    return LINE_SEPARATORS.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
+
+
+def read_json(blocks: Iterable[str], source: str, on_fault: OnFault = refuse) -> Iterator[Sentence]:
+    for number, line in enumerate(lines(blocks, source), 1):
+        if not (line := line.lstrip("\ufeff").strip()):
+            continue
+        try:
+            sentence = _sentence(json.loads(line))
+        except (ValueError, RecursionError) as error:
+            cause = str(error).rstrip(".")
+            if isinstance(error, json.JSONDecodeError):
+                cause = f"the JSON is malformed at column {error.colno}"
+            elif isinstance(error, RecursionError):
+                cause = "the JSON is nested too deeply"
+            on_fault(
+                f"{source}, line {number}: {cause}. "
+                "Each line must hold one sentence, as `--format json` writes it."
+            )
+        else:
+            sentence.source, sentence.line, sentence.on_one_line = source, number, True
+            yield sentence
+
+
+def _get(record: Any, key: str, kind: type, default: Any = None, *, needed: bool = False) -> Any:
+    value = record.get(key) if isinstance(record, dict) else None
+    if value is None:
+        if needed:
+            raise ValueError(f'"{key}" is missing')
+        return default
+    if type(value) is int and abs(value) < 2**53 and kind in (int, float):
+        return kind(value)
+    if kind is int or type(value) is not kind or (kind is float and not math.isfinite(value)):
+        raise ValueError(f'"{key}" is not a valid {kind.__name__}')
+    return value
+
+
+def _cell(value: Any) -> str:
+    if not isinstance(value, str) or not value or NOT_IN_A_CELL.search(value):
+        raise ValueError(f"{ascii(value)[:40]} is not text that a column can hold")
+    return value
+
+
+def _comment(value: Any) -> str:
+    _cell(value.replace("\t", " ") if isinstance(value, str) else value)
+    return value if value.startswith("#") else f"# {value}"
+
+
+def _sentence(record: Any) -> Sentence:
+    words = _get(record, "words", list, needed=True)
+    sentence = Sentence([_cell(_get(word, "form", str, needed=True)) for word in words])
+    if fault := overlong_word(sentence.forms) or ("" if words else '"words" is empty'):
+        raise ValueError(fault)
+    for key in ("lemma", "upos", "xpos", "feats", "deprel", "deps", "misc"):
+        setattr(sentence, KEYS[key], [_cell(_get(word, key, str) or BLANK) for word in words])
+    sentence.heads = [_get(word, "head", int) for word in words]
+    for key, kind in (("start", int), ("end", int), ("confidence", float)):
+        column = [_get(word, key, kind) for word in words]
+        setattr(sentence, KEYS[key], None if None in column else column)
+    named = [f"# {k} = {record[k]}" for k in ("sent_id", "text") if record.get(k) is not None]
+    sentence.comments = list(map(_comment, _get(record, "comments", list, named)))
+    sentence.score, sentence.rank = _get(record, "score", float), _get(record, "rank", int)
+    _add_tokens(sentence, _get(record, "multiword_tokens", list, []))
+    _add_nodes(sentence, _get(record, "empty_nodes", list, []))
+    if brackets := _get(record, "tree", str):
+        _add_tree(sentence, _cell(brackets))
+    return sentence
+
+
+def _add_tokens(sentence: Sentence, records: list[Any]) -> None:
+    covered = 0
+    for record in records:
+        first, last = (_get(record, key, int, needed=True) for key in ("first", "last"))
+        middle = tuple(map(_cell, _get(record, "middle", list, [BLANK] * 7)))
+        if not covered < first < last <= len(sentence) or len(middle) != 7:
+            raise ValueError(f"the multiword token {first}-{last} is malformed or out of place")
+        form, misc = _get(record, "form", str, needed=True), _get(record, "misc", str, BLANK)
+        token = MultiwordToken(first, last, _cell(form), _cell(misc), middle)
+        sentence.multiword_tokens.append(token)
+        covered = last
+
+
+def _add_nodes(sentence: Sentence, records: list[Any]) -> None:
+    previous = 0
+    for record in records:
+        after, line = (
+            _get(record, "after", int, needed=True),
+            _get(record, "line", str, needed=True),
+        )
+        cells = list(map(_cell, line.split("\t")))
+        is_numbered = re.fullmatch(rf"{after}\.[0-9]{{1,9}}", cells[0])
+        if not (previous <= after <= len(sentence) and len(cells) == COLUMNS and is_numbered):
+            raise ValueError(f"the empty node after word {after} is malformed or out of place")
+        sentence.empty_nodes.append(EmptyNode(after, line))
+        previous = after
+
+
+def _add_tree(sentence: Sentence, brackets: str) -> None:
+    from tridep.formats.brackets import read_brackets
+
+    try:
+        trees = list(read_brackets([brackets], ""))
+    except InputError:
+        trees = []
+    if [len(tree) for tree in trees] != [len(sentence)]:
+        raise ValueError('"tree" is not one bracketed tree over the words')
+    sentence.tree = trees[0].tree

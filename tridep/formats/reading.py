@@ -1,0 +1,75 @@
+"""From a path to sentences, whatever the format."""
+
+from collections.abc import Iterator
+from typing import cast
+
+from tridep.errors import InputError, UsageError
+from tridep.formats.conll import OnFault, read_conll, refuse
+from tridep.formats.decoding import check_encoding, decode, lines
+from tridep.formats.detection import detect
+from tridep.formats.files import FilePath, byte_blocks, extension, source_name
+from tridep.formats.json_lines import read_json
+from tridep.formats.text import read_lines, read_text, read_tokens
+from tridep.sentence import Passage, Sentence
+
+INPUTS = ("auto", "text", "lines", "tokens", "conllu", "conllx", "brackets", "json")
+
+
+def read(path: FilePath, *, input: str = "auto", encoding: str | None = None) -> list[Sentence]:
+    """The sentences of a treebank in CoNLL-U, CoNLL-X, brackets or JSON, gzipped or not.
+
+    `input="tokens"` reads one tokenised sentence a line. The path `-` is standard input.
+    """
+    return list(stream_treebank(path, input=input, encoding=encoding))
+
+
+def stream(
+    path: FilePath, *, input: str = "auto", encoding: str | None = None
+) -> Iterator[Sentence | Passage]:
+    """Lazily, the sentences of a treebank or the passages of a text."""
+    found, blocks = open_input(path, input, encoding)
+    yield from read_blocks(blocks, found, source_name(path))
+
+
+def stream_treebank(
+    path: FilePath, *, input: str = "auto", encoding: str | None = None, on_fault: OnFault = refuse
+) -> Iterator[Sentence]:
+    """The lazy form of `read`. If `on_fault` returns, reading goes on after the fault."""
+    found, blocks = open_input(path, input, encoding)
+    source = source_name(path)
+    if found not in ("text", "lines"):
+        yield from cast(Iterator[Sentence], read_blocks(blocks, found, source, on_fault))
+    elif any(block.strip() for block in blocks):
+        raise InputError(
+            f"{source}, line 1: this is plain text, not a treebank in CoNLL-U, CoNLL-X, brackets "
+            "or JSON. `tridep parse` turns text into trees."
+        )
+
+
+def open_input(path: FilePath, input: str, encoding: str | None) -> tuple[str, Iterator[str]]:
+    """The format of `path`, and its text in blocks."""
+    if input not in INPUTS:
+        raise UsageError(f"--input must be one of {', '.join(INPUTS)}, not {input!r}.")
+    check_encoding(encoding)
+    blocks = decode(byte_blocks(path), source_name(path), encoding)
+    return detect(blocks, extension(path)) if input == "auto" else (input, blocks)
+
+
+def read_blocks(
+    blocks: Iterator[str], input: str, source: str, on_fault: OnFault = refuse
+) -> Iterator[Sentence | Passage]:
+    match input:
+        case "text":
+            return read_text(blocks)
+        case "lines":
+            return read_lines(blocks, source)
+        case "tokens":
+            return read_tokens(blocks, source)
+        case "json":
+            return read_json(blocks, source, on_fault)
+        case "brackets":
+            from tridep.formats.brackets import read_brackets
+
+            return read_brackets(lines(blocks, source), source)
+        case _:
+            return read_conll(blocks, source, on_fault)

@@ -1,0 +1,84 @@
+"""Plain text: running text, a sentence a line, or a tokenised sentence a line."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
+from tridep import limits
+from tridep.errors import InputError
+from tridep.formats.decoding import line_blocks, lines, overlong_word
+from tridep.sentence import Passage, Sentence
+
+PASSAGE_CHARACTERS = 200_000
+VISIBLE = re.compile(r"\S")
+BLANK_LINE = re.compile(r"[\r\n](?:(?<=\r)\n)?+[^\S\r\n]*+[\r\n]")
+LINE = re.compile(r"[^\r\n]+")
+CUTS = [  # best first; each matches up to the last place of its kind
+    re.compile(f"(?s:.*){place}")
+    for place in (
+        r"""(?:[.!?…]["'”’»)]?[\r\n]|[。！？][”’」』）]*+(?=.))""",
+        r"""[.!?…।؟۔]["'”’»)]?\s(?=[^a-z])""",
+        r"""[.!?…]\s""",
+        r"[\r\n]",
+        r"\s",
+    )
+]
+
+
+def passages(text: str) -> Iterator[Passage]:
+    """The paragraphs of `text`, a very long one in pieces."""
+    return read_text([text])
+
+
+def read_text(blocks: Iterable[str]) -> Iterator[Passage]:
+    """Paragraphs without the space around them. The result is the same however blocks fall."""
+    text, offset = "", 0
+    for block in chain(blocks, ["\n\n"]):
+        text += block
+        start = 0
+        while True:
+            visible = VISIBLE.search(text, start)
+            start = visible.start() if visible else len(text)
+            limit = start + PASSAGE_CHARACTERS
+            if blank := BLANK_LINE.search(text, start, limit):
+                end = blank.start()
+            elif len(text) >= limit:
+                end = _cut(text, start, limit)
+            else:
+                break
+            yield Passage(text[start:end].rstrip(), offset + start)
+            start = end
+        text, offset = text[start:], offset + start
+
+
+def _cut(text: str, start: int, limit: int) -> int:
+    matches = (cut.match(text, (start + limit) // 2, limit) for cut in CUTS)
+    return next((match.end() for match in matches if match), limit)
+
+
+def read_lines(blocks: Iterable[str], source: str) -> Iterator[Passage]:
+    """A passage for each line that is not blank."""
+    raw: list[str] = []  # offsets need the line ends as they were
+
+    def remembered() -> Iterator[str]:
+        for block in blocks:
+            raw.append(block)
+            yield block
+
+    offset = 0
+    for whole_lines in line_blocks(remembered(), source):
+        text, end = "".join(raw), 0
+        for line, match in zip(filter(None, whole_lines.split("\n")), LINE.finditer(text)):
+            end = match.end()
+            if sentence := line.strip():
+                yield Passage(sentence, offset + end - len(line.lstrip()), is_sentence=True)
+        end = max(end, text.rfind("\n"), text.rfind("\r"))
+        raw[:], offset = [text[end:]], offset + end
+
+
+def read_tokens(blocks: Iterable[str], source: str) -> Iterator[Sentence]:
+    for number, line in enumerate(lines(blocks, source), 1):
+        if forms := line.lstrip("\ufeff").split():
+            if len(line) > limits.WORD_CHARACTERS and (fault := overlong_word(forms)):
+                raise InputError(f"{source}, line {number}: {fault}")
+            yield Sentence(forms, source=source, line=number, on_one_line=True)
