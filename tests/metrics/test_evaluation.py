@@ -2,11 +2,13 @@ import io
 import itertools
 import json
 import random
+from types import SimpleNamespace
 
 import pytest
 from udtools import udeval
 
 from tridep.errors import InputError, UsageError
+from tridep.formats.brackets import read_brackets
 from tridep.metrics import evaluate, paired_p_value
 from tridep.sentence import MultiwordToken, Sentence
 
@@ -153,3 +155,15 @@ def test_bad_usage():
         evaluate([GOLD], [GOLD], by="tag")
     with pytest.raises(UsageError, match="tridep.read"):
         evaluate("gold.conllu", [GOLD])
+
+
+def test_brackets_get_bracket_scores():
+    gold = list(read_brackets(["(S (NP (D A) (N dog)) (V ran))"] * 20, "gold"))
+    poor = list(read_brackets(["(S (D A) (NP (V dog) (V ran)))"] * 20, "poor"))
+    model = SimpleNamespace(knows=lambda form: form != "dog")
+    scores = evaluate(gold, gold, against=poor, model=model)
+    assert (scores.f1, scores.against.f1, scores.against.unknown_tags) == (100, 50, 0)
+    assert scores.as_dict()["p_value"] < 0.001 and "+50.00" in str(scores)
+    assert "unknown" not in str(evaluate(gold, poor))
+    with pytest.raises(InputError, match="poor, line 1: .*head-rules"):
+        evaluate([parse([2, 3, 0], text="A dog ran")] * 20, poor)

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Callable, Iterable
+from dataclasses import asdict, replace
 from typing import Any
 
 from tridep.errors import InputError, UsageError
 from tridep.metrics.attachment import Comparison
+from tridep.metrics.brackets import count_brackets, evaluate_brackets
+from tridep.metrics.scores import PhraseScores
 from tridep.metrics.significance import paired_p_value
-from tridep.sentence import Sentence
+from tridep.sentence import Sentence, locate
 
 
 def evaluate(
@@ -25,17 +27,49 @@ def evaluate(
 
     `punct=False` leaves out words made only of punctuation. `against` is a second system, for a
     paired test. `by` is "label" or "length". `model` tells which words of brackets are unknown.
+    The result is a `Scores` for dependencies and a `PhraseScores` for brackets.
     """
     if by not in (None, "label", "length"):
         raise UsageError(f"Scores cannot be broken down by {by!r}. Choose label or length.")
     gold, system = _sentences(gold, "gold"), _sentences(system, "system")
     other = None if against is None else _sentences(against, "against")
+    if _only_brackets(gold):
+        if by:
+            raise UsageError("Only dependency scores can be broken down. Leave out --by.")
+        return _score_phrases(gold, system, other, None if model is None else model.knows)
+    for sentences in (system, other):
+        if sentences and _only_brackets(sentences):
+            raise InputError(
+                f"{locate(sentences[0])}: this is phrase structure, but the gold trees are "
+                "dependencies. Convert it with `tridep convert --head-rules`."
+            )
     ours = Comparison(gold, system, punct)
     if other is None:
         return ours.scores(by)
     theirs = Comparison(gold, other, punct)
     p_value = paired_p_value(ours.sentence_counts(), theirs.sentence_counts())
     return replace(ours.scores(by), p_value=p_value, against=theirs.scores(by))
+
+
+def _only_brackets(sentences: list[Sentence]) -> bool:
+    return all(s.tree is not None and s.heads.count(None) == len(s) for s in sentences)
+
+
+def _score_phrases(
+    gold: list[Sentence],
+    system: list[Sentence],
+    other: list[Sentence] | None,
+    knows: Callable[[str], bool] | None,
+) -> PhraseScores:
+    scores = PhraseScores(**asdict(evaluate_brackets(gold, system, knows)))
+    if other is None:
+        return scores
+    ours, theirs = (
+        [(counts.matched, counts.gold + counts.system) for counts in count_brackets(gold, trees)]
+        for trees in (system, other)
+    )
+    against = _score_phrases(gold, other, None, knows)
+    return replace(scores, p_value=paired_p_value(ours, theirs), against=against)
 
 
 def _sentences(given: Iterable[Sentence], role: str) -> list[Sentence]:

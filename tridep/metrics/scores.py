@@ -1,9 +1,11 @@
-"""The result of scoring dependency trees."""
+"""What `evaluate` returns."""
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, fields
 from typing import Any
+
+from tridep.metrics.brackets import BracketScores
 
 
 @dataclass(frozen=True)
@@ -43,24 +45,14 @@ class Scores:
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON. What was not asked for is left out."""
-        values = {name: getattr(self, name) for name, _, _ in _ROWS}
-        if self.against is not None:
-            values |= {"p_value": self.p_value, "against": self.against.as_dict()}
+        values = _values(self, [name for name, _, _ in _ROWS])
         if self.breakdown is not None:
             values["breakdown"] = {name: asdict(group) for name, group in self.breakdown.items()}
         return values
 
     def __str__(self) -> str:
-        lines = [f"{'':32}{'System':>8}{'Against':>9}{'Change':>8}"] if self.against else []
-        for name, title, column in _ROWS:
-            if column not in self._blank:
-                lines.append(f"{title:32}{getattr(self, name):8.2f}")
-                if self.against:
-                    other = getattr(self.against, name)
-                    lines[-1] += f"{other:9.2f}{getattr(self, name) - other:+8.2f}"
-        if self.p_value is not None:
-            title = f"p-value of {'UAS' if 'deprels' in self._blank else 'LAS'}"
-            lines.append(f"{title:32}{self.p_value:8.4f}")
+        titles = {name: title for name, title, column in _ROWS if column not in self._blank}
+        lines = _table(self, titles, tested="UAS" if "deprels" in self._blank else "LAS")
         if self.breakdown is not None:
             lines += ["", f"{'':16}{'Gold':>8}{'System':>8}{'Precision':>11}{'Recall':>8}{'F1':>8}"]
             lines += [
@@ -71,6 +63,49 @@ class Scores:
         return "\n".join(lines)
 
 
+@dataclass(frozen=True)
+class PhraseScores(BracketScores):
+    """Bracket scores, with the paired test if there was one."""
+
+    p_value: float | None = None
+    against: PhraseScores | None = None
+
+    def as_dict(self) -> dict[str, Any]:
+        """Plain values, ready for JSON."""
+        return _values(self, [entry.name for entry in fields(BracketScores)])
+
+    def __str__(self) -> str:
+        titles = {n: title for n, title in _PHRASE_TITLES.items() if getattr(self, n) is not None}
+        return "\n".join(_table(self, titles, tested="F1"))
+
+
+def _values(scores: Scores | PhraseScores, names: list[str]) -> dict[str, Any]:
+    values = {name: getattr(scores, name) for name in names}
+    if scores.against:
+        values |= {"p_value": scores.p_value, "against": scores.against.as_dict()}
+    return values
+
+
+def _table(scores: Scores | PhraseScores, titles: dict[str, str], tested: str) -> list[str]:
+    if not scores.against:
+        return [f"{title:32}{getattr(scores, name):8.2f}" for name, title in titles.items()]
+    lines = [f"{'':32}{'System':>8}{'Against':>9}{'Change':>8}"]
+    for name, title in titles.items():
+        ours, theirs = getattr(scores, name), getattr(scores.against, name)
+        lines.append(f"{title:32}{ours:8.2f}{theirs:9.2f}{ours - theirs:+8.2f}")
+    return [*lines, f"{'p-value of ' + tested:32}{scores.p_value:8.4f}"]
+
+
+_PHRASE_TITLES = {
+    "precision": "Bracket precision",
+    "recall": "Bracket recall",
+    "f1": "Bracket F1",
+    "complete_match": "Complete match",
+    "crossing": "Crossing brackets per sentence",
+    "no_crossing": "No crossing",
+    "tags": "Tags",
+    "unknown_tags": "Tags of unknown words",
+}
 # Each score's name, its title, and the gold column without which it means nothing.
 _ROWS = (
     ("uas", "UAS", "heads"),

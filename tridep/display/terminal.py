@@ -1,0 +1,124 @@
+"""Trees in box-drawing characters, one word to a line, so that any length fits."""
+
+from __future__ import annotations
+
+from tridep.display import content
+from tridep.display.content import visible
+from tridep.sentence import Sentence
+from tridep.tree import Tree
+
+# By whether a line comes in from the left, and the bar goes on above and below.
+_JOINTS = {
+    (False, False, True): "╭",
+    (False, True, False): "╰",
+    (False, True, True): "├",
+    (True, False, True): "┬",
+    (True, True, False): "┴",
+    (True, True, True): "┼",
+}
+
+
+def to_text(sentence: Sentence) -> str:
+    """The sentence's tree for a terminal, without a final line end."""
+    if sentence.tree is not None:
+        return "\n".join(_phrase_lines(content.unwrapped(sentence.tree)))
+    return "\n".join(_dependency_lines(sentence))
+
+
+def _dependency_lines(sentence: Sentence) -> list[str]:
+    heads, notes = _forest(sentence.heads)
+    labels = [f" {visible(label)} " if label else "" for label in content.labels(sentence)]
+    forms = _pad([visible(form) for form in sentence.forms], " ")
+    tags = _pad([visible(tag) for tag in content.tags(sentence)], " ")
+    rows = zip(_branches(heads), _pad(labels, "─"), forms, tags, notes)
+    lines = [f"{branch}{label}─ {form}  {tag}  {note}" for branch, label, form, tag, note in rows]
+    return [line.rstrip(" ") for line in lines]
+
+
+def _forest(given: list[int | None]) -> tuple[list[int | None], list[str]]:
+    """The heads without those that no tree can hold, and a note in place of each of them."""
+    heads, notes = list(given), [""] * len(given)
+    reached_from = [0] * (len(given) + 1)
+    for start in range(1, len(given) + 1):
+        word: int | None = start
+        while word and not reached_from[word]:
+            reached_from[word] = start
+            head = heads[word - 1]
+            if head and not 0 < head <= len(given):
+                heads[word - 1], notes[word - 1] = None, f"(head {head} is out of range)"
+            elif head and reached_from[head] == start:
+                heads[word - 1], notes[word - 1] = None, f"(head {head} closes a cycle)"
+            word = heads[word - 1]
+    return heads, notes
+
+
+def _branches(heads: list[int | None]) -> list[str]:
+    """Each head has one upright bar, from which a line runs to each of its dependents."""
+    dependents: list[list[int]] = [[] for _ in heads]
+    for word, head in enumerate(heads):
+        if head:
+            dependents[head - 1].append(word)
+    downwards = [word for word, head in enumerate(heads) if not head]
+    for word in downwards:
+        downwards += dependents[word]
+
+    # A bar stands left of all bars so far in its rows, its dependents' among them.
+    bars: list[tuple[int, range, int]] = []
+    taken = [0] * len(heads)
+    for word in reversed(downwards):
+        if dependents[word]:
+            top, end = min(word, dependents[word][0]), max(word, dependents[word][-1]) + 1
+            level = max(taken[top:end]) + 1
+            taken[top:end] = [level] * (end - top)
+            bars.append((word, range(top, end), level))
+
+    width = 2 * max(taken, default=0) + 2
+    grid = [["─" if head == 0 else " "] * width for head in heads]
+    for word, rows, level in reversed(bars):
+        column = width - 2 * level
+        for row in rows:
+            grid[row][column] = "│"
+        for row in (word, *dependents[word]):
+            entered = row == word and heads[word] is not None
+            joint = _JOINTS[entered, row > rows[0], row < rows[-1]]
+            grid[row][column:] = joint.ljust(width - column, "─")
+    return ["".join(row) for row in grid]
+
+
+def _phrase_lines(tree: Tree) -> list[str]:
+    branches, tags, words = [], [], []
+    stack: list[tuple[Tree | str, str, str]] = [(tree, "", "")]  # with its line and the next one
+    while stack:
+        node, line, below = stack.pop()
+        if isinstance(node, str):
+            node = Tree("", [node])
+        label = visible(node.label)
+        if node.word is not None or not node.children:
+            branches.append(line)
+            tags.append(label)
+            words.append(visible(node.word or ""))
+            continue
+        line += f" {label} " if label else ""
+        below += " " * (_width(label) + 2) if label else ""
+        last = len(node.children) - 1
+        for index in range(last, -1, -1):
+            if index == 0:
+                start = line + ("─┬─" if last else "─")
+            else:
+                start = below + (" ╰─" if index == last else " ├─")
+            rest = " │ " if index < last else "   " if last else " "
+            stack.append((node.children[index], start, below + rest))
+    rows = zip(_pad(branches, "─"), _pad(tags, " "), words)
+    return [f"{branch} {tag}  {word}".removeprefix(" ") for branch, tag, word in rows]
+
+
+def _pad(cells: list[str], fill: str) -> list[str]:
+    widths = [_width(cell) for cell in cells]
+    widest = max(widths, default=0)
+    return [cell + fill * (widest - width) for cell, width in zip(cells, widths)]
+
+
+def _width(text: str) -> int:
+    from rich.cells import cell_len  # not at the top: parsing must not pay for it
+
+    return cell_len(text)
