@@ -1,6 +1,11 @@
 """Everything that tridep raises or warns of on purpose."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+_collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 
 class TridepError(Exception):
@@ -24,7 +29,21 @@ class TridepWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, TridepWarning, stacklevel=2)
+    if (collected := _collected.get()) is None:
+        warnings.warn(message, TridepWarning, stacklevel=2)
+    else:
+        collected.append(message)
+
+
+@contextmanager
+def collecting_warnings() -> Iterator[list[str]]:
+    """Gather this thread's warnings in place of issuing them, as a cluster's worker must."""
+    collected: list[str] = []
+    token = _collected.set(collected)
+    try:
+        yield collected
+    finally:
+        _collected.reset(token)
 
 
 def require(condition: object, what: str) -> None:

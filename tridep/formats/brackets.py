@@ -16,11 +16,11 @@ _MARKUP = re.compile(r"\s*<[^<>]*>")  # the Chinese Treebank wraps its trees in 
 _NEVER_CLOSED = "a bracket of the tree that starts here is never closed. Add the missing `)`."
 
 
-def read_brackets(lines: Iterable[str], source: str) -> Iterator[Sentence]:
+def read_brackets(lines: Iterable[str], source: str, first_line: int = 1) -> Iterator[Sentence]:
     """One sentence for each tree. Its `.tree` keeps the outer label, traces and function tags."""
     reader = _Reader(source)
     first_skipped = 0
-    for number, line in enumerate(lines, 1):
+    for number, line in enumerate(lines, first_line):
         if reader.open or line.lstrip().startswith("("):
             yield from reader.read(line, number)
         elif line.strip():

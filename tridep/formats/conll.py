@@ -33,11 +33,11 @@ def refuse(fault: str) -> NoReturn:
 
 
 def read_conll(
-    blocks: Iterable[str], source: str, on_fault: OnFault = refuse
+    blocks: Iterable[str], source: str, on_fault: OnFault = refuse, *, first_line: int = 1
 ) -> Iterator[Sentence]:
     """If `on_fault` returns, reading goes on after the faulty line."""
     scanner, reader = Scanner(source), LineReader(source, on_fault)
-    line = 1
+    line, reader.has_begun = first_line, first_line > 1
     for block in line_blocks(blocks, source):
         data, start = block.encode(), 0
         while start < len(data):

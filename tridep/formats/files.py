@@ -96,7 +96,8 @@ def _cause(error: OSError) -> str:
 
 
 @contextmanager
-def _output_errors(path: FilePath) -> Iterator[None]:
+def output_errors(path: FilePath) -> Iterator[None]:
+    """Turns the system's refusal to write `path` into our own."""
     try:
         yield
     except BrokenPipeError:
@@ -106,6 +107,7 @@ def _output_errors(path: FilePath) -> Iterator[None]:
         remedy = {
             errno.ENOENT: "Make its folder first",
             errno.EISDIR: "Name a file",
+            errno.EEXIST: "Name a folder",
             errno.ENOSPC: "Free some space, or write elsewhere",
         }.get(error.errno or 0, "Write elsewhere")
         raise TridepError(f"cannot write {name}: {_cause(error)}. {remedy}.") from None
@@ -130,7 +132,7 @@ def _temporary_beside(target: str) -> str:
 
 def check_writable(path: FilePath) -> None:
     """Raise now what `replacing(path)` would raise after the work is done."""
-    with _output_errors(path):
+    with output_errors(path):
         if path != STANDARD and not _is_stream(path):
             temporary = _temporary_beside(os.path.realpath(path))
             open(temporary, "xb").close()
@@ -143,7 +145,7 @@ def replacing(path: FilePath, *, sync: bool = True) -> Iterator[BinaryIO]:
 
     A link is followed and permissions are kept. `sync` waits until the disk has the bytes.
     """
-    with _output_errors(path):
+    with output_errors(path):
         if path == STANDARD:
             sys.stdout.flush()
             yield sys.stdout.buffer

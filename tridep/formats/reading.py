@@ -1,5 +1,6 @@
 """From a path to sentences, whatever the format."""
 
+import re
 from collections.abc import Iterator
 from typing import cast
 
@@ -46,10 +47,14 @@ def stream_treebank(
         )
 
 
-def open_input(path: FilePath, input: str, encoding: str | None) -> tuple[str, Iterator[str]]:
-    """The format of `path`, and its text in blocks."""
+def check_input(input: str) -> None:
     if input not in INPUTS:
         raise UsageError(f"--input must be one of {', '.join(INPUTS)}, not {input!r}.")
+
+
+def open_input(path: FilePath, input: str, encoding: str | None) -> tuple[str, Iterator[str]]:
+    """The format of `path`, and its text in blocks."""
+    check_input(input)
     check_encoding(encoding)
     blocks = decode(byte_blocks(path), source_name(path), encoding)
     return detect(blocks, extension(path)) if input == "auto" else (input, blocks)
@@ -68,8 +73,27 @@ def read_blocks(
         case "json":
             return read_json(blocks, source, on_fault)
         case "brackets":
-            from tridep.formats.brackets import read_brackets
-
-            return read_brackets(lines(blocks, source), source)
+            return _read_brackets(lines(blocks, source), source, on_fault)
         case _:
             return read_conll(blocks, source, on_fault)
+
+
+def _read_brackets(text: Iterator[str], source: str, on_fault: OnFault) -> Iterator[Sentence]:
+    """After a fault, go on from the next line that starts with a bracket."""
+    from tridep.formats.brackets import read_brackets
+
+    if on_fault is refuse:
+        yield from read_brackets(text, source)
+        return
+    every, start = list(text), 0
+    while start < len(every):
+        try:
+            yield from read_brackets(
+                map(every.__getitem__, range(start, len(every))), source, start + 1
+            )
+            return
+        except InputError as fault:
+            on_fault(str(fault))
+            line = re.match(r", line (\d+)", str(fault).removeprefix(source))
+            after = range(int(line[1]) if line else len(every), len(every))
+            start = next((index for index in after if every[index].startswith("(")), len(every))

@@ -76,8 +76,8 @@ def read_lines(blocks: Iterable[str], source: str) -> Iterator[Passage]:
         raw[:], offset = [text[end:]], offset + end
 
 
-def read_tokens(blocks: Iterable[str], source: str) -> Iterator[Sentence]:
-    for number, line in enumerate(lines(blocks, source), 1):
+def read_tokens(blocks: Iterable[str], source: str, *, first_line: int = 1) -> Iterator[Sentence]:
+    for number, line in enumerate(lines(blocks, source), first_line):
         if forms := line.lstrip("\ufeff").split():
             if len(line) > limits.WORD_CHARACTERS and (fault := overlong_word(forms)):
                 raise InputError(f"{source}, line {number}: {fault}")

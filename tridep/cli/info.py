@@ -1,0 +1,30 @@
+from collections.abc import Iterator
+from json import dumps
+from typing import Any
+
+import tridep
+from tridep.cli.messages import show_result, table
+
+
+def info(model: str | None = None, *, json: bool = False) -> None:
+    """Describe a model: its method, options, treebank and dev scores.
+
+    usage: tridep info [MODEL] [--json]
+
+    With no MODEL it describes the bundled English one.
+
+      --json  print it as JSON
+    """
+    loaded = tridep.load(model)
+    facts = {"model": model or "bundled English", **loaded.info, "checksum": loaded.checksum}
+    show_result(dumps(facts, ensure_ascii=False, indent=2) if json else table(list(_rows(facts))))
+
+
+def _rows(facts: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
+    for name, value in facts.items():
+        if isinstance(value, dict):
+            yield from _rows(value, f"{prefix}{name} ")
+        elif isinstance(value, list):
+            yield prefix + name, ", ".join(map(str, value))
+        elif value is not None:
+            yield prefix + name, f"{value:g}" if isinstance(value, float) else value

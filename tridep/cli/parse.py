@@ -1,0 +1,101 @@
+import gc
+import heapq
+import os
+from collections.abc import Iterable
+from itertools import chain
+from math import fsum
+
+import tridep
+from tridep.cli.inputs import check_inputs
+from tridep.cli.messages import progress_report, say
+from tridep.errors import UsageError
+from tridep.formats import check_writable, stream, write
+from tridep.formats.files import STANDARD
+from tridep.formats.reading import check_input
+from tridep.formats.writing import choose_format
+from tridep.jobs import plan
+from tridep.sentence import Sentence
+
+
+def parse(
+    *files: str,
+    model: str | None = None,
+    input: str = "auto",
+    output: str = STANDARD,
+    format: str | None = None,
+    head_rules: str | None = None,
+    encoding: str | None = None,
+    threads: int | None = None,
+    scheduler: str | None = None,
+    retag: bool = False,
+    keep_heads: bool = False,
+    confidence: bool = False,
+    least_certain: int | None = None,
+    k_best: int | None = None,
+) -> None:
+    """Tag and parse text or a treebank.
+
+    usage: tridep parse [FILE...] [flags]
+
+    With no FILE, or -, it reads standard input.
+
+      --model M            a model from `tridep train` (default: the bundled English one)
+      --input I            auto (default), text, lines, tokens, conllu, conllx, brackets or json
+      --output PATH        a file, gzipped if it ends in .gz (default: standard output)
+      --format F           conllu, conllx, json or brackets (default: by PATH and the model)
+      --head-rules R       english, chinese or a file: turns phrase structure into dependencies
+      --encoding E         the encoding of FILE, if it is not UTF-8
+      --threads N          default: every core
+      --scheduler ADDRESS  parse on a Dask cluster, or `local`, into the folder --output
+      --retag              predict all tags and lemmas, not just the blank ones
+      --keep-heads         keep the heads and labels that are given, and fill in the rest
+      --confidence         give each arc a probability
+      --least-certain N    write only the N most doubtful sentences, the worst first
+      --k-best K           write up to K trees for each sentence, with their scores
+    """
+    files = files or (STANDARD,)
+    check_input(input)
+    format = choose_format(format, output if scheduler is None else "", default="") or None
+    if least_certain and (k_best or scheduler):
+        other = "--k-best" if k_best else "--scheduler"
+        raise UsageError(f"--least-certain does not go with {other}. Leave one of them out.")
+    if scheduler and output == STANDARD:
+        raise UsageError("--scheduler needs --output FOLDER, to put the parts in.")
+    check_inputs(*files, encoding=encoding)
+    if not scheduler:
+        check_writable(output)
+    # Parsing has its own threads, and those of BLAS only slow the start.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    job = plan(
+        tridep.load(model),
+        format,
+        head_rules,
+        retag=retag,
+        keep_heads=keep_heads,
+        confidence=confidence or bool(least_certain),
+        k_best=k_best,
+    )
+    if scheduler:
+        from tridep.cluster.connection import connect
+        from tridep.cluster.driver import run
+
+        with connect(scheduler, workers=threads) as client, progress_report() as report:
+            parts = run(job, files, output, client, input=input, encoding=encoding, report=report)
+        say(f"{output} holds {len(parts):,} part{'s' * (len(parts) != 1)}.")
+        return
+    # Sentences make no reference cycles, and looking for some takes longer than reading them.
+    thresholds = gc.get_threshold()
+    gc.set_threshold(1_000_000)
+    try:
+        items = chain.from_iterable(stream(f, input=input, encoding=encoding) for f in files)
+        sentences: Iterable[Sentence] = job.sentences(items, threads=threads)
+        if least_certain:
+            sentences = heapq.nsmallest(least_certain, sentences, key=_mean_confidence)
+        write(sentences, output, format=job.format)
+    finally:
+        gc.set_threshold(*thresholds)
+
+
+def _mean_confidence(sentence: Sentence) -> float:
+    confidences = sentence.confidences or [1.0]
+    return fsum(confidences) / len(confidences)

@@ -1,0 +1,68 @@
+"""Runs one command, and turns each way that it can end into a line and an exit status."""
+
+import os
+import signal
+import sys
+import threading
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from types import FrameType
+
+from tridep.cli.messages import say, warnings_as_lines
+from tridep.errors import TridepError, UsageError
+
+BAD_INPUT, BAD_USAGE, INTERRUPTED = 1, 2, 130
+
+
+class Terminated(KeyboardInterrupt):
+    """SIGTERM or SIGHUP. It unwinds as Ctrl-C does, so that temporary files are removed."""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    try:
+        with _signals_as_exceptions(), warnings_as_lines():
+            from tridep.cli.arguments import bind  # here, so that Ctrl-C during imports is caught
+
+            bind(sys.argv[1:] if arguments is None else arguments)()
+    except TridepError as error:
+        say(f"tridep: error: {error}")
+        return BAD_USAGE if isinstance(error, UsageError) else BAD_INPUT
+    except MemoryError:
+        say("tridep: error: out of memory. Give it more, or use fewer --threads or less data.")
+        return BAD_INPUT
+    except KeyboardInterrupt as signalled:
+        say("tridep: interrupted")
+        return 128 + signalled.args[0] if isinstance(signalled, Terminated) else INTERRUPTED
+    except BrokenPipeError:
+        pass
+    finally:
+        _settle_output()
+    return 0
+
+
+@contextmanager
+def _signals_as_exceptions() -> Iterator[None]:
+    def terminate(number: int, frame: FrameType | None) -> None:
+        raise Terminated(number)
+
+    known = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    is_main = threading.current_thread() is threading.main_thread()
+    # A signal that is ignored, as under nohup, stays so.
+    caught = [number for number in known if is_main and signal.getsignal(number) == signal.SIG_DFL]
+    for number in caught:
+        signal.signal(number, terminate)
+    try:
+        yield
+    finally:
+        for number in caught:
+            signal.signal(number, signal.SIG_DFL)
+
+
+def _settle_output() -> None:
+    """Flush, or else drop what is left, so that Python does not complain as it exits."""
+    try:
+        if sys.stdout:
+            sys.stdout.flush()
+    except (OSError, KeyboardInterrupt):
+        with suppress(OSError):
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

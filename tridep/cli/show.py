@@ -1,0 +1,63 @@
+from collections.abc import Iterator
+from itertools import chain
+
+import tridep
+from tridep.cli.inputs import check_inputs
+from tridep.errors import UsageError, warn
+from tridep.formats import check_writable, stream
+from tridep.formats.files import STANDARD, extension, writing
+from tridep.formats.reading import check_input
+from tridep.sentence import Sentence
+
+
+def show(
+    file: str = STANDARD,
+    *,
+    output: str = STANDARD,
+    model: str | None = None,
+    input: str = "auto",
+    encoding: str | None = None,
+) -> None:
+    """Draw trees in the terminal, as SVG or as an HTML page.
+
+    usage: tridep show [FILE] [flags]
+
+    A treebank is drawn as it is. Text is parsed first. With no FILE, or -, it reads standard input.
+
+      --output PATH  tree.svg for the first sentence, trees.html or trees.txt for all
+      --model M      the model that parses text (default: the bundled English one)
+      --input I      auto (default), text, lines, tokens, conllu, conllx, brackets or json
+      --encoding E   the encoding of FILE, if it is not UTF-8
+    """
+    from tridep import display
+
+    kind = extension(output)
+    if kind not in (".svg", ".html", ".htm", ".txt", ""):
+        raise UsageError(f"--output must end in .svg, .html or .txt, not {kind}.")
+    check_input(input)
+    check_inputs(file, encoding=encoding)
+    check_writable(output)
+    sentences = _trees(file, model, input, encoding)
+    with writing(output) as out:
+        if kind == ".svg":
+            if (first := next(sentences, None)) is not None:
+                out.write(display.to_svg(first).encode())
+            if next(sentences, None) is not None:
+                warn(f"{output} has only the first sentence. An .html page holds them all.")
+        elif kind in (".html", ".htm"):
+            out.write(display.to_html(list(sentences)).encode())
+        else:
+            for sentence in sentences:
+                out.write(f"{display.to_text(sentence).rstrip()}\n\n".encode())
+                out.flush()
+
+
+def _trees(file: str, model: str | None, input: str, encoding: str | None) -> Iterator[Sentence]:
+    items = stream(file, input=input, encoding=encoding)
+    first = next(items, None)
+    if first is None:
+        return
+    if isinstance(first, Sentence) and input != "tokens":
+        yield from (item for item in chain([first], items) if isinstance(item, Sentence))
+    else:
+        yield from tridep.load(model).stream(chain([first], items))

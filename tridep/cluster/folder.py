@@ -1,0 +1,58 @@
+"""The output folder, and its journal of what each part was made from."""
+
+import hashlib
+import re
+from contextlib import suppress
+from pathlib import Path
+
+from tridep.formats.files import FilePath, check_writable, output_errors, replacing
+
+JOURNAL = ".tridep-parts"
+ENTRY = re.compile(r"^(part-\w+\.\w+) (\w{64}) (\w{64})$", re.MULTILINE)
+SUFFIXES = {"conllu": "conllu", "conllx": "conllx", "json": "json", "brackets": "mrg"}
+
+
+def part_name(index: int, format: str) -> str:
+    """Names sort as their indices do, past five digits too."""
+    number = f"{index:05}" if index < 100_000 else f"x{index:09}"
+    return f"part-{number}.{SUFFIXES[format]}"
+
+
+class Folder:
+    """A part is finished if the journal has its key, and the checksum of the bytes on disk."""
+
+    def __init__(self, path: FilePath) -> None:
+        self.path = Path(path)
+        self.journal = self.path / JOURNAL
+        with output_errors(path):
+            self.path.mkdir(parents=True, exist_ok=True)
+            check_writable(self.journal)
+            text = self.journal.read_text("latin-1") if self.journal.exists() else ""
+        self.entries = {name: (key, checksum) for name, key, checksum in ENTRY.findall(text)}
+
+    def has(self, name: str, key: str) -> bool:
+        known_key, checksum = self.entries.get(name, ("", ""))
+        with suppress(OSError):
+            return known_key == key and checksum == _checksum((self.path / name).read_bytes())
+        return False
+
+    def add(self, name: str, key: str, content: bytes) -> None:
+        # The journal comes first, so that no part is ever on disk and unknown to it.
+        self.entries[name] = key, _checksum(content)
+        with output_errors(self.journal), self.journal.open("a", encoding="ascii") as journal:
+            print(f"\n{name}", *self.entries[name], end="", file=journal)
+        with replacing(self.path / name) as file:
+            file.write(content)
+
+    def keep_only(self, names: list[str]) -> list[Path]:
+        """Remove the other parts that earlier runs wrote."""
+        with output_errors(self.path):
+            for name in self.entries.keys() - set(names):
+                (self.path / name).unlink(missing_ok=True)
+        with replacing(self.journal) as journal:
+            journal.write("".join(f"{n} {' '.join(self.entries[n])}\n" for n in names).encode())
+        return [self.path / name for name in names]
+
+
+def _checksum(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

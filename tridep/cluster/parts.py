@@ -1,0 +1,88 @@
+"""Cutting files into parts, at the ends of sentences or paragraphs."""
+
+import hashlib
+import json
+import re
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from tridep.formats.conll import read_conll
+from tridep.formats.decoding import line_blocks
+from tridep.formats.files import FilePath, source_name
+from tridep.formats.reading import open_input, read_blocks
+from tridep.formats.text import read_tokens
+from tridep.formats.writing import formatter
+from tridep.sentence import Passage, Sentence
+
+PART_CHARACTERS = 500_000  # of text: about a second's work
+CONLL_FACTOR = 4  # a word takes more room there
+LINE_END = re.compile(r"\n")
+SENTENCE_END = re.compile(r'\n["0-9].*+\n[ \t]*+\n')
+
+
+class Lines(NamedTuple):
+    """CoNLL or tokens, left unread so that one client can keep many workers busy."""
+
+    text: str
+    is_conll: bool
+    source: str
+    first_line: int
+
+    def items(self) -> Iterable[Sentence | Passage]:
+        reader = read_conll if self.is_conll else read_tokens
+        return reader([self.text], self.source, first_line=self.first_line)
+
+    def digest(self) -> str:
+        return hashlib.sha256(f"{self.is_conll} {self.text}".encode()).hexdigest()
+
+
+class Items(NamedTuple):
+    content: list[Sentence | Passage]
+
+    def items(self) -> Iterable[Sentence | Passage]:
+        return self.content
+
+    def digest(self) -> str:
+        to_json = formatter("json")
+        encoded = (
+            to_json(item) if isinstance(item, Sentence) else json.dumps(item).encode()
+            for item in self.content
+        )
+        return hashlib.sha256(b"".join(encoded)).hexdigest()
+
+
+Part = Lines | Items
+
+
+def cut(path: FilePath, input: str, encoding: str | None) -> Iterator[Part]:
+    found, blocks = open_input(path, input, encoding)
+    source = source_name(path)
+    if found in ("conllu", "conllx", "tokens"):
+        return _cut_lines(blocks, found != "tokens", source)
+    return _cut_items(read_blocks(blocks, found, source))
+
+
+def _cut_lines(blocks: Iterator[str], is_conll: bool, source: str) -> Iterator[Lines]:
+    size = PART_CHARACTERS * (CONLL_FACTOR if is_conll else 1)
+    boundary = SENTENCE_END if is_conll else LINE_END
+    text, line = "", 1
+    for block in line_blocks(blocks, source):
+        text += block
+        while end := boundary.search(text, size):
+            part, text = text[: end.end()], text[end.end() :]
+            yield Lines(part, is_conll, source, line)
+            line += part.count("\n")
+    if text.strip():
+        yield Lines(text, is_conll, source, line)
+
+
+def _cut_items(items: Iterator[Sentence | Passage]) -> Iterator[Items]:
+    content, size = [], 0
+    for item in items:
+        content.append(item)
+        size += len(item.text)
+        if size >= PART_CHARACTERS:
+            yield Items(content)
+            content, size = [], 0
+    if content:
+        yield Items(content)

@@ -1,0 +1,41 @@
+"""What runs on a worker."""
+
+import pickle
+import threading
+
+from tridep.cluster.dask import distributed
+from tridep.cluster.parts import Part
+from tridep.errors import TridepError, collecting_warnings
+from tridep.formats.writing import formatter
+from tridep.jobs import Job
+from tridep.version import __version__
+
+_unpacking = threading.Lock()
+
+
+class JobPlugin(distributed.WorkerPlugin):
+    """Carries the model to each worker once, also to one that joins or restarts later."""
+
+    def __init__(self, job: Job) -> None:
+        self.version = __version__
+        self.packed = pickle.dumps(job)  # a task unpacks it, and not the worker's event loop
+        self.unpacked: Job | None = None
+
+    def job(self) -> Job:
+        if self.version != __version__:
+            raise TridepError(
+                f"a worker has tridep {__version__}, and this client {self.version}. "
+                "Install the same version on every machine."
+            )
+        with _unpacking:
+            self.unpacked = self.unpacked or pickle.loads(self.packed)
+            return self.unpacked
+
+
+def parse_part(plugin: str, index: int, part: bytes) -> tuple[bytes, list[str]]:
+    """The part's output and warnings. `part` comes pickled, or Dask would search it for tasks."""
+    job: Job = distributed.get_worker().plugins[plugin].job()
+    content: Part = pickle.loads(part)
+    with collecting_warnings() as warnings:
+        sentences = job.sentences(content.items(), threads=1, id_prefix=f"{index}-")
+        return b"".join(map(formatter(job.format), sentences)), warnings
