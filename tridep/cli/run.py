@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from types import FrameType
+from typing import NoReturn
 
 from tridep.cli.messages import say, warnings_as_lines
 from tridep.errors import TridepError, UsageError
@@ -18,12 +19,16 @@ class Terminated(KeyboardInterrupt):
     """SIGTERM or SIGHUP. It unwinds as Ctrl-C does, so that temporary files are removed."""
 
 
-def main(arguments: Sequence[str] | None = None) -> int:
+def main() -> NoReturn:
+    sys.exit(run(sys.argv[1:]))
+
+
+def run(arguments: Sequence[str]) -> int:
     try:
         with _signals_as_exceptions(), warnings_as_lines():
             from tridep.cli.arguments import bind  # here, so that Ctrl-C during imports is caught
 
-            bind(sys.argv[1:] if arguments is None else arguments)()
+            bind(arguments)()
     except TridepError as error:
         say(f"tridep: error: {error}")
         return BAD_USAGE if isinstance(error, UsageError) else BAD_INPUT

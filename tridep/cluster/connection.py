@@ -41,7 +41,7 @@ def connect(address: str, *, workers: int | None) -> Iterator[Any]:
             ) from None
         except (ValueError, TypeError):
             raise UsageError(
-                f"--scheduler must be `local` or an address such as tcp://HOST:8786, not {address!r}."
+                f"--scheduler must be `local` or like tcp://HOST:8786, not {address!r}."
             ) from None
         try:
             yield client

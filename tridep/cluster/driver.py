@@ -150,7 +150,7 @@ class Driver:
             self.faults[task.number] = fault
         except distributed.KilledWorker:
             self.faults[task.number] = TridepError(
-                f"every worker that took {task.name} died. See their logs, or give them more memory."
+                f"every worker that took {task.name} died. See their logs, or add memory."
             )
         except (ImportError, RuntimeError) as error:
             self.faults[task.number] = TridepError(
