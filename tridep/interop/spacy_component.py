@@ -1,0 +1,152 @@
+"""The spaCy pipeline component "tridep". spaCy finds it through an entry point."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from functools import cached_property
+from itertools import pairwise
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+from spacy.language import Language
+from spacy.parts_of_speech import IDS as UNIVERSAL_TAGS
+from spacy.tokens import Doc, Span, Token
+from spacy.util import minibatch
+
+import tridep
+from tridep.sentence import BLANK, Sentence, Word
+
+_FILE = "model.tridep"
+
+
+class Component:
+    """Sets tags, morphology, lemmas, heads and labels, and keeps the Doc's tokens."""
+
+    def __init__(self, path: str | None = None) -> None:
+        self.path = path
+
+    @cached_property
+    def model(self) -> Any:
+        # Lazy, since a saved pipeline brings its own copy, and `path` may be gone by then.
+        return tridep.load(self.path)
+
+    def __call__(self, doc: Doc) -> Doc:
+        return next(self.pipe([doc]))
+
+    def pipe(self, docs: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
+        for batch in minibatch(docs, batch_size):
+            spans = [self._sentences(doc) for doc in batch]
+            forms = [[t.text for t in _words(span)] for of_doc in spans for span in of_doc]
+            parses = iter(self.model.parse([words for words in forms if words]))
+            for doc, of_doc in zip(batch, spans):
+                _annotate(doc, [(s, next(parses) if _words(s) else Sentence([])) for s in of_doc])
+                yield doc
+
+    def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
+        Path(path).mkdir(parents=True, exist_ok=True)
+        self.model.save(Path(path, _FILE))
+
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Component:
+        self.model = tridep.load(Path(path, _FILE))
+        return self
+
+    def to_bytes(self, *, exclude: Iterable[str] = ()) -> bytes:
+        with TemporaryDirectory() as folder:
+            self.to_disk(folder)
+            return Path(folder, _FILE).read_bytes()
+
+    def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> Component:
+        with TemporaryDirectory() as folder:
+            Path(folder, _FILE).write_bytes(data)
+            return self.from_disk(folder)
+
+    def _sentences(self, doc: Doc) -> list[Span]:
+        """The Doc's own boundaries hold. The model decides wherever they are unset."""
+        given = [token.is_sent_start for token in doc]
+        starts = {0, len(doc), *(i for i, is_start in enumerate(given) if is_start)}
+        if None in given:
+            for start, end in pairwise(sorted(starts)):
+                starts.update(i for i in self._later_starts(doc[start:end]) if given[i] is None)
+        return [doc[start:end] for start, end in pairwise(sorted(starts))]
+
+    def _later_starts(self, span: Span) -> Iterator[int]:
+        for number, words in enumerate(_paragraphs(span)):
+            if number:
+                yield words[0].i
+            spaces = [bool(a.whitespace_) or b.i > a.i + 1 for a, b in pairwise(words)]
+            ends = self.model.split([word.text for word in words], [*spaces, True])
+            yield from (words[end].i for end in ends if end < len(words))
+
+
+@Language.factory(
+    "tridep",
+    default_config={"model": None},
+    assigns=[
+        *("token.pos", "token.tag", "token.morph", "token.lemma", "token.head", "token.dep"),
+        *("token.is_sent_start", "doc.sents"),
+    ],
+)
+def make_component(nlp: Language, name: str, model: str | None) -> Component:
+    return Component(model)
+
+
+def _words(span: Span) -> list[Token]:
+    return [token for token in span if not token.is_space]
+
+
+def _paragraphs(span: Span) -> list[list[Token]]:
+    """The words between blank lines."""
+    paragraphs: list[list[Token]] = [[]]
+    for token in span:
+        if not token.is_space:
+            paragraphs[-1].append(token)
+        elif token.text.count("\n") > 1:
+            paragraphs.append([])
+    return [words for words in paragraphs if words]
+
+
+def _annotate(doc: Doc, parses: list[tuple[Span, Sentence]]) -> None:
+    heads, labels = list(range(len(doc))), ["dep"] * len(doc)
+    for span, sentence in parses:
+        words = _words(span)
+        for token, word in zip(words, sentence):
+            _tag(token, word)
+            if word.head:
+                heads[token.i] = words[word.head - 1].i
+                labels[token.i] = "dep" if word.deprel == BLANK else word.deprel
+        # As in spaCy's own parser, white space hangs on the word before it.
+        anchor = words[0].i if words else span.start
+        for token in span:
+            if token.is_space:
+                token.pos_, token.tag_, token.lemma_ = "SPACE", "_SP", token.text
+                heads[token.i] = anchor
+            else:
+                anchor = token.i
+
+    if any(None in sentence.heads for _, sentence in parses):  # a phrase-structure model
+        starts = np.full(len(doc), -1)
+        starts[[span.start for span, _ in parses]] = 1
+        _set_columns(doc, SENT_START=starts)
+    elif parses:
+        offsets = np.array(heads) - np.arange(len(doc))
+        names = [doc.vocab.strings.add(s if step else "ROOT") for s, step in zip(labels, offsets)]
+        _set_columns(doc, HEAD=offsets, DEP=np.array(names, dtype=np.uint64))
+
+
+def _set_columns(doc: Doc, **columns: np.ndarray) -> None:
+    """All at once, since spaCy goes over the whole Doc when one token's head or start is set."""
+    table: Any = np.column_stack([column.astype(np.uint64) for column in columns.values()])
+    doc.from_array(list(columns), table)
+
+
+def _tag(token: Token, word: Word) -> None:
+    if word.upos in UNIVERSAL_TAGS:  # spaCy refuses any other
+        token.pos_ = word.upos
+    if (tag := word.upos if word.xpos == BLANK else word.xpos) != BLANK:
+        token.tag_ = tag
+    if word.lemma != BLANK or word.form == BLANK:
+        token.lemma_ = word.lemma
+    features = [feature for feature in word.feats.split("|") if feature.count("=") == 1]
+    token.set_morph("|".join(features))  # type: ignore[attr-defined]
