@@ -4,20 +4,73 @@ cimport cython
 from cpython.bytes cimport PyBytes_FromStringAndSize
 from cpython.mem cimport PyMem_Free, PyMem_Realloc
 from cpython.unicode cimport PyUnicode_AsUTF8AndSize, PyUnicode_DecodeUTF8
-from libc.stdint cimport uint32_t
-from libc.string cimport memchr, memcmp, memcpy
+from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
+from libc.string cimport memchr, memcmp, memcpy, memset
 
 from tridep import limits
 from tridep.sentence import BLANK, MultiwordToken, Sentence
 
+
+cdef extern from "Python.h":
+    bint PyUnicode_Check(object)
+    bint PyUnicode_IS_COMPACT_ASCII(object)
+    int PyUnicode_KIND(object)
+    void* PyUnicode_DATA(object)
+    Py_ssize_t PyUnicode_GET_LENGTH(object)
+
+ctypedef fused Character:
+    uint8_t
+    uint16_t
+    uint32_t
+
 cdef enum:
     COLUMNS = 10
     HEAD = 6
-    CACHED = 1 << 13
-    CACHED_BYTES = 100
+    ROWS = 1024  # a longer sentence is left to conll.py
     DIGITS = 9
+    RUN = 240
+    CACHE_BITS = 13
+
+cdef struct Row:
+    const char* text
+    int starts[16]  # cell c is text[starts[c] : starts[c + 1] - 1]
+
+cdef struct Key:  # all of a cell of up to 16 bytes
+    uint64_t first
+    uint64_t last
+    Py_ssize_t size
 
 cdef str blank = BLANK
+cdef uint64_t[9] first_bytes  # masks
+for kept in range(9):
+    memset(&first_bytes[kept], 0xFF, kept)
+
+
+cdef inline Py_ssize_t count_in(const Character* text, Py_ssize_t size, bint tabs_too) noexcept:
+    """Line feeds, or with `tabs_too` also tabs and carriage returns."""
+    cdef Py_ssize_t i, total = 0
+    cdef uint8_t count  # narrow, so that the loop fills whole vectors
+    while size > 0:
+        count = 0
+        for i in range(min(size, RUN)):
+            count += (text[i] == 10) | (tabs_too & ((text[i] == 9) | (text[i] == 13)))
+        total += count
+        text += min(size, RUN)
+        size -= RUN
+    return total
+
+
+def count_line_feeds(str text not None):
+    """`text.count("\\n")`, many times faster."""
+    if PyUnicode_KIND(text) == 1:
+        return count_in(<const uint8_t*>PyUnicode_DATA(text), len(text), False)
+    if PyUnicode_KIND(text) == 2:
+        return count_in(<const uint16_t*>PyUnicode_DATA(text), len(text), False)
+    return count_in(<const uint32_t*>PyUnicode_DATA(text), len(text), False)
+
+
+cdef inline Py_ssize_t count_separators(const char* text, Py_ssize_t size) noexcept:
+    return count_in(<const uint8_t*>text, size, True)
 
 
 cdef inline long number(const char* text, Py_ssize_t size) noexcept:
@@ -33,22 +86,35 @@ cdef inline long number(const char* text, Py_ssize_t size) noexcept:
     return value
 
 
+cdef inline uint64_t eight_bytes(const char* text) noexcept:
+    cdef uint64_t value
+    memcpy(&value, text, 8)
+    return value
+
+
+cdef inline const char* utf8(object string, Py_ssize_t* size) except NULL:
+    if PyUnicode_Check(string) and PyUnicode_IS_COMPACT_ASCII(string):
+        size[0] = PyUnicode_GET_LENGTH(string)
+        return <const char*>PyUnicode_DATA(string)
+    return PyUnicode_AsUTF8AndSize(string, size)
+
+
 @cython.final
 cdef class Scanner:
     """Reads the sentences that need no repair and hold no empty node."""
 
     cdef str source
-    cdef list recent  # strings by hash: tags and common words are made once, and shared
     cdef Py_ssize_t longest
     cdef const char* at
     cdef const char* end
     cdef Py_ssize_t line
-    cdef const char* starts[COLUMNS]
-    cdef Py_ssize_t sizes[COLUMNS]
+    cdef Row rows[ROWS]
+    cdef list recent  # strings by hash: tags and common words are made once, and shared
+    cdef Key keys[1 << CACHE_BITS]
 
-    def __init__(self, str source):
+    def __cinit__(self, str source):
         self.source = source
-        self.recent = [blank] * CACHED
+        self.recent = [blank] * (1 << CACHE_BITS)
         self.longest = limits.WORD_CHARACTERS
 
     def scan(self, bytes data not None, Py_ssize_t start, Py_ssize_t line):
@@ -64,103 +130,122 @@ cdef class Scanner:
         return sentences, start, line
 
     cdef object sentence(self):
-        cdef list comments = [], tokens = [], forms = [], lemmas = [], upos = [], xpos = []
-        cdef list feats = [], heads = [], deprels = [], deps = [], misc = []
-        cdef Py_ssize_t first_line = 0
-        cdef long head, covered = 0
-        cdef const char* stop
+        cdef list comments = [], tokens = []
+        cdef Py_ssize_t first_line = 0, words = 0, covered = 0, size
+        cdef Row* row
         while self.at < self.end and self.at[0] == c'#':
-            stop = <const char*>memchr(self.at, c'\n', self.end - self.at)
-            if stop[-1] == c'\t':
+            size = self.line_size()
+            if self.at[size - 1] == c'\t':
                 return None
-            comments.append(PyUnicode_DecodeUTF8(self.at, stop - self.at, NULL))
-            self.at = stop + 1
+            comments.append(PyUnicode_DecodeUTF8(self.at, size, NULL))
+            self.at += size + 1
             self.line += 1
         while self.at < self.end and self.at[0] != c'\n':
-            if not self.split():
+            row = self.rows + words
+            if words == ROWS or not self.split(row):
                 return None
-            if number(self.starts[0], self.sizes[0]) == len(forms) + 1:
-                head = number(self.starts[HEAD], self.sizes[HEAD])
-                if head >= 0:
-                    heads.append(head)
-                elif self.cell(HEAD) is blank:
-                    heads.append(None)
-                else:
-                    return None
+            if number(row.text, row.starts[1] - 1) == words + 1:
+                words += 1
                 first_line = first_line or self.line
-                forms.append(self.cell(1))
-                lemmas.append(self.cell(2))
-                upos.append(self.cell(3))
-                xpos.append(self.cell(4))
-                feats.append(self.cell(5))
-                deprels.append(self.cell(7))
-                deps.append(self.cell(8))
-                misc.append(self.cell(9))
-            elif covered <= len(forms) and (token := self.token(len(forms) + 1)) is not None:
+            elif covered <= words and (token := self.token(row, words + 1)) is not None:
                 tokens.append(token)
                 covered = token.last
             else:
                 return None
             self.line += 1
-        if self.at == self.end or not forms or covered > len(forms):
+        if self.at == self.end or not words or covered > words:
+            return None
+        if (heads := self.heads(words)) is None:
             return None
         self.at += 1
         self.line += 1
         sentence = Sentence(
-            forms, lemmas, upos, xpos, feats, heads, deprels, deps, misc, comments, tokens
+            self.column(1, words), self.column(2, words), self.column(3, words),
+            self.column(4, words), self.column(5, words), heads, self.column(7, words),
+            self.column(8, words), self.column(9, words), comments, tokens, [],
         )
         sentence.source = self.source
         sentence.line = first_line
         return sentence
 
-    cdef bint split(self) noexcept:
+    cdef inline Py_ssize_t line_size(self) noexcept:
+        return <const char*>memchr(self.at, c'\n', self.end - self.at) - self.at
+
+    cdef bint split(self, Row* row) noexcept:
         """Find the ten cells of the next line. False if any is empty, padded, quoted or long."""
-        cdef const char* at = self.at
-        cdef const char* start
-        cdef int column
-        for column in range(COLUMNS):
-            start = at
-            while <unsigned char>at[0] > c'\n':
-                at += 1
-            if at[0] != (c'\n' if column == COLUMNS - 1 else c'\t'):
+        cdef const char* text = self.at
+        cdef Py_ssize_t i, size = self.line_size(), cells = 1
+        cdef char first, last
+        if size > self.longest:
+            return False
+        for i in range(size):  # without a branch, which would be mispredicted at every tab
+            row.starts[cells & 15] = i + 1
+            cells += text[i] == c'\t'
+        if cells != COLUMNS:
+            return False
+        row.text, row.starts[0], row.starts[COLUMNS] = text, 0, size + 1
+        for i in range(COLUMNS):
+            if row.starts[i + 1] - row.starts[i] == 1:
                 return False
-            if at == start or at - start > self.longest or start[0] == c' ' or at[-1] == c' ':
+            first, last = text[row.starts[i]], text[row.starts[i + 1] - 2]
+            if first == c' ' or last == c' ':
                 return False
-            if start[0] == c'"' and at[-1] == c'"' and at - start > 2:
+            if first == c'"' and last == c'"' and row.starts[i + 1] - row.starts[i] > 3:
                 return False
-            self.starts[column] = start
-            self.sizes[column] = at - start
-            at += 1
-        self.at = at
+        self.at += size + 1
         return True
 
-    cdef object token(self, long first):
-        """The multiword token of this line, if it is one that begins at word `first`."""
-        cdef const char* start = self.starts[0]
-        cdef const char* dash = <const char*>memchr(start, c'-', self.sizes[0])
-        if dash == NULL or number(start, dash - start) != first:
+    cdef object token(self, const Row* row, long first):
+        """The multiword token of this row, if it is one that begins at word `first`."""
+        cdef const char* dash = <const char*>memchr(row.text, c'-', row.starts[1])
+        if dash == NULL or number(row.text, dash - row.text) != first:
             return None
-        cdef long last = number(dash + 1, start + self.sizes[0] - dash - 1)
+        cdef long last = number(dash + 1, row.text + row.starts[1] - dash - 2)
         if last <= first:
             return None
-        middle = tuple([self.cell(column) for column in range(2, 9)])
-        return MultiwordToken(first, last, self.cell(1), self.cell(9), middle)
+        middle = tuple([self.cell(row, column) for column in range(2, 9)])
+        return MultiwordToken(first, last, self.cell(row, 1), self.cell(row, 9), middle)
 
-    cdef inline object cell(self, int column):
-        cdef const char* text = self.starts[column]
-        cdef Py_ssize_t i, known_size, size = self.sizes[column]
-        cdef uint32_t slot = 0
+    cdef list heads(self, Py_ssize_t words):
+        cdef list heads = [None] * words
+        cdef Py_ssize_t i
+        cdef const Row* row
+        cdef long head
+        for i in range(words):
+            row = self.rows + i
+            head = number(row.text + row.starts[HEAD], row.starts[HEAD + 1] - row.starts[HEAD] - 1)
+            if head >= 0:
+                heads[i] = head
+            elif self.cell(row, HEAD) is not blank:
+                return None
+        return heads
+
+    cdef list column(self, int column, Py_ssize_t words):
+        cdef list cells = [blank] * words
+        cdef Py_ssize_t i
+        for i in range(words):
+            cells[i] = self.cell(self.rows + i, column)
+        return cells
+
+    cdef inline object cell(self, const Row* row, int column):
+        cdef const char* text = row.text + row.starts[column]
+        cdef Py_ssize_t known_size, size = row.starts[column + 1] - row.starts[column] - 1
         if size == 1 and text[0] == c'_':
             return blank
-        if size > CACHED_BYTES:
+        if self.end - text < 8:
             return PyUnicode_DecodeUTF8(text, size, NULL)
-        for i in range(size):
-            slot = 33 * slot + <unsigned char>text[i]
-        slot = (slot * <uint32_t>2654435761U >> 16) % CACHED
-        string = self.recent[slot]
-        cdef const char* known = PyUnicode_AsUTF8AndSize(string, &known_size)
-        if known_size != size or memcmp(known, text, size):
-            string = self.recent[slot] = PyUnicode_DecodeUTF8(text, size, NULL)
+        cdef uint64_t first = eight_bytes(text) & first_bytes[min(size, 8)]
+        cdef uint64_t last = eight_bytes(text + size - 8) if size > 8 else 0
+        cdef uint64_t middle = eight_bytes(text + size // 2 - 4) if size > 16 else 0
+        cdef uint64_t mixed = first + 31 * last + 961 * middle + size
+        cdef Py_ssize_t slot = mixed * 0x9E3779B97F4A7C15ULL >> 64 - CACHE_BITS
+        cdef Key* key = self.keys + slot
+        if key.first == first and key.last == last and key.size == size:
+            string = self.recent[slot]
+            if size <= 16 or memcmp(utf8(string, &known_size), text, size) == 0:
+                return string
+        string = self.recent[slot] = PyUnicode_DecodeUTF8(text, size, NULL)
+        key[0] = Key(first, last, size)
         return string
 
 
@@ -171,6 +256,7 @@ cdef class Formatter:
     cdef char* data
     cdef Py_ssize_t size
     cdef Py_ssize_t capacity
+    cdef Py_ssize_t separators  # the tabs and line ends that belong in `data`
 
     def __dealloc__(self):
         PyMem_Free(self.data)
@@ -186,7 +272,7 @@ cdef class Formatter:
             == len(deprels) == len(deps) == len(misc)
         ):
             raise ValueError("its columns differ in length")
-        self.size = 0
+        self.size = self.separators = 0
         for comment in sentence.comments:
             self.put_line(comment if (<str?>comment).startswith("#") else "# " + comment)
         for i in range(count + 1):
@@ -211,6 +297,8 @@ cdef class Formatter:
             self.put_cell(deprels[i], c'\t')
             self.put_cell(deps[i], c'\t')
             self.put_cell(misc[i], c'\n')
+        if count_separators(self.data, self.size) != self.separators + COLUMNS * (count + token):
+            raise ValueError("a column holds a tab or a line end")
         self.claim(1)[0] = c'\n'
         return PyBytes_FromStringAndSize(self.data, self.size)
 
@@ -226,17 +314,15 @@ cdef class Formatter:
         return self.data + self.size - size
 
     cdef inline int put_cell(self, object cell, char ending) except -1:
-        cdef Py_ssize_t i, size = 0
+        cdef Py_ssize_t size = 0
         cdef const char* text = NULL
         if cell is not blank:
-            text = PyUnicode_AsUTF8AndSize(cell, &size)
+            text = utf8(cell, &size)
+        cdef char* out = self.claim(max(size, 1) + 1)
         if size == 0:
-            text, size = "_", 1
-        cdef char* out = self.claim(size + 1)
-        for i in range(size):
-            out[i] = text[i]
-            if <unsigned char>text[i] <= c'\r' and text[i] in b"\t\n\r":
-                raise ValueError(f"{cell[:40]!r} holds a tab or a line end")
+            out[0], out[1] = c'_', ending
+            return 0
+        memcpy(out, text, size)
         out[size] = ending
         return 0
 
@@ -272,4 +358,5 @@ cdef class Formatter:
         cdef char* out = self.claim(size + 1)
         memcpy(out, text, size)
         out[size] = c'\n'
+        self.separators += count_separators(out, size + 1)
         return 0

@@ -7,6 +7,7 @@ mends what has only one reading, and reports the rest.
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import chain
 from typing import NoReturn
 
 from tridep.errors import InputError, warn
@@ -19,6 +20,7 @@ Row = tuple[int, list[str]]  # a line's number and its cells
 
 COLUMNS = 10
 TITLE_LINES = 20
+CARRIED_BYTES = 1 << 15  # of a sentence that the next block completes
 ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
 HEAD = re.compile(r"-?[0-9]{1,9}")
 FIRST_ID = re.compile(r'"?(?:1|1-[0-9]+|0\.1)"?')
@@ -38,14 +40,17 @@ def read_conll(
     """If `on_fault` returns, reading goes on after the faulty line."""
     scanner, reader = Scanner(source), LineReader(source, on_fault)
     line, reader.has_begun = first_line, first_line > 1
-    for block in line_blocks(blocks, source):
-        data, start = block.encode(), 0
+    data, start = b"", 0
+    for block in chain(line_blocks(blocks, source), [""]):
+        data, start = data[start:] + block.encode(), 0
         while start < len(data):
             if not (reader.rows or reader.comments):
                 sentences, start, line = scanner.scan(data, start, line)
-                reader.has_begun |= bool(sentences)
+                if sentences:
+                    reader.begin()
                 yield from sentences
-                if start == len(data):
+                may_go_on = block and len(data) - start < CARRIED_BYTES
+                if start == len(data) or (may_go_on and data.find(b"\n\n", start) < 0):
                     break
             end = data.index(b"\n", start)
             yield from reader.take(data[start:end].decode(), line)
@@ -81,6 +86,12 @@ class LineReader:
             "`tridep convert` writes a clean copy.",
         )
 
+    def begin(self) -> None:
+        """A word has come, so what was skipped above it was a title."""
+        if self.titles and not self.has_begun:
+            self.mend(self.titles[0], "skipped a title. Begin it with # to keep it.")
+        self.has_begun = True
+
     def take(self, text: str, line: int) -> Iterator[Sentence]:
         """The sentence that this line ends, if any."""
         text = text.lstrip("\ufeff ")  # joined files have a mark in the middle
@@ -90,13 +101,11 @@ class LineReader:
         elif text.lstrip("\t").startswith(("#", '"#')):
             if text.endswith("\t"):
                 self.mend_spreadsheet(line)
-            self.comments.append((line, text.strip("\t").removesuffix('\t""' * (COLUMNS - 1))))
+            self.comments.append((line, _unpadded(text.strip("\t"))))
         elif not self.has_begun and len(self.titles) < TITLE_LINES and not _is_row(text):
             self.titles.append(line)
         else:
-            if self.titles and not self.has_begun:
-                self.mend(self.titles[0], "skipped a title. Begin it with # to keep it.")
-            self.has_begun = True
+            self.begin()
             cells = self.split(text, line)
             if self.rows and _begins_sentence(cells[0], self.rows[-1][1][0]):
                 yield from self.finish()
@@ -175,6 +184,11 @@ def _split_on_spaces(text: str) -> list[str]:
     if len(cells) == COLUMNS or (text.count("\t") > 2 and " " in "".join(cells[1:3] + cells[-1:])):
         return cells
     return GAP.split(text)
+
+
+def _unpadded(comment: str) -> str:
+    first, *rest = comment.split("\t")
+    return first if set(rest) == {'""'} else comment
 
 
 def _unquoted(cell: str) -> str:

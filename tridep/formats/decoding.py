@@ -7,6 +7,7 @@ from itertools import chain
 
 from tridep import limits
 from tridep.errors import InputError, UsageError
+from tridep.formats._conll import count_line_feeds
 
 MARKS = {  # UTF-32's little-endian mark begins with UTF-16's
     codecs.BOM_UTF32_LE: "utf-32-le",
@@ -77,7 +78,7 @@ def decode(blocks: Iterator[bytes], source: str, encoding: str | None) -> Iterat
             text = ""
             if isinstance(error, UnicodeDecodeError):
                 text = decoder.decode(error.object[: error.start])
-            fault = len(text)
+            fault = (text + "\0").find("\0")
         line -= last == "\r" and text.startswith("\n")
         if fault >= 0:
             place = f"{source}, line {line + _line_ends(text[:fault])}"
@@ -89,7 +90,7 @@ def decode(blocks: Iterator[bytes], source: str, encoding: str | None) -> Iterat
 
 
 def _line_ends(text: str) -> int:
-    return text.count("\n") + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
+    return count_line_feeds(text) + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
 
 
 def _diagnose(data: bytes, codec: str, marked: bool) -> str:
@@ -154,7 +155,7 @@ def line_blocks(blocks: Iterable[str], source: str) -> Iterator[str]:
             )
         if end:
             yield rest + text[:end]
-            line += text.count("\n")
+            line += count_line_feeds(text)
             rest = ""
         rest += text[end:]
     if rest:
