@@ -98,6 +98,8 @@ def test_read_in_silence(clean, change):
         lambda t: "2024 export\nby hand\n" + t,
         lambda t: "ID\tFORM\tLEMMA\tUPOS\tXPOS\tFEATS\tHEAD\tDEPREL\tDEPS\tMISC\n" + t,
         lambda t: t.replace("\t", " "),
+        lambda t: t.replace("\n", "\r\r\n"),
+        lambda t: t.replace("\n3", "\n \n3"),
         lambda t: t.replace("\t", " \t"),
         lambda t: t.replace("\t_\t", "    _\t"),
         lambda t: t.replace("\t_", "\t"),
@@ -127,7 +129,7 @@ def test_a_text_comment_shows_that_quotes_are_real():
     ("text", "line", "cause"),
     [
         (row(1) + row(3), 2, "ID is 3"),
-        (row(1) + "\n" + row(2), 3, "ID is 2"),
+        (row(1) + "\n" + row(3), 3, "ID is 3"),
         (row(1) + row("03-Feb"), 2, "03-Feb"),
         (row("x") + row(2), 1, "ID is 'x'"),
         (row(1, head="two"), 1, "HEAD is 'two'"),

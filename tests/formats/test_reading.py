@@ -158,6 +158,7 @@ def test_an_open_pipe_gives_what_it_has(content, kind):
     os.write(writing, content)
     items = stream(f"/dev/fd/{reading}")
     assert isinstance(next(items), kind)
+    assert kind is Passage or len(next(items)) == 3
     items.close()
     os.close(reading)
     os.close(writing)

@@ -17,7 +17,7 @@ from tridep.sentence import Passage, Sentence
 PART_CHARACTERS = 500_000  # of text: about a second's work
 CONLL_FACTOR = 4  # a word takes more room there
 LINE_END = re.compile(r"\n")
-SENTENCE_END = re.compile(r'\n["0-9].*+\n[ \t]*+\n')
+SENTENCE_END = re.compile(r'\n["0-9].*+\n(?:[ \t]*+\n)++(?="?(?:#|1[-\t "]))')
 
 
 class Lines(NamedTuple):

@@ -153,12 +153,13 @@ cdef class Scanner:
             else:
                 return None
             self.line += 1
-        if self.at == self.end or not words or covered > words:
+        while self.at < self.end and self.at[0] == c'\n':
+            self.at += 1
+            self.line += 1
+        if not (words and covered <= words and self.is_at_sentence()):
             return None
         if (heads := self.heads(words)) is None:
             return None
-        self.at += 1
-        self.line += 1
         sentence = Sentence(
             self.column(1, words), self.column(2, words), self.column(3, words),
             self.column(4, words), self.column(5, words), heads, self.column(7, words),
@@ -167,6 +168,12 @@ cdef class Scanner:
         sentence.source = self.source
         sentence.line = first_line
         return sentence
+
+    cdef inline bint is_at_sentence(self) noexcept:
+        """Whether a new sentence plainly begins here. A blank line alone may be a stray one."""
+        return self.at < self.end and (
+            self.at[0] == c'#' or (self.at[0] == c'1' and self.at[1] in b"\t-")
+        )
 
     cdef inline Py_ssize_t line_size(self) noexcept:
         return <const char*>memchr(self.at, c'\n', self.end - self.at) - self.at

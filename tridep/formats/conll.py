@@ -21,7 +21,7 @@ Row = tuple[int, list[str]]  # a line's number and its cells
 COLUMNS = 10
 TITLE_LINES = 20
 CARRIED_BYTES = 1 << 15  # of a sentence that the next block completes
-ID = re.compile(r"([0-9]{1,9})(?:([-.])([0-9]{1,9}))?")
+ID = re.compile(r"([0-9]{1,9})(?:([-.])([1-9][0-9]{0,8}))?")
 HEAD = re.compile(r"-?[0-9]{1,9}")
 FIRST_ID = re.compile(r'"?(?:1|1-[0-9]+|0\.1)"?')
 ROW = re.compile(r'"?[0-9][-.0-9]*+"?(?:\t|$|.*[\s,;]_(?:[\s,;]|$))|.*\t(?:_|[0-9]+)\t')
@@ -53,8 +53,14 @@ def read_conll(
                 if start == len(data) or (may_go_on and data.find(b"\n\n", start) < 0):
                     break
             end = data.index(b"\n", start)
-            yield from reader.take(data[start:end].decode(), line)
-            start, line = end + 1, line + 1
+            text = data[start:end].decode().lstrip("\ufeff ")  # joined files have marks inside
+            if reader.ends_before(text):
+                yield from reader.finish()
+            else:
+                yield from reader.take(text, line)
+                start, line = end + 1, line + 1
+        if not block and reader.gap:
+            yield from reader.finish()
     yield from reader.finish()
     reader.close()
 
@@ -66,6 +72,7 @@ class LineReader:
         self.rows: list[Row] = []
         self.comments: list[tuple[int, str]] = []
         self.titles: list[int] = []
+        self.gap = 0  # the first blank line after `rows`
         self.has_begun = False
         self.is_spreadsheet = False
         self.mended: set[str] = set()
@@ -92,12 +99,27 @@ class LineReader:
             self.mend(self.titles[0], "skipped a title. Begin it with # to keep it.")
         self.has_begun = True
 
+    def ends_before(self, text: str) -> bool:
+        """Whether blank lines ended the sentence, which they do unless its numbering goes on."""
+        if not self.gap or _is_blank(text):
+            return False
+        previous, following = (ID.match(t.lstrip('"')) for t in (self.rows[-1][1][0], text))
+        if not (previous and following):
+            return True
+        step = previous[2] != "-" and following[2] != "."
+        if int(following[1]) != int(previous[1]) + step or _begins_sentence(
+            following[0], previous[0]
+        ):
+            return True
+        self.mend(self.gap, "skipped a blank line inside a sentence, since its numbering goes on.")
+        self.gap = 0
+        return False
+
     def take(self, text: str, line: int) -> Iterator[Sentence]:
-        """The sentence that this line ends, if any."""
-        text = text.lstrip("\ufeff ")  # joined files have a mark in the middle
-        if not text.replace('""', "").strip().strip("\x1a"):
+        """The sentence that this line ends, if the blank line before it is missing."""
+        if _is_blank(text):
             self.is_spreadsheet |= text.count("\t") >= COLUMNS - 1
-            yield from self.finish()
+            self.gap = self.gap or (line if self.rows else 0)
         elif text.lstrip("\t").startswith(("#", '"#')):
             if text.endswith("\t"):
                 self.mend_spreadsheet(line)
@@ -133,7 +155,7 @@ class LineReader:
         """The sentence so far. Comments after its last word are left for the next one."""
         if not self.rows:
             return
-        rows, self.rows = self.rows, []
+        rows, self.rows, self.gap = self.rows, [], 0
         comments = [(line, [text]) for line, text in self.comments if line < rows[-1][0]]
         del self.comments[: len(comments)]
         self.unquote(comments + rows)
@@ -162,6 +184,10 @@ class LineReader:
             self.fault(self.titles[0], f"this is no CoNLL line. {_column_advice([])}")
         elif self.comments:
             self.mend(self.comments[0][0], "dropped a comment that no sentence follows.")
+
+
+def _is_blank(text: str) -> bool:
+    return not text.replace('""', "").strip().strip("\x1a")
 
 
 def _is_row(text: str) -> bool:

@@ -79,7 +79,12 @@ def _get(record: Any, key: str, kind: type, default: Any = None, *, needed: bool
         if needed:
             raise ValueError(f'"{key}" is missing')
         return default
-    if type(value) is int and abs(value) < 2**53 and kind in (int, float):
+    if (
+        kind in (int, float)
+        and type(value) in (int, float)
+        and abs(value) < 2**53
+        and value % 1 == 0
+    ):
         return kind(value)
     if kind is int or type(value) is not kind or (kind is float and not math.isfinite(value)):
         raise ValueError(f'"{key}" is not a valid {kind.__name__}')
