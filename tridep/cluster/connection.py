@@ -1,8 +1,10 @@
 """The command line's client, and its cluster for `--scheduler local`."""
 
 import logging
+import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from multiprocessing import resource_tracker
 from typing import Any
 
 from tridep.cluster.dask import distributed
@@ -27,11 +29,28 @@ def local_cluster(workers: int | None) -> Any:
 
 
 @contextmanager
+def _children_deaf_to_ctrl_c() -> Iterator[None]:
+    """A terminal signals every process, and each would print a traceback. Ours waits its turn."""
+    if not hasattr(signal, "pthread_sigmask"):
+        yield
+        return
+    resource_tracker.ensure_running()  # started later, it would lift the block
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT])
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
+
+
+@contextmanager
 def connect(address: str, *, workers: int | None) -> Iterator[Any]:
     with ExitStack() as stack:
         logging.disable()  # Dask logs a traceback for each fault that we report in a line
         stack.callback(logging.disable, logging.NOTSET)
-        target = stack.enter_context(local_cluster(workers)) if address == "local" else address
+        target = address
+        if address == "local":
+            with _children_deaf_to_ctrl_c():
+                target = stack.enter_context(local_cluster(workers))
         try:
             client = distributed.Client(target, timeout=CONNECT_SECONDS, set_as_default=False)
         except OSError:

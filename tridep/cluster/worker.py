@@ -20,6 +20,10 @@ class JobPlugin(distributed.WorkerPlugin):
         self.version = __version__
         self.packed = pickle.dumps(job)  # a task unpacks it, and not the worker's event loop
         self.unpacked: Job | None = None
+        self.is_withdrawn = False
+
+    def teardown(self, worker: object) -> None:
+        self.is_withdrawn = True
 
     def job(self) -> Job:
         if self.version != __version__:
@@ -32,10 +36,15 @@ class JobPlugin(distributed.WorkerPlugin):
             return self.unpacked
 
 
-def parse_part(plugin: str, index: int, part: bytes) -> tuple[bytes, list[str]]:
+def parse_part(name: str, index: int, part: bytes) -> tuple[bytes, list[str]]:
     """The part's output and warnings. `part` comes pickled, or Dask would search it for tasks."""
-    job: Job = distributed.get_worker().plugins[plugin].job()
+    plugin: JobPlugin = distributed.get_worker().plugins[name]
+    job, output = plugin.job(), []
+    to_bytes = formatter(job.format)
     content: Part = pickle.loads(part)
     with collecting_warnings() as warnings:
-        sentences = job.sentences(content.items(), threads=1, id_prefix=f"{index}-")
-        return b"".join(map(formatter(job.format), sentences)), warnings
+        for sentence in job.sentences(content.items(), threads=1, id_prefix=f"{index}-"):
+            if plugin.is_withdrawn:  # Dask cannot stop a running task. This has it run elsewhere.
+                raise distributed.Reschedule
+            output.append(to_bytes(sentence))
+    return b"".join(output), warnings
