@@ -2,6 +2,7 @@
 
 import pickle
 import threading
+from typing import cast
 
 from tridep.cluster.dask import distributed
 from tridep.cluster.parts import Part
@@ -38,7 +39,7 @@ class JobPlugin(distributed.WorkerPlugin):
 
 def parse_part(name: str, index: int, part: bytes) -> tuple[bytes, list[str]]:
     """The part's output and warnings. `part` comes pickled, or Dask would search it for tasks."""
-    plugin: JobPlugin = distributed.get_worker().plugins[name]
+    plugin = cast(JobPlugin, distributed.get_worker().plugins[name])
     job, output = plugin.job(), []
     to_bytes = formatter(job.format)
     content: Part = pickle.loads(part)

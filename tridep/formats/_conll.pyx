@@ -153,7 +153,7 @@ cdef class Scanner:
             else:
                 return None
             self.line += 1
-        while self.at < self.end and self.at[0] == c'\n':
+        while words and self.at < self.end and self.at[0] == c'\n':
             self.at += 1
             self.line += 1
         if not (words and covered <= words and self.is_at_sentence()):

@@ -100,7 +100,7 @@ def _diagnose(data: bytes, codec: str, marked: bool) -> str:
         )
     guess = _guess_encoding(data)
     if guess is None:
-        return f"there is a NUL byte, as in binary data. Give a text file, or its --encoding."
+        return "there is a NUL byte, as in binary data. Give a text file, or its --encoding."
     if guess == codec:
         return f"the {codec.upper()} text is damaged here. Mend it, or give another --encoding."
     return (

@@ -1,7 +1,6 @@
 """JSON, one sentence a line. Values are those of the Python API: a blank is "_", or a null head."""
 
 import json
-import math
 import re
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -25,6 +24,7 @@ KEYS = {
     "end": "ends",
     "confidence": "confidences",
 }
+KINDS = {int: "a whole number", float: "a number", str: "a string", list: "a list"}
 NOT_IN_A_CELL = re.compile("[\0\t\n\r\ud800-\udfff]")
 LINE_SEPARATORS = re.compile("[\x85\u2028\u2029]")  # where other programs would split a line
 
@@ -79,16 +79,12 @@ def _get(record: Any, key: str, kind: type, default: Any = None, *, needed: bool
         if needed:
             raise ValueError(f'"{key}" is missing')
         return default
-    if (
-        kind in (int, float)
-        and type(value) in (int, float)
-        and abs(value) < 2**53
-        and value % 1 == 0
-    ):
-        return kind(value)
-    if kind is int or type(value) is not kind or (kind is float and not math.isfinite(value)):
-        raise ValueError(f'"{key}" is not a valid {kind.__name__}')
-    return value
+    if kind in (int, float):
+        if type(value) in (int, float) and abs(value) < 2**53 and (kind is float or value % 1 == 0):
+            return kind(value)
+    elif type(value) is kind:
+        return value
+    raise ValueError(f'"{key}" is {ascii(value)[:20]}, but must be {KINDS[kind]}')
 
 
 def _cell(value: Any) -> str:
