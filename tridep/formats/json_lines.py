@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from json.encoder import encode_basestring
 from typing import Any
 
 from tridep.errors import InputError
@@ -24,23 +25,26 @@ KEYS = {
     "end": "ends",
     "confidence": "confidences",
 }
+NUMBERS: dict[str, Callable[[Any], Any]] = {
+    "head": lambda head: "null" if head is None else int(head),
+    "start": int,
+    "end": int,
+    "confidence": float,
+}
 KINDS = {int: "a whole number", float: "a number", str: "a string", list: "a list"}
 NOT_IN_A_CELL = re.compile("[\0\t\n\r\ud800-\udfff]")
-LINE_SEPARATORS = re.compile("[\x85\u2028\u2029]")  # where other programs would split a line
+LINE_SEPARATORS = "\x85\u2028\u2029"  # where other programs would split a line
 
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, allow_nan=False).encode
 
 
 def format_json(sentence: Sentence) -> str:
-    columns = {"id": range(1, len(sentence) + 1)}
-    columns |= {key: column for key, name in KEYS.items() if (column := getattr(sentence, name))}
     record: dict[str, Any] = {
         "sent_id": sentence.comment("sent_id"),
         "text": sentence.text,
         "rank": sentence.rank,
         "score": sentence.score,
         "comments": sentence.comments,
-        "words": [dict(zip(columns, row)) for row in zip(*columns.values(), strict=True)],
         "multiword_tokens": [token._asdict() for token in sentence.multiword_tokens] or None,
         "empty_nodes": [node._asdict() for node in sentence.empty_nodes] or None,
     }
@@ -49,7 +53,21 @@ def format_json(sentence: Sentence) -> str:
 
         record["tree"] = format_brackets(sentence).strip()
     text = _encode({key: value for key, value in record.items() if value is not None})
-    return LINE_SEPARATORS.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
+    text = f'{text[:-1]}, "words": [{_format_words(sentence)}]}}'
+    for separator in LINE_SEPARATORS:
+        text = text.replace(separator, f"\\u{ord(separator):04x}")
+    return text
+
+
+def _format_words(sentence: Sentence) -> str:
+    """Encoded by columns, which is several times faster than a dict for each word."""
+    template, columns = '{"id": %d', []
+    for key, name in KEYS.items():
+        if column := getattr(sentence, name):
+            template += f', "{key}": %s'
+            columns.append(map(NUMBERS.get(key, encode_basestring), column))
+    rows = zip(range(1, len(sentence) + 1), *columns, strict=True)
+    return ", ".join(map((template + "}").__mod__, rows))
 
 
 def read_json(blocks: Iterable[str], source: str, on_fault: OnFault = refuse) -> Iterator[Sentence]:
