@@ -40,6 +40,7 @@ setup(
             "initializedcheck": BUILD != "release",
             "wraparound": False,
             "cdivision": True,
+            "show_performance_hints": False,
         },
     ),
     options={"build": {"build_base": f"build/{BUILD}"}, "build_ext": {"parallel": os.cpu_count()}},

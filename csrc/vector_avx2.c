@@ -1,0 +1,151 @@
+#include <stddef.h>
+
+#include "vector.h"
+
+#if defined(__x86_64__) && defined(__GNUC__)
+
+#include <immintrin.h>
+#include <math.h>
+
+#include "hash.h"
+
+#define AVX2 __attribute__((target("avx2")))
+
+AVX2 static inline __m256i load(const void *address) { return _mm256_loadu_si256(address); }
+
+AVX2 static void make_keys(const uint32_t *values, const int32_t *slots, int arity,
+                           const uint32_t *seeds, int count, uint32_t *keys) {
+    for (int t = 0; t < count; t += TD_LANES) {
+        __m256i key = load(seeds + t);
+        for (int j = 0; j < arity; j++) {
+            __m256i slot = load(slots + j * count + t);
+            if (_mm256_testz_si256(slot, slot)) continue;
+            __m256i value = _mm256_i32gather_epi32((const int *)values, slot, 4);
+            __m256i factor = _mm256_set1_epi32((int)TD_ATOM_FACTORS[j]);
+            key = _mm256_add_epi32(key, _mm256_mullo_epi32(value, factor));
+        }
+        key = _mm256_xor_si256(key, _mm256_srli_epi32(key, 16));
+        key = _mm256_mullo_epi32(key, _mm256_set1_epi32(TD_MIX_FACTOR));
+        key = _mm256_xor_si256(key, _mm256_srli_epi32(key, 15));
+        _mm256_storeu_si256((__m256i *)(keys + t), key);
+    }
+}
+
+AVX2 static inline __m256i feature_indices(const td_features *f, int t) {
+    __m256i shape = _mm256_and_si256(_mm256_set1_epi32((int)f->shape), load(f->shape_masks + t));
+    __m256i key = _mm256_xor_si256(_mm256_xor_si256(load(f->left + t), load(f->right + t)), shape);
+    return _mm256_and_si256(key, _mm256_set1_epi32((int)f->mask));
+}
+
+AVX2 static float dot_i16(const int16_t *table, const td_features *features) {
+    __m256i lanes = _mm256_setzero_si256();
+    int t = 0;
+    for (; t + TD_LANES <= features->count; t += TD_LANES) {
+        /* A gather loads two weights; multiplying by (1, 0) keeps the first. */
+        __m256i pairs = _mm256_i32gather_epi32((const int *)table, feature_indices(features, t), 2);
+        lanes = _mm256_add_epi32(lanes, _mm256_madd_epi16(pairs, _mm256_set1_epi32(1)));
+    }
+    __m128i half = _mm_add_epi32(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256(lanes, 1));
+    half = _mm_add_epi32(half, _mm_unpackhi_epi64(half, half));
+    int32_t sum = _mm_cvtsi128_si32(_mm_add_epi32(half, _mm_srli_epi64(half, 32)));
+    for (; t < features->count; t++) sum += table[td_feature_index(features, t)];
+    return (float)sum;
+}
+
+AVX2 static float dot_f32(const float *table, const td_features *features) {
+    __m256 lanes = _mm256_setzero_ps();
+    int t = 0;
+    for (; t + TD_LANES <= features->count; t += TD_LANES)
+        lanes = _mm256_add_ps(lanes, _mm256_i32gather_ps(table, feature_indices(features, t), 4));
+    __m128 half = _mm_add_ps(_mm256_castps256_ps128(lanes), _mm256_extractf128_ps(lanes, 1));
+    half = _mm_add_ps(half, _mm_movehl_ps(half, half));
+    float sum = _mm_cvtss_f32(_mm_add_ss(half, _mm_movehdup_ps(half)));
+    for (; t < features->count; t++) sum += table[td_feature_index(features, t)];
+    return sum;
+}
+
+/* Sums `blocks` blocks of every row at once, so that the sums stay in registers. */
+AVX2 static inline void sum_blocks_i8(const int8_t *table, const td_rows *rows, int16_t *sums,
+                                      const int blocks) {
+    __m256i sum[4] = {{0}};
+    for (int t = 0; t < rows->count; t++) {
+        const __m128i *row = (const __m128i *)(table + (rows->keys[t] & rows->mask));
+        for (int b = 0; b < blocks; b++)
+            sum[b] = _mm256_add_epi16(sum[b], _mm256_cvtepi8_epi16(_mm_loadu_si128(row + b)));
+    }
+    for (int b = 0; b < blocks; b++) _mm256_storeu_si256((__m256i *)sums + b, sum[b]);
+}
+
+AVX2 static void sum_rows_i8(const int8_t *table, const td_rows *rows, int16_t *sums) {
+    int c = 0;
+    for (; c + 4 * TD_ROW_BLOCK <= rows->width; c += 4 * TD_ROW_BLOCK)
+        sum_blocks_i8(table + c, rows, sums + c, 4);
+    switch ((rows->width - c) / TD_ROW_BLOCK) {
+        case 3: sum_blocks_i8(table + c, rows, sums + c, 3); break;
+        case 2: sum_blocks_i8(table + c, rows, sums + c, 2); break;
+        case 1: sum_blocks_i8(table + c, rows, sums + c, 1); break;
+    }
+}
+
+AVX2 static void sum_rows_f32(const float *table, const td_rows *rows, float *sums) {
+    for (int c = 0; c < rows->width; c += TD_ROW_BLOCK) {
+        __m256 low = _mm256_setzero_ps(), high = low;
+        for (int t = 0; t < rows->count; t++) {
+            const float *row = table + (rows->keys[t] & rows->mask) + c;
+            low = _mm256_add_ps(low, _mm256_loadu_ps(row));
+            high = _mm256_add_ps(high, _mm256_loadu_ps(row + TD_LANES));
+        }
+        _mm256_storeu_ps(sums + c, low);
+        _mm256_storeu_ps(sums + c + TD_LANES, high);
+    }
+}
+
+AVX2 static void update_rows(float *table, float *squares, const td_rows *rows,
+                             const float *gradient, float rate) {
+    for (int block = 0; block < rows->width; block += TD_LANES) {
+        __m256 slope = _mm256_loadu_ps(gradient + block);
+        if (!_mm256_movemask_ps(_mm256_cmp_ps(slope, _mm256_setzero_ps(), _CMP_NEQ_UQ))) continue;
+        __m256 square = _mm256_mul_ps(slope, slope);
+        __m256 step = _mm256_mul_ps(_mm256_set1_ps(rate), slope);
+        for (int t = 0; t < rows->count; t++) {
+            uint32_t at = (rows->keys[t] & rows->mask) + block;
+            __m256 total = _mm256_add_ps(_mm256_loadu_ps(squares + at), square);
+            __m256 change = _mm256_div_ps(step, _mm256_sqrt_ps(total));
+            _mm256_storeu_ps(squares + at, total);
+            _mm256_storeu_ps(table + at, _mm256_sub_ps(_mm256_loadu_ps(table + at), change));
+        }
+    }
+}
+
+AVX2 static inline __m256 sums_at(const float *left, const float *right, int i) {
+    return _mm256_add_ps(_mm256_loadu_ps(left + i), _mm256_loadu_ps(right + i));
+}
+
+AVX2 static float max_sum(const float *left, const float *right, int count) {
+    __m256 best;
+    if (count < TD_LANES) {
+        __m256i lane = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
+        __m256i used = _mm256_cmpgt_epi32(_mm256_set1_epi32(count), lane);
+        __m256 sum = _mm256_add_ps(_mm256_maskload_ps(left, used), _mm256_maskload_ps(right, used));
+        best = _mm256_blendv_ps(_mm256_set1_ps(-INFINITY), sum, _mm256_castsi256_ps(used));
+    } else {
+        best = sums_at(left, right, count - TD_LANES); /* overlap does a maximum no harm */
+        for (int i = 0; i + TD_LANES < count; i += TD_LANES)
+            best = _mm256_max_ps(best, sums_at(left, right, i));
+    }
+    __m128 half = _mm_max_ps(_mm256_castps256_ps128(best), _mm256_extractf128_ps(best, 1));
+    half = _mm_max_ps(half, _mm_movehl_ps(half, half));
+    return _mm_cvtss_f32(_mm_max_ss(half, _mm_movehdup_ps(half)));
+}
+
+static const td_ops avx2 = {
+    "avx2", make_keys, dot_i16, dot_f32, sum_rows_i8, sum_rows_f32, update_rows, max_sum,
+};
+
+const td_ops *td_avx2(void) { return __builtin_cpu_supports("avx2") ? &avx2 : NULL; }
+
+#else
+
+const td_ops *td_avx2(void) { return NULL; }
+
+#endif

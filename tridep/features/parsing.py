@@ -1,0 +1,115 @@
+"""Templates of the pruner, the graph parser and the labeller."""
+
+from tridep.features.templates import listed
+
+PRUNER = {
+    "arc": listed("""
+        h.tag d.tag*, h.word d.upos dir, h.upos d.word dir
+        h.upos d.upos dir head_twins twins, h.upos d.upos dir puncts verbs conj
+        h.upos h+1.upos d-1.upos d.upos dir, h-1.upos h.upos d-1.upos d.upos dir
+        h.upos h+1.upos d.upos d+1.upos dir, h-1.upos h.upos d.upos d+1.upos dir
+        h.upos d.word dist head_twins, h.upos h-1.word d.upos dir, h.upos d.upos d-1.word dist
+        h.upos h.rival d.upos d.rival dir, h.s2 d.upos dir, h.upos d.s2 dist
+    """),
+}
+
+PARSER = {
+    "arc": listed("""
+        h.upos d.upos*, h.tag d.tag*, h.word d.upos*, h.upos d.word*, h.word d.word*
+        h.word h.upos d.tag dir, h.tag d.word d.upos dir, h.word dist, d.word dist
+        h.p4 d.p4 dir, h.p4 d.tag dir, h.tag d.p4 dir, h.s2 h.upos d.upos*, h.upos d.s2 d.upos*
+        h.s2 d.s2 dir, h.shape d.shape h.upos d.upos dist, h.s1 h.upos d.s1 d.upos dir
+        h.upos h+1.upos d-1.upos d.upos*, h-1.upos h.upos d-1.upos d.upos*
+        h.upos h+1.upos d.upos d+1.upos*, h-1.upos h.upos d.upos d+1.upos*
+        h-1.tag h.upos d.upos dist, h.upos h+1.tag d.upos dist
+        h.upos d-1.tag d.upos dist, h.upos d.upos d+1.tag dist
+        h-1.word h.upos d.upos dir, h.upos h+1.word d.upos dir
+        h.upos d-1.word d.upos dir, h.upos d.upos d+1.word dir
+        h.upos d-2.upos d-1.upos d.upos dir, h.upos d.upos d+1.upos d+2.upos dir
+        h-2.upos h-1.upos h.upos d.upos dir, h.upos h+1.upos h+2.upos d.upos dir
+        h.upos d.upos dir head_twins twins, h.upos d.upos dir puncts verbs conj
+        h.tag d.tag dir verbs, h.upos d.word dir head_twins puncts
+        h.upos h.rival d.upos dist, h.upos d.upos d.rival dist, h.rival d.rival dir
+        h.ambiguity d.upos dir, h.upos d.ambiguity dir
+        h.feats d.upos dir, h.upos d.feats dir, h.feats d.feats dir
+        h.upos h.case d.upos d.case*, h.upos h.agreement d.upos d.agreement*
+        h.upos h.person d.upos d.person d.case dir, h.upos h.verb d.upos d.case d.verb dir
+        h.upos h.case h.agreement d.upos d.case d.agreement dir, h.p4 d.upos d.case dir
+        h.upos h.kind d.upos d.kind dist
+        h.cluster d.cluster*, h.subcluster d.upos*, h.upos d.subcluster*
+        h.subcluster d.subcluster dir, h.word d.cluster dir
+    """),
+    "between": listed("h.upos d.upos dir"),
+    "crossing": listed("""
+        dir, dist, h.upos dir, d.tag dir, h.upos d.upos dir, h.upos d.upos dist, d.word, h.word
+    """),
+    "sibling": listed("""
+        h.upos d.upos s.upos*, h.tag d.tag s.tag dir, d.tag s.tag*, d.word s.upos dir
+        d.upos s.word dir, d.word s.word dir, h.word d.upos s.upos dir, h.upos d.word s.upos dir
+        h.upos d.upos s.word dir, d.upos d-1.upos s.upos s+1.upos dir
+        d.upos d+1.upos s.upos s-1.upos dir, h.upos d.upos d.case s.upos s.case dir
+        h.upos d.s2 s.upos dir, h.upos d.upos d.rival s.upos dir
+    """),
+    "grandparent": listed("""
+        g.upos h.upos d.upos dir gdir, g.tag h.tag d.tag dir gdir, g.tag d.tag dir gdir
+        g.word h.upos d.upos dir gdir, g.upos h.word d.upos dir gdir, g.upos h.upos d.word dir gdir
+        g.word d.word gdir, g.tag d.word dir gdir, h.word d.word g.upos gdir
+        g.upos g+1.upos h.upos d.upos dir gdir, g-1.upos g.upos h.upos d.upos dir gdir
+        g.upos h.upos d-1.upos d.upos dir gdir, g.upos h.upos d.upos d+1.upos dir gdir
+        g.upos g.case h.upos h.case d.upos gdir, g.s2 h.s2 d.upos gdir, g.p4 d.word h.upos gdir
+    """),
+    "grandsibling": listed("""
+        g.upos h.upos d.upos s.upos dir gdir, g.upos h.upos d.word s.upos dir gdir
+    """),
+}
+
+LABELLER = listed("""
+    d.side, d.word, d.word d.upos d.side, d.tag d.side, d.feats d.side, d.s2 d.upos, d.s3, d.p4
+    d.upos d.rival h.upos, d.upos h.upos h.rival, d.ambiguity h.upos, d.shape h.shape d.side
+    h.word d.side, h.word d.upos d.side, h.feats d.upos d.side, h.s2 d.upos d.side
+    h.upos d.word d.side, h.word d.word, h.tag d.tag d.side, h.upos d.upos d.distance
+    h.upos h.verb d.upos d.case d.side, h.person d.person d.case d.upos d.side
+    h.case d.case h.upos d.upos, h.p4 d.case d.side
+    g.upos h.upos d.upos d.side h.side, g.word d.upos h.upos
+    d.upos d.child_tags h.upos, d.upos d.valency d.side, h.child_tags d.upos d.side
+    h.upos d.upos d.twin_rank d.side
+    l.word d.upos, l.tag d.upos h.upos d.side, l2.word d.upos, l.word h.word, l.word d.word
+    r.word d.upos, r.tag d.upos h.upos d.side, r2.tag r.tag d.upos
+    ls.tag d.upos h.upos d.side, rs.tag d.upos h.upos d.side, ls.word d.upos, rs.word d.upos
+    ls.upos rs.upos d.tag, hl.word d.upos d.side, hr.tag d.upos d.side
+    d-1.word d.upos, d+1.word d.upos, d-1.upos d.upos d+1.upos, h-1.word d.upos, h+1.word d.upos
+    d.cluster h.upos d.side, d.subcluster d.side, h.subcluster d.upos d.side
+""")
+
+FAST_PRUNER = {
+    "arc": listed("""
+        h.tag d.tag dist, h.word d.upos dir, h.upos d.word dist
+        h.upos d.upos dir head_twins twins, h.upos d.upos dir puncts verbs conj
+        h.upos h+1.upos d-1.upos d.upos dir, h-1.upos h.upos d-1.upos d.upos dir
+        h-1.upos h.upos d.upos d+1.upos dir
+    """),
+}
+
+FAST_PARSER = {
+    "arc": listed("""
+        h.tag d.tag*, h.word d.upos dir, h.upos d.word dist, h.word d.word dir
+        h.upos h+1.upos d-1.upos d.upos dist, h-1.upos h.upos d-1.upos d.upos dir
+        h.upos h+1.upos d.upos d+1.upos dist, h-1.upos h.upos d.upos d+1.upos dir
+        h.upos d.upos dir head_twins twins, h.upos d.upos dir puncts verbs conj
+        h.upos h.rival d.upos d.rival dir, h.s2 h.upos d.upos dir, h.upos d.s2 d.upos dist
+        h.upos h.case h.agreement d.upos d.case d.agreement dir, h.upos d-1.word d.upos dir
+    """),
+    "sibling": listed("h.upos d.upos s.upos dist, d.tag s.tag dir, d.word s.upos dir"),
+    "grandparent": listed("""
+        g.upos h.upos d.upos dir gdir, g.upos h.upos d.word dir gdir, g.word d.word gdir
+    """),
+}
+
+FAST_LABELLER = listed("""
+    d.word d.side, d.feats d.side, d.s2 d.upos, d.upos d.rival h.upos, h.word d.upos d.side
+    h.tag d.tag d.side, h.upos d.upos d.distance, g.upos h.upos d.upos d.side h.side
+    d.upos d.child_tags h.upos, h.child_tags d.upos d.side, h.upos d.upos d.twin_rank d.side
+    l.word d.upos, l.tag d.upos h.upos d.side, r.tag d.upos h.upos d.side
+    ls.tag d.upos h.upos d.side, rs.tag d.upos h.upos d.side
+    d.subcluster d.side
+""")

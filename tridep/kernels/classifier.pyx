@@ -1,0 +1,143 @@
+"""Linear classifiers whose features each own a row of weights, one for each class."""
+
+import numpy as np
+
+from libc.math cimport expf
+from libc.string cimport memset
+
+from tridep.kernels.scratch cimport Scratch
+from tridep.kernels.types cimport f32, i8, i16, i32, u32
+from tridep.kernels.vector cimport current_ops, mask_of, td_mix, td_ops, td_prefetch, td_rows
+
+cdef f32 NEGLIGIBLE_GRADIENT = 0.02  # skipping these keeps the hashed table sparse
+cdef f32 NEGLIGIBLE_LOG = -8
+
+
+def sum_rows(const i8[::1] table, const u32[:, :] keys, int width):
+    """The score of each class for each example, (examples, width)."""
+    result = np.empty((keys.shape[0], width), np.int16)
+    cdef i16[:, ::1] scores = result
+    cdef const td_ops* ops = current_ops()
+    cdef td_rows rows = td_rows(NULL, mask_of(table.shape[0]), keys.shape[1], width)
+    cdef Py_ssize_t i, t
+    with nogil:
+        for i in range(keys.shape[0]):
+            if i + 1 < keys.shape[0]:
+                for t in range(rows.count):
+                    td_prefetch(&table[(keys[i + 1, t] & rows.mask) + width // 2])
+            rows.keys = &keys[i, 0]
+            ops.sum_rows_i8(&table[0], &rows, &scores[i, 0])
+    return result
+
+
+def learn_rows(
+    f32[::1] table, f32[::1] squares, const u32[:, :] keys, const i32[:, ::1] classes,
+    const i32[::1] groups, const i32[::1] columns, const i32[::1] order, f32 rate, f32 dropout,
+    u32 seed,
+):
+    """One AdaGrad step on the softmax loss for each example in `order`.
+
+    Group g is one decision, between the classes from `groups[g]` to `groups[g + 1]`.
+    `classes[i, g]` is the right one, or -1 if unknown. Class c lies at `columns[c]` in a row.
+    Each feature is left out with probability `dropout`.
+    """
+    cdef int width = table.shape[0] - mask_of(table.shape[0]) - 1
+    cdef Scratch scratch = Scratch()
+    cdef u32* kept = <u32*>scratch.reserve(0, keys.shape[1] * sizeof(u32))
+    cdef f32* row = <f32*>scratch.reserve(1, width * sizeof(f32))
+    cdef f32* scores = <f32*>scratch.reserve(2, columns.shape[0] * sizeof(f32))
+    cdef const td_ops* ops = current_ops()
+    cdef td_rows rows = td_rows(kept, mask_of(table.shape[0]), 0, width)
+    cdef u32 threshold = <u32>(dropout * 65536)
+    cdef Py_ssize_t step, i, t, g, c
+    with nogil:
+        for step in range(order.shape[0]):
+            i = order[step]
+            rows.count = 0
+            for t in range(keys.shape[1]):
+                seed += 0x9E3779B9u
+                kept[rows.count] = keys[i, t]
+                rows.count += (td_mix(seed) >> 16) >= threshold
+            ops.sum_rows_f32(&table[0], &rows, row)
+            for c in range(columns.shape[0]):
+                scores[c] = row[columns[c]]
+            for g in range(classes.shape[1]):
+                to_gradient(scores, groups[g], groups[g + 1], classes[i, g])
+            memset(row, 0, width * sizeof(f32))
+            for c in range(columns.shape[0]):
+                row[columns[c]] = scores[c]
+            ops.update_rows(&table[0], &squares[0], &rows, row, rate)
+
+
+cdef inline void to_gradient(f32* scores, int start, int end, int right) noexcept nogil:
+    cdef f32 best, total = 0
+    cdef int c
+    if right < 0:
+        for c in range(start, end):
+            scores[c] = 0
+        return
+    best = scores[right]
+    for c in range(start, end):
+        best = max(best, scores[c])
+    for c in range(start, end):
+        scores[c] -= best
+        if scores[c] == 0:
+            scores[c] = 1
+        else:
+            scores[c] = expf(scores[c]) if scores[c] > NEGLIGIBLE_LOG else 0
+        total += scores[c]
+    scores[right] -= total
+    total = 1 / total
+    for c in range(start, end):
+        scores[c] *= total
+        if -NEGLIGIBLE_GRADIENT < scores[c] < NEGLIGIBLE_GRADIENT:
+            scores[c] = 0
+
+
+def best_combinations(
+    const i16[:, ::1] scores, const i32[::1] groups, const i32[:, ::1] combinations,
+    const i32[::1] starts,
+):
+    """For each example, the best row of `combinations`, which has one class of each group.
+
+    Rows `starts[c]` to `starts[c + 1]` have class c in the first group, the commonest first.
+    Returns three columns: that row, the runner-up in the first group, and the lead over it.
+    """
+    result = np.empty((scores.shape[0], 3), np.int32)
+    cdef i32[:, ::1] chosen = result
+    cdef int count = combinations.shape[1], classes = groups[1]
+    cdef Scratch scratch = Scratch()
+    cdef i32* peaks = <i32*>scratch.reserve(0, count * sizeof(i32))
+    cdef Py_ssize_t i
+    cdef int c, g, row, first, turn, regret, least, rival
+    cdef i16 peak
+    cdef const i16* score
+    with nogil:
+        for i in range(scores.shape[0]):
+            score = &scores[i, 0]
+            for g in range(count):
+                peak = score[groups[g]]
+                for c in range(groups[g] + 1, groups[g + 1]):
+                    peak = max(peak, score[c])
+                peaks[g] = peak
+            first = 0
+            while score[first] != peaks[0]:
+                first += 1
+            least, chosen[i, 0] = 1 << 30, 0
+            for turn in range(classes):
+                c = first + turn if first + turn < classes else first + turn - classes
+                for row in range(starts[c], starts[c + 1]):
+                    regret = peaks[0] - score[c]
+                    if regret >= least:
+                        break
+                    for g in range(1, count):
+                        regret += peaks[g] - score[combinations[row, g]]
+                    if regret < least:
+                        least, chosen[i, 0] = regret, row
+            first = combinations[chosen[i, 0], 0]
+            rival = 1 if first == 0 and classes > 1 else 0
+            for c in range(classes):
+                if c != first and score[c] > score[rival]:
+                    rival = c
+            chosen[i, 1], chosen[i, 2] = rival, score[first] - score[rival]
+    return result

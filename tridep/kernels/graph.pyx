@@ -1,0 +1,221 @@
+"""The graph parser: scores the kept arcs' parts into a chart, and decodes it."""
+
+import numpy as np
+
+from libc.math cimport INFINITY
+
+from tridep.kernels.chart cimport Arc, Chart, grandparents, siblings
+from tridep.kernels.climbing cimport climb, mark_crossing, tree_score
+from tridep.kernels.keys cimport NOBODY, Words, sentence_at
+from tridep.kernels.scorer cimport CROSSING, GRANDSIBLING, Scorer
+from tridep.kernels.types cimport f32, i32, u32
+from tridep.kernels.vector cimport td_mix
+
+cdef enum:  # the chart's scratch buffers, after those of decoding and climbing
+    FAMILIES = 20
+    GRAND_SCORES
+
+# All that the features of one word's arc depend on.
+cdef struct Family:
+    i32 head, sibling, grandparent, crosses
+
+
+cdef class Decoder:
+    """One thread's parser for one batch, whose `candidates` come from `prune`.
+
+    `prior` weighs the pruner's own scores. `load` a sentence before asking about it.
+    """
+
+    cdef Scorer scorer
+    cdef Chart chart
+    cdef const u32[:, ::1] atoms
+    cdef const i32[::1] offsets, starts, heads, backbone
+    cdef const f32[::1] pruner_scores
+    cdef f32 prior
+    cdef Py_ssize_t row  # of the loaded sentence's first word
+    cdef f32[::1] tally
+
+    def __init__(self, Scorer scorer, atoms, offsets, candidates, f32 prior=0):
+        self.scorer, self.chart, self.prior = scorer, Chart(), prior
+        self.atoms, self.offsets = atoms, offsets
+        self.starts, self.heads, self.pruner_scores, self.backbone = candidates
+
+    def parse(self):
+        """The heads of all the words of the batch."""
+        result = np.empty(self.atoms.shape[0], np.int32)
+        cdef i32[::1] heads = result
+        cdef Py_ssize_t sentence
+        with nogil:
+            for sentence in range(self.offsets.shape[0] - 1):
+                self.score_parts(sentence)
+                self.reset_bonuses()
+                self.search(&self.backbone[self.row])
+                self.chart.read(&heads[self.row])
+        return result
+
+    def load(self, Py_ssize_t sentence):
+        with nogil:
+            self.score_parts(sentence)
+
+    def best(self, const f32[::1] bonuses=None, const i32[::1] fallback=None, bint crossing=True):
+        """The best tree found and its score, with one bonus for each of the sentence's arcs.
+
+        Where no projective tree is allowed, the search starts from `fallback` or the backbone.
+        Without `crossing` it is exact, and then gives minus infinity.
+        """
+        result = np.empty(self.chart.n, np.int32)
+        cdef i32[::1] heads = result
+        cdef const i32* start = &self.backbone[self.row] if fallback is None else &fallback[0]
+        cdef int a
+        cdef f32 score
+        self.reset_bonuses()
+        if bonuses is not None:
+            for a in range(self.chart.count):
+                self.chart.arcs[a].bonus += bonuses[a]
+        with nogil:
+            if crossing:
+                self.search(start)
+            else:
+                self.chart.choose(start)
+                self.chart.decode()
+            score = tree_score(self.chart)
+            self.chart.read(&heads[0])
+        return result, score
+
+    def score(self, const i32[::1] heads):
+        """The score of a tree of kept arcs."""
+        self.reset_bonuses()
+        self.chart.choose(&heads[0])
+        return tree_score(self.chart)
+
+    def votes(self, const i32[::1] heads, int samples, f32 noise):
+        """For each word, in how many of `samples` parses with jittered scores it keeps its head."""
+        result = np.zeros(self.chart.n, np.int32)
+        cdef i32[::1] votes = result
+        cdef int sample, a, word
+        cdef u32 bits
+        cdef Arc* arc
+        with nogil:
+            for sample in range(samples):
+                self.reset_bonuses()
+                for a in range(self.chart.count):
+                    arc = self.chart.arcs + a
+                    bits = td_mix(td_mix(<u32>sample << 22 ^ arc.head << 11 ^ arc.dependent) + 1)
+                    arc.bonus += noise * (<int>((bits >> 16) + (bits & 65535)) - 65535) / 65535
+                self.search(&heads[0])
+                for word in range(self.chart.n):
+                    votes[word] += self.chart.arcs[self.chart.chosen[word + 1]].head == heads[word]
+        return result
+
+    def difference(self, const i32[::1] gold, const i32[::1] other):
+        """The features of the tree `gold` less those of `other`, as (indices, values)."""
+        cdef int n = self.chart.n, word, i, split, count = 0
+        cdef Family* families = <Family*>self.chart.reserve(FAMILIES, 2 * n * sizeof(Family))
+        cdef const u32* listed
+        if self.tally is None:
+            self.tally = np.zeros(self.scorer.mask + 1, np.float32)
+        with nogil:
+            self.describe(&gold[0], families)
+            self.describe(&other[0], families + n)
+            self.scorer.start_listing(2 * n)
+            for word in range(n):
+                self.list_features(word + 1, families[word], families[n + word])
+            split = self.scorer.listed_count
+            for word in range(n):
+                self.list_features(word + 1, families[n + word], families[word])
+            listed = self.scorer.stop_listing()
+            for i in range(self.scorer.listed_count):
+                self.tally[listed[i]] += 1 if i < split else -1
+        result = np.empty(self.scorer.listed_count, np.uint32), np.empty(
+            self.scorer.listed_count, np.float32
+        )
+        cdef u32[::1] indices = result[0]
+        cdef f32[::1] values = result[1]
+        for i in range(self.scorer.listed_count):
+            if self.tally[listed[i]]:
+                indices[count], values[count] = listed[i], self.tally[listed[i]]
+                self.tally[listed[i]] = 0
+                count += 1
+        return result[0][:count], result[1][:count]
+
+    cdef int search(self, const i32* fallback) except -1 nogil:
+        cdef bint stuck = self.chart.decode() == -INFINITY
+        if stuck:
+            self.chart.choose(fallback)
+        if stuck or self.scorer.groups[CROSSING].count:
+            climb(self.chart)
+        return 0
+
+    cdef void reset_bonuses(self) noexcept nogil:
+        cdef int a
+        for a in range(self.chart.count):
+            self.chart.arcs[a].bonus = self.prior * self.pruner_scores[self.starts[self.row] + a]
+
+    cdef int score_parts(self, Py_ssize_t sentence) except -1 nogil:
+        cdef Words words = sentence_at(self.atoms, self.offsets, sentence)
+        cdef int a
+        self.row = self.offsets[sentence]
+        self.scorer.load(words)
+        self.chart.lay_out(words.count, &self.starts[self.row], &self.heads[0])
+        cdef f32* grand = <f32*>self.chart.reserve(GRAND_SCORES, words.count * sizeof(f32))
+        for a in range(self.chart.count):
+            score_arc_parts(self.scorer, self.chart, self.chart.arcs + a, grand)
+        return 0
+
+    cdef int describe(self, const i32* heads, Family* families) except -1 nogil:
+        self.chart.choose(heads)
+        cdef const i32* crosses = mark_crossing(self.chart)
+        cdef int word, head, sibling, step
+        for word in range(1, self.chart.n + 1):
+            head = heads[word - 1]
+            step = 1 if head > word else -1
+            sibling = word + step
+            while sibling != head and heads[sibling - 1] != head:
+                sibling += step
+            families[word - 1] = Family(
+                head, NOBODY if sibling == head else sibling,
+                heads[head - 1] if head else NOBODY, crosses[word],
+            )
+        return 0
+
+    cdef void list_features(self, int word, Family own, Family other) noexcept nogil:
+        """List the features of a word's arc, unless the other tree has the very same."""
+        cdef u32 shape
+        if (
+            own.head == other.head and own.sibling == other.sibling
+            and own.grandparent == other.grandparent and own.crosses == other.crosses
+        ):
+            return
+        self.scorer.score_arc(own.head, word, &shape)
+        self.scorer.join(own.head, word)
+        self.scorer.score_sibling(own.sibling, word, shape)
+        self.scorer.score_grandparent(own.grandparent, own.head, shape)
+        self.scorer.score_grandsibling(own.grandparent, own.head, shape)
+        if own.crosses:
+            self.scorer.score_crossing(own.head, word, shape)
+
+
+cdef inline int grandparent_at(Chart chart, int head, int g) noexcept nogil:
+    return chart.arcs[chart.first[head] + g].head if head else NOBODY
+
+
+cdef void score_arc_parts(Scorer scorer, Chart chart, Arc* arc, f32* grand) noexcept nogil:
+    cdef int head = arc.head, word = arc.dependent, count = grandparents(chart, head), g, rank
+    cdef const i32* earlier = siblings(chart, arc)
+    cdef f32* parts = chart.parts + arc.parts
+    cdef u32 shape
+    cdef f32 score = scorer.score_arc(head, word, &shape)
+    arc.crossing = scorer.score_crossing(head, word, shape)
+    scorer.join(head, word)
+    for g in range(count):
+        grand[g] = score + scorer.score_grandparent(grandparent_at(chart, head, g), head, shape)
+    for rank in range(arc.rank + 1):
+        score = scorer.score_sibling(
+            chart.arcs[earlier[rank - 1]].dependent if rank else NOBODY, word, shape
+        )
+        for g in range(count):
+            parts[g] = grand[g] + score
+        if scorer.groups[GRANDSIBLING].count:
+            for g in range(count):
+                parts[g] += scorer.score_grandsibling(grandparent_at(chart, head, g), head, shape)
+        parts += count

@@ -1,0 +1,46 @@
+from libc.stdint cimport uint64_t
+
+from tridep.kernels.keys cimport KeyMaker, Words
+from tridep.kernels.scratch cimport Scratch
+from tridep.kernels.types cimport f32, i16, i32, u8, u32
+from tridep.kernels.vector cimport td_ops
+
+cdef enum:  # kinds of part
+    ARC, BETWEEN, CROSSING, SIBLING, GRANDPARENT, GRANDSIBLING, PART_KINDS
+
+cdef struct Group:
+    int start, count  # its keys in a word's row: `count` for each role in turn
+
+# What lies between a word and a head.
+cdef struct Gap:
+    uint64_t tags
+    u8 counts[64]
+    int puncts, verbs, conjunctions
+
+
+cdef class Scorer(Scratch):
+    cdef KeyMaker maker
+    cdef const u32[::1] shape_masks
+    cdef Group groups[PART_KINDS]
+    cdef const i16[::1] quantised
+    cdef const f32[::1] exact
+    cdef bint is_exact
+    cdef public f32 scale
+    cdef u32 mask
+    cdef const td_ops* ops
+    cdef Words words
+    cdef u32* keys
+    cdef u32* joined
+    cdef u32* listed  # while this is set, features are listed instead of summed
+    cdef int listed_count
+
+    cdef int load(self, Words words) except -1 nogil
+    cdef void score_heads(self, int dependent, f32* scores) noexcept nogil
+    cdef f32 score_arc(self, int head, int dependent, u32* shape) noexcept nogil
+    cdef f32 score_crossing(self, int head, int dependent, u32 shape) noexcept nogil
+    cdef void join(self, int head, int dependent) noexcept nogil
+    cdef f32 score_sibling(self, int sibling, int dependent, u32 shape) noexcept nogil
+    cdef f32 score_grandparent(self, int grandparent, int head, u32 shape) noexcept nogil
+    cdef f32 score_grandsibling(self, int grandparent, int head, u32 shape) noexcept nogil
+    cdef int start_listing(self, int words) except -1 nogil
+    cdef const u32* stop_listing(self) noexcept nogil

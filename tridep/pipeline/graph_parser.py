@@ -1,0 +1,89 @@
+"""The default parser: prune the arcs, decode with siblings and grandparents, then label."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from tridep.arrays import F32, I16, I32
+from tridep.errors import require
+from tridep.features.batch import Batch
+from tridep.features.templates import PartTemplates
+from tridep.kernels.graph import Decoder
+from tridep.kernels.pruning import prune
+from tridep.kernels.scorer import Scorer
+from tridep.pipeline.checks import require_table
+from tridep.pipeline.labeller import Labeller
+from tridep.pipeline.parser import Parser, Trees
+
+OVERHANG = 1  # the vector path reads 16-bit weights in pairs
+MOST_HEADS = 32
+
+
+@dataclass
+class PartWeights:
+    """Hashed weights for the parts of a tree. A sum of them times `scale` is a score."""
+
+    templates: dict[str, list[str]]
+    weights: I16
+    scale: float
+    compiled: PartTemplates = field(init=False)
+
+    def __post_init__(self) -> None:
+        require_table(self.weights, OVERHANG)
+        require(1e-12 < self.scale < 1e6, "a parser's scale is out of range")
+        self.compiled = PartTemplates(self.templates)
+
+    def scorer(self) -> Scorer:
+        return self.compiled.scorer(self.weights, self.scale)
+
+
+class Candidates(NamedTuple):
+    """Word w may have the heads `heads[starts[w]:starts[w + 1]]`. `backbone` is a tree of them."""
+
+    starts: I32
+    heads: I32
+    scores: F32
+    backbone: I32
+
+
+@dataclass
+class Pruner:
+    """Keeps each word's `most` best heads, of those within `margin` logits of its best."""
+
+    parts: PartWeights
+    most: int
+    margin: float
+
+    def __post_init__(self) -> None:
+        require(0 < self.most <= MOST_HEADS and 0 <= self.margin < 1e6, "the pruner is malformed")
+
+    def prune(self, batch: Batch, given: I32 | None = None, extra: I32 | None = None) -> Candidates:
+        """`given` heads are binding where they are not -1, and hold no cycle and at most one root."""
+        scorer = self.parts.scorer()
+        return Candidates(
+            *prune(scorer, batch.atoms, batch.offsets, self.most, self.margin, given, extra)
+        )
+
+
+@dataclass
+class GraphParser(Parser):
+    """`prior` weighs the pruner's scores in. `calibration` turns evidence into confidence."""
+
+    pruner: Pruner
+    parts: PartWeights
+    labeller: Labeller
+    prior: float = 0.0
+    calibration: list[float] | None = None
+
+    def __post_init__(self) -> None:
+        require(0 <= self.prior < 1e6, "the pruner's weight is out of range")
+
+    @property
+    def label_count(self) -> int:
+        return self.labeller.label_count
+
+    def decoder(self, batch: Batch, candidates: Candidates) -> Decoder:
+        return Decoder(self.parts.scorer(), batch.atoms, batch.offsets, candidates, self.prior)
+
+    def parse(self, batch: Batch, given: I32 | None = None) -> Trees:
+        heads = self.decoder(batch, self.pruner.prune(batch, given)).parse()
+        return Trees(heads, self.labeller.label(batch, heads))

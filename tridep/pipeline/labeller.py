@@ -1,0 +1,40 @@
+"""The labeller, which sees each word's relatives in the finished tree."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from tridep.arrays import I32, U32
+from tridep.features.batch import COLUMN, Batch
+from tridep.features.templates import compile_keys
+from tridep.kernels.keys import KeyMaker
+from tridep.kernels.relatives import ROLES, TREE_ATOMS, find_relatives
+from tridep.pipeline.classifier import Classifier
+from tridep.pipeline.parser import ROOT_LABEL
+
+
+def label_keys(maker: KeyMaker, batch: Batch, heads: I32) -> U32:
+    roles = find_relatives(batch.atoms, batch.offsets, heads, COLUMN[TREE_ATOMS[0]])
+    return maker.keys(batch.atoms, batch.offsets, roles)
+
+
+@dataclass
+class Labeller:
+    """Class c is label c + 1, since the root's label is no choice. No classifier, no labels."""
+
+    classifier: Classifier | None
+    _maker: KeyMaker = field(init=False)
+
+    def __post_init__(self) -> None:
+        if self.classifier is not None:
+            self._maker = compile_keys(self.classifier.templates, ROLES)
+
+    @property
+    def label_count(self) -> int:
+        return 1 + len(self.classifier or ())
+
+    def label(self, batch: Batch, heads: I32) -> I32:
+        if self.classifier is None:
+            return np.full_like(heads, ROOT_LABEL)
+        labels = self.classifier.best(label_keys(self._maker, batch, heads)) + 1
+        return np.where(heads == 0, ROOT_LABEL, labels).astype(np.int32)

@@ -1,0 +1,31 @@
+"""What every dependency parser offers."""
+
+from abc import ABC, abstractmethod
+from typing import NamedTuple
+
+from tridep.arrays import I32
+from tridep.features.batch import Batch
+
+ROOT_LABEL = 0
+UNKNOWN = -1  # a head or label that is not given
+
+
+class Trees(NamedTuple):
+    """A head and a label for each word of a batch. Labels index the model's list of them."""
+
+    heads: I32
+    labels: I32
+
+
+class Parser(ABC):
+    @abstractmethod
+    def parse(self, batch: Batch) -> Trees:
+        """One tree for each tagged sentence, with one root, which alone has `ROOT_LABEL`.
+
+        In a model without labels, every word has that label.
+        """
+
+    @property
+    @abstractmethod
+    def label_count(self) -> int:
+        """Every label that `parse` gives is below this."""

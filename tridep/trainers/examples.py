@@ -1,0 +1,96 @@
+"""What a method's trainer is given."""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tridep.arrays import I32
+from tridep.features.batch import Batch
+from tridep.pipeline.parser import ROOT_LABEL, UNKNOWN, Parser, Trees
+from tridep.progress import Report
+from tridep.sentence import Sentence
+from tridep.trainers.presets import Preset
+
+
+@dataclass
+class Examples:
+    """Tagged sentences and their trees, in which a head or label may be `UNKNOWN`."""
+
+    batch: Batch
+    heads: I32
+    labels: I32
+
+    @classmethod
+    def of(cls, batch: Batch, sentences: Sequence[Sentence], labels: list[str]) -> Examples:
+        index = {label: i for i, label in enumerate(labels)}
+        heads = np.array([h for s in sentences for h in single_root(s.heads)], np.int32)
+        ids = np.array([index.get(d, UNKNOWN) for s in sentences for d in s.deprels], np.int32)
+        ids[(ids == ROOT_LABEL) & (len(labels) > 1)] = UNKNOWN
+        ids[heads == 0] = ROOT_LABEL
+        return cls(batch, heads, ids)
+
+    @classmethod
+    def join(cls, parts: Sequence[Examples]) -> Examples:
+        return cls(
+            Batch.join([part.batch for part in parts]),
+            np.concatenate([part.heads for part in parts]),
+            np.concatenate([part.labels for part in parts]),
+        )
+
+    def __len__(self) -> int:
+        return len(self.batch)
+
+    def take(self, sentences: np.ndarray) -> Examples:
+        rows = self.batch.rows(sentences)
+        return Examples(self.batch.take(sentences), self.heads[rows], self.labels[rows])
+
+    def attachment(self, trees: Trees) -> tuple[float, float]:
+        """UAS and LAS of `trees` over the known heads, with whole labels."""
+        attached = trees.heads == self.heads
+        known = max(1, np.count_nonzero(self.heads != UNKNOWN))
+        labelled = attached & (trees.labels == self.labels)
+        return 100 * int(attached.sum()) / known, 100 * int(labelled.sum()) / known
+
+
+def single_root(heads: Sequence[int | None]) -> list[int]:
+    """Heads as integers. Roots after the first are left for the parser to attach."""
+    root = heads.index(0) if 0 in heads else None
+    return [head or (0 if i == root else UNKNOWN) for i, head in enumerate(heads)]
+
+
+@dataclass(frozen=True)
+class Run:
+    """The settings that every stage of one training shares."""
+
+    preset: Preset
+    seed: int
+    threads: int
+    report: Report
+
+    def random(self, purpose: str) -> np.random.Generator:
+        """A generator that depends on the seed and `purpose`, and not on the order of threads."""
+        return np.random.default_rng([self.seed, zlib.crc32(purpose.encode())])
+
+
+@dataclass
+class TrainingData:
+    """The tags in `train` are jackknifed, unless the user asked for gold tags.
+
+    `raw(sentences)` gives a seeded sample of at most that many raw sentences, tagged, in
+    batches. `start` is the parser to go on from.
+    """
+
+    train: Examples
+    dev: Examples
+    labels: list[str]
+    raw: Callable[[int], Iterator[Batch]] | None = None
+    start: Parser | None = None
+
+
+def folds(sentences: int, count: int) -> np.ndarray:
+    """The fold of each sentence. Folds are runs, so that a document's words stay in one."""
+    return np.arange(sentences) * min(count, sentences) // sentences

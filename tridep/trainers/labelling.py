@@ -1,0 +1,35 @@
+"""Trains the labeller."""
+
+import numpy as np
+
+from tridep.features.templates import compile_keys
+from tridep.kernels.relatives import ROLES
+from tridep.pipeline.labeller import Labeller, label_keys
+from tridep.pipeline.parser import ROOT_LABEL
+from tridep.trainers.examples import Examples, Run
+from tridep.trainers.softmax import Problem, Schedule, Start
+
+SCHEDULE = Schedule(epochs=6, rate=0.15, dropout=0.3, most_bits=21)
+
+
+def train_labeller(
+    examples: Examples,
+    label_count: int,
+    run: Run,
+    templates: list[str] | None = None,
+    start: Labeller | None = None,
+) -> Labeller:
+    """Learn from whole trees: `complete` fills in unknown heads. Unknown labels are passed over."""
+    if label_count == 1:
+        return Labeller(None)
+    classes = np.arange(label_count - 1)
+    resumed = None
+    if start and start.classifier:
+        resumed = Start(start.classifier, np.where(classes < len(start.classifier), classes, -1))
+        templates = start.classifier.templates
+    templates = templates or run.preset.labeller
+    keys = label_keys(compile_keys(templates, ROLES), examples.batch.copy(), examples.heads)
+    groups = np.array([0, len(classes)], np.int32)
+    problem = Problem(templates, keys, examples.labels[:, None] - 1, groups, resumed)
+    rows = np.flatnonzero(examples.labels > ROOT_LABEL)
+    return Labeller(problem.fit(rows, SCHEDULE, run.random("labeller")))

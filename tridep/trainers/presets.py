@@ -1,0 +1,55 @@
+"""The trade-offs between speed and accuracy that `--preset` names."""
+
+from dataclasses import dataclass, replace
+
+from tridep.features import parsing, tagging
+
+CLUSTER_ATOMS = ("cluster", "casing")
+
+
+@dataclass(frozen=True)
+class Preset:
+    name: str
+    tagger: list[list[str]]  # templates for each pass
+    pruner: dict[str, list[str]]
+    parser: dict[str, list[str]]
+    labeller: list[str]
+    heads: int  # the most that the pruner keeps for a word
+    margin: float  # and how many logits below the best
+
+    def without_clusters(self) -> "Preset":
+        return replace(
+            self,
+            tagger=[_unclustered(templates) for templates in self.tagger],
+            pruner={kind: _unclustered(templates) for kind, templates in self.pruner.items()},
+            parser={kind: _unclustered(templates) for kind, templates in self.parser.items()},
+            labeller=_unclustered(self.labeller),
+        )
+
+
+def _unclustered(templates: list[str]) -> list[str]:
+    return [text for text in templates if not any(atom in text for atom in CLUSTER_ATOMS)]
+
+
+_DEFAULT = Preset(
+    "default",
+    [tagging.FIRST_PASS, tagging.SECOND_PASS],
+    parsing.PRUNER,
+    parsing.PARSER,
+    parsing.LABELLER,
+    heads=6,
+    margin=4.5,
+)
+PRESETS = {
+    "fast": Preset(
+        "fast",
+        [tagging.FAST],
+        parsing.FAST_PRUNER,
+        parsing.FAST_PARSER,
+        parsing.FAST_LABELLER,
+        heads=3,
+        margin=3.0,
+    ),
+    "default": _DEFAULT,
+    "accurate": replace(_DEFAULT, name="accurate", heads=10, margin=6.0),
+}

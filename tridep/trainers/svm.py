@@ -1,0 +1,101 @@
+"""The structured SVM: online steps on the hinge loss, with cost-augmented decoding."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Literal
+
+import numpy as np
+
+from tridep.arrays import F32
+from tridep.errors import UsageError
+from tridep.features.templates import PartTemplates
+from tridep.kernels.graph import Decoder
+from tridep.pipeline.graph_parser import Candidates, GraphParser, PartWeights, Pruner
+from tridep.pipeline.parser import UNKNOWN
+from tridep.progress import Progress
+from tridep.trainers.examples import Examples, Run, TrainingData
+from tridep.trainers.labelling import train_labeller
+from tridep.trainers.pruning import complete, drop_words, first_weights, prune_all, train_pruner
+from tridep.trainers.tables import quantise
+from tridep.trainers.updates import PassiveAggressive, Subgradient, Weights
+from tridep.trainers.workers import checkpoint, run_all
+
+WORD_DROPOUT = 0.15
+WIDER = 2  # training keeps more heads, since the pruner has seen these sentences
+PRIOR = 0.0
+
+
+@dataclass(frozen=True)
+class Options:
+    epochs: int = field(default=8, metadata={"help": "passes over the treebank"})
+    update: Literal["passive-aggressive", "subgradient"] = field(
+        default="passive-aggressive", metadata={"help": "the update rule"}
+    )
+    step: float = field(
+        default=0.01, metadata={"help": "the longest step: C, or the first subgradient step"}
+    )
+    alpha: float = field(default=1.0, metadata={"help": "the subgradient rule's regulariser α"})
+
+    def __post_init__(self) -> None:
+        if self.epochs < 1 or self.step <= 0 or self.alpha < 0:
+            raise UsageError("--epochs and --step must be above 0, and --alpha must not be below.")
+
+
+def train(data: TrainingData, options: Options, run: Run) -> GraphParser:
+    """Train the pruner, the parser and the labeller, with the templates of `run.preset`."""
+    start = data.start if isinstance(data.start, GraphParser) else None
+    pruner = train_pruner(data.train, run, start.pruner if start else None)
+    whole = complete(data.train, pruner)
+    tasks = [
+        partial(train_parts, data.train, whole, pruner, options, run, start),
+        partial(train_labeller, whole, len(data.labels), run, start=start and start.labeller),
+    ]
+    parts, labeller = run_all(tasks, run.threads)  # type: ignore[arg-type,var-annotated]
+    return GraphParser(pruner, parts, labeller, PRIOR)
+
+
+def train_parts(
+    examples: Examples,
+    whole: Examples,
+    pruner: Pruner,
+    options: Options,
+    run: Run,
+    start: GraphParser | None,
+) -> PartWeights:
+    """`whole` has a tree for each of the `examples` that agrees with its known heads."""
+    templates = start.parts.templates if start else run.preset.parser
+    weights = Weights(first_weights(start and start.parts, 64 * len(examples.heads), 21))
+    scorer = PartTemplates(templates).scorer(weights.values)
+    rule = (
+        Subgradient(options.step, options.alpha, len(examples))
+        if options.update == "subgradient"
+        else PassiveAggressive(options.step)
+    )
+    wider = replace(pruner, most=pruner.most + WIDER, margin=pruner.margin + WIDER / 2)
+    candidates = prune_all(wider, examples.batch, extra=whole.heads)
+    costs = hamming_costs(examples, candidates)
+    forbidden = np.where(costs > 0, np.float32(-np.inf), np.float32(0))
+    random = run.random("svm")
+    for epoch in range(options.epochs):
+        batch = drop_words(examples.batch, WORD_DROPOUT, random)
+        decoder = Decoder(scorer, batch.atoms, batch.offsets, candidates)
+        for sentence in random.permutation(len(batch)).tolist():
+            checkpoint()
+            words = batch.span(sentence)
+            arcs = slice(candidates.starts[words.start], candidates.starts[words.stop])
+            gold, known = whole.heads[words], examples.heads[words] != UNKNOWN
+            scorer.scale = weights.scale
+            decoder.load(sentence)
+            if not known.all():
+                gold, _ = decoder.best(forbidden[arcs], gold)
+            rival, _ = decoder.best(costs[arcs])
+            cost = np.count_nonzero((rival != gold) & known)
+            rule.step(weights, *decoder.difference(gold, rival), cost)
+        run.report(Progress("parser", epoch + 1, options.epochs))
+    return PartWeights(templates, *quantise(weights.mean(), np.int16, 255))
+
+
+def hamming_costs(examples: Examples, candidates: Candidates) -> F32:
+    """1 for each kept arc that is known to be wrong."""
+    right = np.repeat(examples.heads, np.diff(candidates.starts))
+    return ((right != UNKNOWN) & (candidates.heads != right)).astype(np.float32)

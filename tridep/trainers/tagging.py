@@ -1,0 +1,63 @@
+"""Trains the tagger, and tags the treebank by jackknifing for the stages after it."""
+
+from functools import partial
+
+import numpy as np
+
+from tridep.arrays import I32
+from tridep.features.batch import Batch
+from tridep.features.templates import compile_keys
+from tridep.pipeline.classifier import Classifier
+from tridep.pipeline.tagger import Tagger, choose
+from tridep.pipeline.tagset import Tagset
+from tridep.progress import Progress
+from tridep.trainers.examples import Run, folds
+from tridep.trainers.softmax import Problem, Schedule, Start
+from tridep.trainers.tagsets import class_names
+from tridep.trainers.workers import run_all
+
+FOLDS = 4
+SCHEDULE = Schedule(epochs=5, rate=0.2, dropout=0.3, most_bits=21)
+DOUBT = 2.0
+
+
+def train_tagger(
+    batch: Batch, tagset: Tagset, combinations: I32, run: Run, start: Tagger | None = None
+) -> Tagger:
+    """Leaves in `batch`, for each word, the tags of a tagger that never saw its sentence."""
+    classes = tagset.combinations[combinations]
+    if tagset.filled[0]:
+        classes[classes[:, 0] == tagset.upos_class["_"]] = -1  # an untagged word teaches nothing
+    fold_of = np.repeat(folds(len(batch), FOLDS), batch.lengths)
+    held_out = [np.flatnonzero(fold_of == fold) for fold in np.unique(fold_of)]
+    templates = [old.templates for old in start.passes] if start else run.preset.tagger
+    passes = []
+    for number, texts in enumerate(templates):
+        run.report(Progress("tagger", number, len(templates)))
+        keys = compile_keys(texts).keys(batch.atoms, batch.offsets)
+        problem = Problem(texts, keys, classes, tagset.groups, _start(start, number, tagset))
+        tasks = [
+            partial(_fit_without, problem, rows, run.random(f"tagger {number} {fold}"))
+            for fold, rows in enumerate([np.empty(0, int), *held_out])
+        ]
+        whole, *partial_ones = run_all(tasks, run.threads)
+        passes.append(whole)
+        predicted = np.empty_like(combinations)
+        for rows, classifier in zip(held_out, partial_ones):
+            scores = classifier.scores(keys[rows])
+            predicted[rows], batch["rival"][rows] = choose(tagset, scores, DOUBT / classifier.scale)
+        tagset.mark_combinations(batch, predicted)
+    run.report(Progress("tagger", len(templates), len(templates)))
+    return Tagger(tagset, passes, [DOUBT] * len(passes))
+
+
+def _fit_without(problem: Problem, rows: np.ndarray, random: np.random.Generator) -> Classifier:
+    return problem.fit(np.delete(np.arange(len(problem.keys)), rows), SCHEDULE, random)
+
+
+def _start(tagger: Tagger | None, number: int, tagset: Tagset) -> Start | None:
+    if tagger is None:
+        return None
+    old = {name: c for c, name in enumerate(class_names(tagger.tagset.decisions))}
+    classes = [old.get(name, -1) for name in class_names(tagset.decisions)]
+    return Start(tagger.passes[number], np.array(classes))
