@@ -17,16 +17,22 @@ FLAGS = {
     "debug": ["-O0", "-g0"],
     "sanitize": ["-O1", "-g", *SANITIZERS],
 }[BUILD]
+SHARED = "tridep.kernels._cython"  # Cython's own helpers, compiled once and not in every module
 
-extensions = [
-    Extension(
-        ".".join(source.with_suffix("").parts),
-        [source.as_posix()],
+
+def extension(name: str, sources: list[str]) -> Extension:
+    return Extension(
+        name,
+        sources,
         include_dirs=["csrc"],
         # A fused multiply-add rounds differently, and every CPU must give the same result.
         extra_compile_args=[*FLAGS, "-ffp-contract=off"],
         extra_link_args=SANITIZERS if BUILD == "sanitize" else [],
     )
+
+
+extensions = [extension(SHARED, [])] + [
+    extension(".".join(source.with_suffix("").parts), [source.as_posix()])
     for source in sorted(Path("tridep").rglob("*.pyx"))
 ]
 
@@ -34,7 +40,10 @@ setup(
     ext_modules=cythonize(
         extensions,
         build_dir=f"build/{BUILD}/cython",
+        shared_utility_qualified_name=SHARED,
         compiler_directives={
+            "auto_pickle": False,
+            "binding": False,
             "language_level": 3,
             "boundscheck": BUILD != "release",
             "initializedcheck": BUILD != "release",

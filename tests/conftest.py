@@ -2,7 +2,10 @@ import os
 from pathlib import Path
 
 import pytest
+import toy
 from hypothesis import settings
+
+import tridep
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("quick")
@@ -14,3 +17,9 @@ def data():
     if "TRIDEP_DATA" not in os.environ:
         pytest.skip("set TRIDEP_DATA to the folder of treebanks")
     return Path(os.environ["TRIDEP_DATA"])
+
+
+@pytest.fixture(scope="session")
+def model():
+    """The default method, trained on the toy treebank."""
+    return tridep.train(toy.treebank(200), dev=toy.treebank(40, seed=1))

@@ -37,7 +37,7 @@ cdef class Decoder:
 
     def __init__(self, Scorer scorer, atoms, offsets, candidates, f32 prior=0):
         self.scorer, self.chart, self.prior = scorer, Chart(), prior
-        self.atoms, self.offsets = atoms, offsets
+        self.atoms, self.offsets, self.tally = atoms, offsets, None
         self.starts, self.heads, self.pruner_scores, self.backbone = candidates
 
     def parse(self):

@@ -16,6 +16,7 @@ from tridep.pipeline.parser import Parser, Trees
 
 OVERHANG = 1  # the vector path reads 16-bit weights in pairs
 MOST_HEADS = 32
+EVIDENCE = 8  # kinds of it that confidence weighs
 
 
 @dataclass
@@ -76,6 +77,9 @@ class GraphParser(Parser):
 
     def __post_init__(self) -> None:
         require(0 <= self.prior < 1e6, "the pruner's weight is out of range")
+        weights = [0.0] * EVIDENCE if self.calibration is None else self.calibration
+        fits = len(weights) == EVIDENCE and max(map(abs, weights)) < 1e6
+        require(fits, "the calibration is malformed")
 
     @property
     def label_count(self) -> int:

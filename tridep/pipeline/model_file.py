@@ -28,6 +28,22 @@ DTYPES = {"|i1", "|u1", "<i2", "<i4", "<u4", "<i8", "<f4", "<f8"}
 # Class name to module. The names are part of the format; the modules may move.
 PARTS = {
     "Pipeline": "tridep.pipeline.pipeline",
+    "DependencyAnalyzer": "tridep.pipeline.dependencies",
+    "PhraseAnalyzer": "tridep.pipeline.phrases",
+    "Tokenizer": "tridep.pipeline.tokenizer",
+    "Segmenter": "tridep.pipeline.segmenter",
+    "Gate": "tridep.pipeline.segmenter",
+    "Multiwords": "tridep.pipeline.multiwords",
+    "Classifier": "tridep.pipeline.classifier",
+    "KeyMap": "tridep.pipeline.key_map",
+    "Lexicon": "tridep.pipeline.lexicon",
+    "Tagset": "tridep.pipeline.tagset",
+    "Tagger": "tridep.pipeline.tagger",
+    "Lemmatizer": "tridep.pipeline.lemmatizer",
+    "Labeller": "tridep.pipeline.labeller",
+    "PartWeights": "tridep.pipeline.graph_parser",
+    "Pruner": "tridep.pipeline.graph_parser",
+    "GraphParser": "tridep.pipeline.graph_parser",
 }
 
 
@@ -42,7 +58,9 @@ def pack(part: object) -> bytes:
             "Train on less data or with a smaller preset."
         )
     body = zlib.compress(text + arrays)
-    return HEADER.pack(MAGIC, FORMAT_VERSION, zlib.crc32(body), len(body), len(text), unpacked) + body
+    return (
+        HEADER.pack(MAGIC, FORMAT_VERSION, zlib.crc32(body), len(body), len(text), unpacked) + body
+    )
 
 
 def unpack(file: BinaryIO, kind: type, name: str) -> Any:

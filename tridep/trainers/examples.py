@@ -10,6 +10,7 @@ import numpy as np
 
 from tridep.arrays import I32
 from tridep.features.batch import Batch
+from tridep.pipeline.given import single_root
 from tridep.pipeline.parser import ROOT_LABEL, UNKNOWN, Parser, Trees
 from tridep.progress import Report
 from tridep.sentence import Sentence
@@ -54,12 +55,6 @@ class Examples:
         known = max(1, np.count_nonzero(self.heads != UNKNOWN))
         labelled = attached & (trees.labels == self.labels)
         return 100 * int(attached.sum()) / known, 100 * int(labelled.sum()) / known
-
-
-def single_root(heads: Sequence[int | None]) -> list[int]:
-    """Heads as integers. Roots after the first are left for the parser to attach."""
-    root = heads.index(0) if 0 in heads else None
-    return [head or (0 if i == root else UNKNOWN) for i, head in enumerate(heads)]
 
 
 @dataclass(frozen=True)

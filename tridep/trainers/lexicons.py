@@ -51,4 +51,6 @@ def _merge(known: Lexicon, keys: U32, entries: U32) -> Lexicon:
     merged = known.entries.copy()
     untagged = merged[places[old], AMBIGUITY] == 0
     merged[places[old][untagged], TAGGED] = entries[old][untagged, TAGGED]
-    return Lexicon(np.concatenate([known.keys, keys[~old]]), np.concatenate([merged, entries[~old]]))
+    return Lexicon(
+        np.concatenate([known.keys, keys[~old]]), np.concatenate([merged, entries[~old]])
+    )

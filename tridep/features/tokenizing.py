@@ -1,0 +1,34 @@
+"""Templates of the tokenizer and the lemmatizer."""
+
+from tridep.features.templates import listed
+
+# Over the gap between two characters: see `GAP_ATOMS`.
+GAPS = listed("""
+    w.l1, w.r1, w.l2, w.r2, w.l3, w.r3, w.l1 w.r1, w.l2 w.l1, w.r1 w.r2, w.l3 w.l2, w.r2 w.r3
+    w.l2 w.r1, w.l1 w.r2, w.l2 w.l1 w.r1, w.l1 w.r1 w.r2, w.l3 w.l2 w.l1, w.r1 w.r2 w.r3
+    w.kl1 w.kr1, w.kl2 w.kl1 w.kr1, w.kl1 w.kr1 w.kr2, w.kl3 w.kl2 w.kl1 w.kr1 w.kr2 w.kr3
+    w.kl1 w.r1, w.l1 w.kr1, w.repeats
+    w.left, w.right, w.left w.right, w.left_run, w.right_run, w.left_run w.right_run
+    w.left_run w.kr1 w.kr2, w.kl2 w.kl1 w.right_run
+    w.ending, w.starting, w.crossing, w.ending w.starting w.crossing
+    w.l1 w.ending w.crossing, w.r1 w.starting w.crossing
+    w.l1 w.starting w.crossing, w.r1 w.ending w.crossing
+""")
+
+# Over tokens: whether one ends a sentence, and whether it is several words.
+TOKENS = listed("""
+    w.form, w.lower w.spaced, w+1.form, w-1.lower, w+2.lower, w+1.lower w+2.lower
+    w.lower w+1.form, w-1.lower w.lower, w-1.lower w+1.form, w.shape w+1.form, w.lower w+1.shape
+    w-1.shape w.shape w.spaced w+1.shape, w.shape w+1.shape w+1.spaced w+2.shape
+    w-2.shape w-1.shape w-1.spaced w.shape w+1.shape, w-1.lower w.lower w+1.shape
+    w-1.length w-1.shape w.shape, w+1.shape w+2.shape w+3.shape, w+1.shape w+2.lower
+    w-2.lower w+1.shape, w-1.s2 w.shape, w+1.s3 w+1.shape, w+1.s2, w.s2, w.s3, w.s4, w.p2
+""")
+
+# The lemmatizer tries these in turn.
+LEMMAS = listed("""
+    w.form w.feats w.xpos, w.lower w.tag, w.lower w.upos
+    w.s5 w.feats w.xpos w.shape, w.s4 w.feats w.xpos w.shape, w.s3 w.feats w.xpos w.shape
+    w.s4 w.upos, w.p2 w.s1 w.feats w.xpos, w.s2 w.feats w.xpos w.shape, w.s3 w.upos
+    w.s1 w.feats w.xpos w.shape, w.s2 w.upos w.shape, w.feats w.xpos w.shape, w.upos
+""")

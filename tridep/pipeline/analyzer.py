@@ -1,0 +1,64 @@
+"""What follows the tokenizer: from sentences of words to sentences with trees."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tridep.errors import UsageError
+from tridep.sentence import Sentence
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of one parse."""
+
+    retag: bool = False
+    keep_heads: bool = False
+    confidence: bool = False
+    k_best: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.k_best is not None and not (isinstance(self.k_best, int) and self.k_best > 0):
+            raise UsageError(f"--k-best takes a whole number above 0, not {self.k_best!r}.")
+
+    def extras(self) -> list[str]:
+        """The flags asked for that not every method offers."""
+        asked = {
+            "keep-heads": self.keep_heads,
+            "confidence": self.confidence,
+            "k-best": self.k_best,
+        }
+        return [f"--{flag}" for flag, value in asked.items() if value]
+
+
+class Analyzer(ABC):
+    @abstractmethod
+    def analyze(self, sentences: Sequence[Sentence], request: Request) -> list[Sentence]:
+        """New sentences, one for each, or up to `k_best` in a row. None is empty or overlong."""
+
+    @abstractmethod
+    def join(self, whole: Sentence, pieces: list[Sentence]) -> None:
+        """Give `whole` one tree, made of the trees of its `pieces`."""
+
+    @abstractmethod
+    def knows(self, form: str) -> bool:
+        """Whether the treebank had this word."""
+
+    def offers(self, flag: str) -> bool:
+        return False
+
+
+def carried_over(sentence: Sentence, **columns: object) -> Sentence:
+    """A new sentence with `columns`, and a copy of all that does not belong to the old tree."""
+    return Sentence(
+        sentence.forms[:],
+        misc=sentence.misc[:],
+        comments=sentence.comments[:],
+        multiword_tokens=sentence.multiword_tokens[:],
+        starts=sentence.starts and sentence.starts[:],
+        ends=sentence.ends and sentence.ends[:],
+        source=sentence.source,
+        line=sentence.line,
+        on_one_line=sentence.on_one_line,
+        **columns,  # type: ignore[arg-type]
+    )

@@ -1,0 +1,166 @@
+"""A trained model, as users see it."""
+
+from __future__ import annotations
+
+import copy
+import io
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, partial
+from itertools import chain
+from typing import Any
+
+from tridep.errors import ModelError, UsageError
+from tridep.formats.files import FilePath, output_errors, path_text, replacing
+from tridep.pipeline.analyzer import Request
+from tridep.pipeline.batching import Item, batches, map_in_order, thread_count
+from tridep.pipeline.model_file import pack, unpack
+from tridep.pipeline.pipeline import Pipeline
+from tridep.sentence import Passage, Sentence, spell
+
+BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "models", "english.tridep")
+BATCH_WORDS = 4000
+SLOW_BATCH_WORDS = 200  # for work that takes far longer, so that Ctrl-C is soon heard
+
+
+class Model:
+    """A parser with its tokenizer and tagger. It never changes, so threads may share it."""
+
+    def __init__(self, pipeline: Pipeline) -> None:
+        self._pipeline = pipeline
+
+    @property
+    def info(self) -> dict[str, Any]:
+        """How the model was trained, and its dev scores."""
+        return copy.deepcopy(self._pipeline.info)
+
+    @cached_property
+    def checksum(self) -> str:
+        """The SHA-256 of the model's file."""
+        import hashlib
+
+        return hashlib.sha256(self._packed).hexdigest()
+
+    def parse(
+        self,
+        items: str | Iterable[Item],
+        *,
+        retag: bool = False,
+        keep_heads: bool = False,
+        confidence: bool = False,
+        k_best: int | None = None,
+        threads: int | None = None,
+    ) -> list[Sentence]:
+        """New sentences with trees, for a text or for many texts, lists of words or Sentences.
+
+        Tags in the input are kept unless `retag`, and heads and labels only with `keep_heads`.
+        `confidence` gives each word the probability that its head is right. `k_best` gives up
+        to that many sentences in a row for each, with their `rank` and `score`.
+        """
+        return list(self._stream(items, Request(retag, keep_heads, confidence, k_best), threads))
+
+    def stream(
+        self,
+        items: str | Iterable[Item],
+        *,
+        retag: bool = False,
+        keep_heads: bool = False,
+        confidence: bool = False,
+        k_best: int | None = None,
+        threads: int | None = None,
+        id_prefix: str = "",
+    ) -> Iterator[Sentence]:
+        """`parse`, lazily and in bounded memory. New sentence ids begin with `id_prefix`."""
+        request = Request(retag, keep_heads, confidence, k_best)
+        return self._stream(items, request, threads, id_prefix)
+
+    def split(self, forms: Sequence[str], spaces: Sequence[bool]) -> list[int]:
+        """The index after each sentence, given the tokens and whether a space follows each."""
+        if len(forms) != len(spaces):
+            raise UsageError("`split` needs one entry in `spaces` for each form.")
+        return self._pipeline.tokenizer.split(list(forms), spaces) if forms else []
+
+    def knows(self, form: str) -> bool:
+        """Whether the treebank had this word."""
+        return self._pipeline.analyzer.knows(form)
+
+    def save(self, path: FilePath) -> None:
+        with output_errors(path), replacing(path) as file:
+            file.write(self._packed)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_bytes, (self._packed,)
+
+    def __repr__(self) -> str:
+        return f"<tridep model, method {self._pipeline.info['method']}>"
+
+    @cached_property
+    def _packed(self) -> bytes:
+        return pack(self._pipeline)
+
+    def _stream(
+        self, items: str | Iterable[Item], request: Request, threads: int | None, prefix: str = ""
+    ) -> Iterator[Sentence]:
+        extras, method = request.extras(), self._pipeline.info["method"]
+        for flag in extras:
+            if not self._pipeline.analyzer.offers(flag):
+                raise UsageError(
+                    f"this model, of the method {method}, does not offer {flag}. "
+                    "Train one with the default method and preset."
+                )
+        if isinstance(items, str | Sentence | Passage):
+            items = [items]
+        elif isinstance(items, bytes) or not isinstance(items, Iterable):
+            raise UsageError(
+                f"cannot parse a {type(items).__name__}. Give a string, or `tridep.read(path)`."
+            )
+        size = SLOW_BATCH_WORDS if extras or method == "pcfgla" else BATCH_WORDS
+        work = partial(self._pipeline.run, request=request)
+        results = map_in_order(work, batches(items, size), thread_count(threads))
+        return _identified(chain.from_iterable(results), prefix)
+
+
+def load(path: FilePath | None = None) -> Model:
+    """The model in a file, or else the bundled English one."""
+    path = BUNDLED if path is None else path
+    try:
+        with open(path, "rb") as file:
+            return Model(unpack(file, Pipeline, path_text(path)))
+    except OSError as error:
+        raise ModelError(
+            f"cannot read the model {path_text(path)}: {error.strerror}. Check the path."
+        ) from None
+
+
+def _from_bytes(packed: bytes) -> Model:
+    return Model(unpack(io.BytesIO(packed), Pipeline, "the model"))
+
+
+def _identified(sentences: Iterator[Sentence], prefix: str) -> Iterator[Sentence]:
+    """Add the comments that valid CoNLL-U needs, and those of the k best trees."""
+    number = 0
+    for sentence in sentences:
+        comments, rank = sentence.comments, sentence.rank
+        number += rank is None or rank == 1
+        if not comments or sentence.comment("text") is None:
+            comments.append("# text = " + spell(sentence))
+        if len(comments) == 1 or sentence.comment("sent_id") is None:
+            comments.insert(len(comments) - 1, f"# sent_id = {prefix}{number}")
+        if rank is not None:
+            _add_rank(sentence)
+        yield sentence
+
+
+def _add_rank(sentence: Sentence) -> None:
+    keyed = [(line[1:].partition("=")[0].strip(), line) for line in sentence.comments]
+    suffix = "" if sentence.rank == 1 else f"-{sentence.rank}"
+    sentence.comments = [
+        *(
+            line.rstrip() + suffix if key == "sent_id" else line
+            for key, line in keyed
+            if key not in ("rank", "score")
+            and not (suffix and key.startswith(("newdoc", "newpar")))
+        ),
+        f"# rank = {sentence.rank}",
+        f"# score = {sentence.score}",
+    ]

@@ -1,0 +1,30 @@
+"""Tags and phrase-structure trees for a batch of sentences."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tridep.constituency.parser import PhraseParser
+from tridep.pipeline.analyzer import Analyzer, Request, carried_over
+from tridep.sentence import Sentence
+from tridep.tree import Tree
+
+
+@dataclass
+class PhraseAnalyzer(Analyzer):
+    parser: PhraseParser
+
+    def knows(self, form: str) -> bool:
+        return self.parser.knows(form)
+
+    def analyze(self, sentences: Sequence[Sentence], request: Request) -> list[Sentence]:
+        results = []
+        for sentence, tree in zip(sentences, self.parser.parse(sentences, request.retag)):
+            tags, lemmas = tree.tags(), [] if request.retag else sentence.lemmas[:]
+            results.append(
+                carried_over(sentence, lemmas=lemmas, upos=tags, xpos=tags[:], tree=tree)
+            )
+        return results
+
+    def join(self, whole: Sentence, pieces: list[Sentence]) -> None:
+        trees = [piece.tree for piece in pieces if piece.tree]
+        whole.tree = Tree(trees[0].label, [child for tree in trees for child in tree.children])

@@ -1,0 +1,68 @@
+"""All that a model holds, and its work on one batch of input."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from itertools import groupby
+from typing import Any
+
+from tridep import limits
+from tridep.errors import require, warn
+from tridep.pipeline.analyzer import Analyzer, Request, carried_over
+from tridep.pipeline.tokenizer import Tokenizer
+from tridep.sentence import Passage, Sentence, locate
+
+_COLUMNS = ("lemmas", "upos", "xpos", "feats", "deprels", "misc")
+
+
+@dataclass
+class Pipeline:
+    info: dict[str, Any]
+    tokenizer: Tokenizer
+    analyzer: Analyzer
+
+    def __post_init__(self) -> None:
+        require(isinstance(self.info.get("method"), str), "it names no method")
+
+    def run(self, items: Sequence[Sentence | Passage], request: Request) -> list[Sentence]:
+        sentences = tokenized(self.tokenizer, items)
+        results = []
+        for overlong, run in groupby(sentences, lambda s: len(s.forms) > limits.SENTENCE_WORDS):
+            if overlong:
+                results += [self._in_pieces(sentence, request) for sentence in run]
+            else:
+                results += self.analyzer.analyze(list(run), request)
+        return results
+
+    def _in_pieces(self, sentence: Sentence, request: Request) -> Sentence:
+        warn(
+            f"{locate(sentence)}: the sentence has {len(sentence):,} words, past the limit of "
+            f"{limits.SENTENCE_WORDS:,}, so it was parsed in pieces. Split it for a better tree."
+        )
+        size = limits.TEXT_SENTENCE_WORDS
+        pieces = [
+            parsed
+            for start in range(0, len(sentence), size)
+            for parsed in self.analyzer.analyze(
+                [_piece(sentence, start, start + size)], replace(request, k_best=None)
+            )
+        ]
+        whole = carried_over(sentence)
+        for name in (*_COLUMNS, *["confidences"] * request.confidence):
+            setattr(whole, name, [value for piece in pieces for value in getattr(piece, name)])
+        self.analyzer.join(whole, pieces)
+        return whole
+
+
+def tokenized(tokenizer: Tokenizer, items: Sequence[Sentence | Passage]) -> list[Sentence]:
+    sentences: list[Sentence] = []
+    for kind, run in groupby(items, type):
+        found: list[Any] = list(run)
+        sentences += tokenizer.tokenize(found) if kind is Passage else found
+    return sentences
+
+
+def _piece(sentence: Sentence, start: int, end: int) -> Sentence:
+    """A head outside the piece becomes a blank."""
+    heads = [h - start if h and start < h <= end else None for h in sentence.heads[start:end]]
+    columns = {name: getattr(sentence, name)[start:end] for name in _COLUMNS}
+    return Sentence(sentence.forms[start:end], heads=heads, **columns)

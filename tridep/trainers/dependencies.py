@@ -1,0 +1,99 @@
+"""Trains every stage from words to labelled dependency trees."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from tridep.features.batch import Batch
+from tridep.pipeline.dependencies import DependencyAnalyzer, column, tags_of
+from tridep.pipeline.graph_parser import GraphParser
+from tridep.pipeline.lemmatizer import Lemmatizer
+from tridep.pipeline.lexicon import Lexicon
+from tridep.pipeline.parser import Parser
+from tridep.pipeline.tagger import Tagger
+from tridep.sentence import Sentence
+from tridep.trainers.calibration import calibrate
+from tridep.trainers.examples import Examples, Run, TrainingData
+from tridep.trainers.lemmas import train_lemmatizer
+from tridep.trainers.lexicons import learn_lexicon, look_up_unseen
+from tridep.trainers.raw_text import RawText
+from tridep.trainers.tagging import train_tagger
+from tridep.trainers.tagsets import learn_tagset
+from tridep.trainers.treebanks import list_labels
+
+TrainParser = Callable[[TrainingData, Any, Run], Parser]
+RAW_BATCH = 500  # sentences
+
+
+@dataclass(frozen=True)
+class Task:
+    """What to learn from. `start` is the model to go on from."""
+
+    train: list[Sentence]
+    dev: list[Sentence]
+    gold_tags: bool = False
+    raw: RawText | None = None
+    start: DependencyAnalyzer | None = None
+
+
+@dataclass
+class Tagged:
+    """The stages before the parser, and the data that they give it."""
+
+    lexicon: Lexicon
+    tagger: Tagger
+    lemmatizer: Lemmatizer | None
+    data: TrainingData
+
+    def with_parser(self, parser: Parser) -> DependencyAnalyzer:
+        if isinstance(parser, GraphParser):
+            parser = replace(parser, calibration=calibrate(parser, self.data.dev))
+        labels = self.data.labels
+        return DependencyAnalyzer(self.lexicon, self.tagger, self.lemmatizer, parser, labels)
+
+
+def train_tagging(task: Task, run: Run, clusters: Lexicon | None = None) -> Tagged:
+    start = task.start
+    known = start.lexicon if start else clusters
+    forms, tags = column(task.train, "forms"), tags_of(task.train)
+    batch = Batch.spell(forms, map(len, task.train))
+    tagset, combinations = learn_tagset(batch, tags, start and start.tagger.tagset)
+    tagset.mark_combinations(batch, combinations)
+    lemmas = column(task.train, "lemmas")
+    lemmatizer = train_lemmatizer(forms, lemmas, batch, start and start.lemmatizer)
+    lexicon = learn_lexicon(batch, known, slice(None))
+    lexicon.look_up(batch)
+    look_up_unseen(batch, known)
+    tagger = train_tagger(batch, tagset, combinations, run, start and start.tagger)
+    if task.gold_tags:
+        tagger = replace(tagger, doubts=[*tagger.doubts[:-1], -1e4])  # the parser has seen no rival
+        tagset.mark_combinations(batch, combinations)
+        batch["rival"][:] = 0
+
+    def tag(sentences: list[Sentence], keep_tags: bool = False) -> Batch:
+        words = lexicon.encode(column(sentences, "forms"), map(len, sentences))
+        tagger.predict(words)
+        if keep_tags:
+            tagset.mark_tags(words, tags_of(sentences))
+        return words
+
+    def raw(count: int) -> Iterator[Batch]:
+        sample = task.raw.sample(count, run.random("raw")) if task.raw else []
+        for first in range(0, len(sample), RAW_BATCH):
+            yield tag([Sentence(forms) for forms in sample[first : first + RAW_BATCH]])
+
+    labels = list_labels(task.train, start.labels if start else ())
+    data = TrainingData(
+        Examples.of(batch, task.train, labels),
+        Examples.of(tag(task.dev, task.gold_tags), task.dev, labels),
+        labels,
+        raw if task.raw else None,
+        start and start.parser,
+    )
+    return Tagged(lexicon, tagger, lemmatizer, data)
+
+
+def train_analyzer(task: Task, train: TrainParser, options: Any, run: Run) -> DependencyAnalyzer:
+    run = replace(run, preset=run.preset.without_clusters())
+    tagged = train_tagging(task, run)
+    return tagged.with_parser(train(tagged.data, options, run))

@@ -1,0 +1,73 @@
+"""The text of a treebank: its tokens, and which of them a space follows."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from tridep.sentence import Sentence, has_space_after, tokens
+
+_NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)")
+_CLINGS_LEFT = re.compile(r"[.,;:!?%…)\]}”’»،؛؟।]+|''|n't|['’]\w{1,2}|'", re.IGNORECASE)
+_CLINGS_RIGHT = re.compile(r"[(\[{“‘„$#¿¡]|``?")
+
+
+class Token(NamedTuple):
+    form: str
+    spaced: bool
+    words: list[str]
+    ends_sentence: bool
+
+
+def paragraphs(sentences: Sequence[Sentence]) -> tuple[list[list[Token]], bool]:
+    """The tokens of each paragraph, and whether their spacing is the treebank's own."""
+    spacings = [_own_spacing(sentence) for sentence in sentences]
+    is_own = not all(map(all, spacings))
+    result: list[list[Token]] = []
+    for sentence, spacing in zip(sentences, spacings):
+        written = list(tokens(sentence))
+        if not is_own:
+            spacing = _usual_spacing([token.form for token in written])
+        if not result or any(map(_NEW_PARAGRAPH.match, sentence.comments)):
+            result.append([])
+        result[-1] += [
+            Token(form, spaced, sentence.forms[token.first - 1 : token.last], token is written[-1])
+            for token, spaced in zip(written, spacing)
+            if (form := " ".join(token.form.split()))
+        ]
+    return [paragraph for paragraph in result if paragraph], is_own
+
+
+def _own_spacing(sentence: Sentence) -> list[bool]:
+    """From SpaceAfter, or else from the `# text` comment."""
+    written = list(tokens(sentence))
+    spacing = [has_space_after(token.misc) for token in written]
+    text = sentence.comment("text")
+    if text is None or not all(spacing):
+        return spacing
+    found = []
+    for token in written:
+        if not text.startswith(token.form):
+            return spacing
+        rest = text[len(token.form) :]
+        text = rest.lstrip()
+        found.append(not rest or text != rest)
+    return found
+
+
+def _usual_spacing(forms: list[str]) -> list[bool]:
+    """How most scripts are spaced, for a treebank that does not say."""
+    spacing, quotes = [], 0
+    for form, following in zip(forms, [*forms[1:], forms[0]]):
+        quotes += form == '"'
+        is_quoted = quotes % 2 and '"' in (form, following)
+        is_last = len(spacing) == len(forms) - 1
+        clings = is_quoted or _CLINGS_RIGHT.fullmatch(form) or _CLINGS_LEFT.fullmatch(following)
+        is_unspaced = _is_wide(form[-1]) or _is_wide(following[0])
+        spacing.append(not is_unspaced and (is_last or not clings))
+    return spacing
+
+
+def _is_wide(character: str) -> bool:
+    is_hangul = "\uac00" <= character <= "\ud7a3"
+    return unicodedata.east_asian_width(character) in "WF" and not is_hangul

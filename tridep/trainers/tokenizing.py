@@ -1,0 +1,121 @@
+"""Learns the tokenizer and sentence splitter from a treebank's own text."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from os.path import commonprefix
+
+import numpy as np
+
+from tridep.arrays import Mask
+from tridep.features.templates import compile_keys
+from tridep.features.tokenizing import GAPS, TOKENS
+from tridep.kernels.gaps import hash_tokens
+from tridep.kernels.hashing import KeyIndex
+from tridep.pipeline.characters import Characters
+from tridep.pipeline.key_map import KeyMap
+from tridep.pipeline.multiwords import Multiwords, plain
+from tridep.pipeline.segmenter import (
+    ASK,
+    LONGEST_ENTRY,
+    Gate,
+    Segmenter,
+    compile_gap_keys,
+    gap_keys,
+    token_spans,
+)
+from tridep.pipeline.tokenizer import ONE_WORD, Tokenizer, token_keys
+from tridep.sentence import Sentence
+from tridep.trainers.examples import Run, folds
+from tridep.trainers.softmax import Problem, Schedule
+from tridep.trainers.spacing import Token, paragraphs
+
+GAP_SCHEDULE = Schedule(epochs=8, rate=0.15, dropout=0.2, most_bits=21)
+TOKEN_SCHEDULE = Schedule(epochs=5, rate=0.1, dropout=0.2, most_bits=19)
+FOLDS = 10
+SETTLED = 0.99  # a kind of gap with one outcome this often needs no classifier
+LEAST_GAPS = 3  # of a kind, for the treebank to overrule the Unicode rules
+LEAST_SENTENCES = 50  # to learn where sentences end
+
+
+def train_tokenizer(sentences: Sequence[Sentence], run: Run) -> Tokenizer:
+    text, is_own_spacing = paragraphs(sentences)
+    tokens = [token for paragraph in text for token in paragraph]
+    lengths = list(map(len, text))
+    spaced = np.array([token.spaced for token in tokens])
+    classes = np.array([(t.ends_sentence, ONE_WORD + (len(t.words) > 1)) for t in tokens], np.int32)
+    lasts = np.cumsum(lengths) - 1
+    classes[lasts, 0], spaced[lasts] = -1, True
+    keys = token_keys(compile_keys(TOKENS), [token.form for token in tokens], spaced, lengths)
+    problem = Problem(TOKENS, keys, classes, np.array([0, 2, 4], np.int32))
+    return Tokenizer(
+        _train_segmenter(text, run),
+        problem.fit(np.arange(len(tokens)), TOKEN_SCHEDULE, run.random("sentences")),
+        _learn_multiwords(tokens),
+        is_own_spacing and len(sentences) >= LEAST_SENTENCES,
+    )
+
+
+def _train_segmenter(text: list[list[Token]], run: Run) -> Segmenter:
+    characters = Characters(["".join(t.form + " " * t.spaced for t in tokens) for tokens in text])
+    # A break counts as a token of one character.
+    sizes = [n for tokens in text for n in (*(len(t.form) - t.form.count(" ") for t in tokens), 1)]
+    ends = np.zeros(len(characters.marked), bool)
+    ends[np.cumsum(sizes) - 1] = True
+    gate = _learn_gate(characters, ends)
+    _, gaps = gate.sort(characters)
+    firsts, lasts = token_spans(characters, ends)
+    longest = min(LONGEST_ENTRY, int(np.percentile(lasts - firsts, 99.5)) + 1)
+    entries = hash_tokens(characters.marked, firsts, lasts + 1)
+    # Each fold is looked up in the dictionary of the others, as new text would be.
+    fold_of = folds(len(ends), FOLDS)
+    maker = compile_gap_keys(GAPS)
+    keys = np.empty((len(gaps), len(GAPS)), np.uint32)
+    for fold in np.unique(fold_of[gaps]):
+        dictionary = KeyIndex(np.unique(entries[fold_of[firsts] != fold]))
+        inside = fold_of[gaps] == fold
+        keys[inside] = gap_keys(maker, characters, gaps[inside], dictionary, longest)
+    problem = Problem(GAPS, keys, ends[gaps, None].astype(np.int32), np.array([0, 2], np.int32))
+    classifier = problem.fit(np.arange(len(gaps)), GAP_SCHEDULE, run.random("tokens"))
+    has_spaced_words = bool((characters.is_spaced & ~ends).any())
+    return Segmenter(gate, classifier, np.unique(entries), longest, has_spaced_words)
+
+
+def _learn_gate(characters: Characters, ends: Mask) -> Gate:
+    inner = ~characters.is_edge
+    kinds, kind_of, counts = np.unique(
+        characters.kinds[inner], return_inverse=True, return_counts=True
+    )
+    share = np.bincount(kind_of, ends[inner], len(kinds)) / counts
+    verdicts = np.where(np.maximum(share, 1 - share) < SETTLED, ASK, share > 0.5).astype(np.int32)
+    unusual = verdicts[kind_of] == ~ends[inner]
+    exceptions = np.unique(characters.trigrams[inner][unusual])
+    common = counts >= LEAST_GAPS
+    return Gate(
+        KeyMap(kinds[common], verdicts[common]),
+        KeyMap(exceptions, np.full(len(exceptions), ASK, np.int32)),
+    )
+
+
+def _learn_multiwords(tokens: list[Token]) -> Multiwords:
+    whole, endings, beginnings = (
+        defaultdict[str, Counter[tuple[str, ...]]](Counter) for _ in "123"
+    )
+    for token in tokens:
+        if 1 < len(token.words) <= 64:
+            whole[plain(token.form)][tuple(map(plain, token.words))] += 1
+    for form, readings in whole.items():
+        first, *middle, last = readings.most_common(1)[0][0]
+        head = len(commonprefix([form, first]))
+        tail = len(commonprefix([form[::-1], last[::-1]]))
+        if head >= tail or head == len(first) and not form[head : head + 1].isalpha():
+            # One more character of context tells `-lo` after `á` from `-lo` after `ê`.
+            for stem in {head, max(0, head - 1)}:
+                endings[form[stem:]][first[stem:], *middle, last] += 1
+        else:
+            beginnings[form[:-tail]][first, *middle, last[:-tail]] += 1
+    return Multiwords(
+        *(
+            {key: list(readings.most_common(1)[0][0]) for key, readings in table.items()}
+            for table in (whole, endings, beginnings)
+        )
+    )
