@@ -27,6 +27,11 @@ DTYPES = {"|i1", "|u1", "<i2", "<i4", "<u4", "<i8", "<f4", "<f8"}
 
 # Class name to module. The names are part of the format; the modules may move.
 PARTS = {
+    "Grammar": "tridep.constituency.grammar",
+    "Refinement": "tridep.constituency.grammar",
+    "Lexicon": "tridep.constituency.lexicon",
+    "WordTable": "tridep.constituency.lexicon",
+    "PhraseParser": "tridep.constituency.parser",
     "Pipeline": "tridep.pipeline.pipeline",
     "DependencyAnalyzer": "tridep.pipeline.dependencies",
     "PhraseAnalyzer": "tridep.pipeline.phrases",

@@ -1,0 +1,1 @@
+"""Phrase structure: grammars with latent annotations, their lexicons, and head rules."""

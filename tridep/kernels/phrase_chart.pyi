@@ -1,0 +1,9 @@
+from tridep.arrays import F32, I32
+
+class Rules:
+    def __init__(self, rules: I32, probabilities: F32, symbols: int, phrases: int) -> None: ...
+
+class Chart:
+    log_likelihood: float
+    def __init__(self, rules: Rules, starts: I32, tags: I32, emissions: F32) -> None: ...
+    def forest(self, threshold: float, capacity: int) -> tuple[I32, I32] | None: ...
