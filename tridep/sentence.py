@@ -20,6 +20,9 @@ class Passage(NamedTuple):
     is_sentence: bool = False
 
 
+PAUSE = Passage("")  # in a stream: no more input for now, so finish what is under way
+
+
 class MultiwordToken(NamedTuple):
     """One written token for the words `first` to `last`. `middle` holds LEMMA to DEPS."""
 

@@ -2,14 +2,13 @@ import gc
 import heapq
 import os
 from collections.abc import Iterable
-from itertools import chain
 from math import fsum
 
 import tridep
-from tridep.cli.inputs import check_inputs
+from tridep.cli.inputs import check_inputs, live_items
 from tridep.cli.messages import progress_report, say
 from tridep.errors import UsageError
-from tridep.formats import check_writable, stream, write
+from tridep.formats import check_writable, write
 from tridep.formats.files import STANDARD
 from tridep.formats.reading import check_input
 from tridep.formats.writing import choose_format
@@ -87,7 +86,7 @@ def parse(
     thresholds = gc.get_threshold()
     gc.set_threshold(1_000_000)
     try:
-        items = chain.from_iterable(stream(f, input=input, encoding=encoding) for f in files)
+        items = live_items(files, input, encoding)
         sentences: Iterable[Sentence] = job.sentences(items, threads=threads)
         if least_certain:
             sentences = heapq.nsmallest(least_certain, sentences, key=_mean_confidence)

@@ -2,12 +2,12 @@ from collections.abc import Iterator
 from itertools import chain
 
 import tridep
-from tridep.cli.inputs import check_inputs
+from tridep.cli.inputs import check_inputs, live_items
 from tridep.errors import UsageError, warn
-from tridep.formats import check_writable, stream
+from tridep.formats import check_writable
 from tridep.formats.files import STANDARD, extension, writing
 from tridep.formats.reading import check_input
-from tridep.sentence import Sentence
+from tridep.sentence import PAUSE, Sentence
 
 
 def show(
@@ -49,12 +49,11 @@ def show(
         else:
             for sentence in sentences:
                 out.write(f"{display.to_text(sentence).rstrip()}\n\n".encode())
-                out.flush()
 
 
 def _trees(file: str, model: str | None, input: str, encoding: str | None) -> Iterator[Sentence]:
-    items = stream(file, input=input, encoding=encoding)
-    first = next(items, None)
+    items = live_items([file], input, encoding)
+    first = next((item for item in items if item is not PAUSE), None)
     if first is None:
         return
     if isinstance(first, Sentence) and input != "tokens":

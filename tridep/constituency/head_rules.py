@@ -15,7 +15,7 @@ BUNDLED = ("english", "chinese")
 ANY_LABEL = "*"
 _PENN_PUNCTUATION = frozenset([",", ".", ":", "``", "''", "-LRB-", "-RRB-", "PU", "PUNCT"])
 _FILE_BYTES = 1 << 20
-_ASK_FOR_RULES = "Give --head-rules a rules file for this treebank."
+_ASK_FOR_RULES = "Give --head-rules english, chinese or a rules file for this treebank."
 
 
 class Search(NamedTuple):

@@ -13,7 +13,7 @@ from typing import NoReturn
 from tridep.errors import InputError, warn
 from tridep.formats._conll import Scanner
 from tridep.formats.decoding import line_blocks, overlong_word
-from tridep.sentence import BLANK, EmptyNode, MultiwordToken, Sentence
+from tridep.sentence import BLANK, PAUSE, EmptyNode, MultiwordToken, Passage, Sentence
 
 OnFault = Callable[[str], None]
 Row = tuple[int, list[str]]  # a line's number and its cells
@@ -36,13 +36,13 @@ def refuse(fault: str) -> NoReturn:
 
 def read_conll(
     blocks: Iterable[str], source: str, on_fault: OnFault = refuse, *, first_line: int = 1
-) -> Iterator[Sentence]:
+) -> Iterator[Sentence | Passage]:
     """If `on_fault` returns, reading goes on after the faulty line."""
     scanner, reader = Scanner(source), LineReader(source, on_fault)
     line, reader.has_begun = first_line, first_line > 1
     data, start = b"", 0
-    for block in chain(line_blocks(blocks, source), [""]):
-        data, start = data[start:] + block.encode(), 0
+    for block in chain(line_blocks(blocks, source), [None]):
+        data, start = data[start:] + (block or "").encode(), 0
         while start < len(data):
             if not (reader.rows or reader.comments):
                 sentences, start, line = scanner.scan(data, start, line)
@@ -61,6 +61,8 @@ def read_conll(
                 start, line = end + 1, line + 1
         if not block and reader.gap:
             yield from reader.finish()
+        if block == "":
+            yield PAUSE
     yield from reader.finish()
     reader.close()
 

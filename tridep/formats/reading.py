@@ -11,7 +11,7 @@ from tridep.formats.detection import detect
 from tridep.formats.files import FilePath, byte_blocks, extension, source_name
 from tridep.formats.json_lines import read_json
 from tridep.formats.text import read_lines, read_text, read_tokens
-from tridep.sentence import Passage, Sentence
+from tridep.sentence import PAUSE, Passage, Sentence
 
 INPUTS = ("auto", "text", "lines", "tokens", "conllu", "conllx", "brackets", "json")
 
@@ -63,6 +63,13 @@ def open_input(path: FilePath, input: str, encoding: str | None) -> tuple[str, I
 def read_blocks(
     blocks: Iterator[str], input: str, source: str, on_fault: OnFault = refuse
 ) -> Iterator[Sentence | Passage]:
+    return (item for item in read_with_pauses(blocks, input, source, on_fault) if item is not PAUSE)
+
+
+def read_with_pauses(
+    blocks: Iterator[str], input: str, source: str, on_fault: OnFault = refuse
+) -> Iterator[Sentence | Passage]:
+    """The items, and a PAUSE wherever a pipe had nothing more to give."""
     match input:
         case "text":
             return read_text(blocks)

@@ -6,8 +6,8 @@ from itertools import chain
 
 from tridep import limits
 from tridep.errors import InputError
-from tridep.formats.decoding import line_blocks, lines, overlong_word
-from tridep.sentence import Passage, Sentence
+from tridep.formats.decoding import line_blocks, overlong_word
+from tridep.sentence import PAUSE, Passage, Sentence
 
 PASSAGE_CHARACTERS = 200_000
 VISIBLE = re.compile(r"\S")
@@ -27,7 +27,7 @@ CUTS = [  # best first; each matches up to the last place of its kind
 
 def passages(text: str) -> Iterator[Passage]:
     """The paragraphs of `text`, a very long one in pieces."""
-    return read_text([text])
+    return read_text([text] if text else [])
 
 
 def read_text(blocks: Iterable[str]) -> Iterator[Passage]:
@@ -49,6 +49,8 @@ def read_text(blocks: Iterable[str]) -> Iterator[Passage]:
             yield Passage(text[start:end].rstrip(), offset + start)
             start = end
         text, offset = text[start:], offset + start
+        if not block:
+            yield PAUSE
 
 
 def _cut(text: str, start: int, limit: int) -> int:
@@ -74,11 +76,20 @@ def read_lines(blocks: Iterable[str], source: str) -> Iterator[Passage]:
                 yield Passage(sentence, offset + end - len(line.lstrip()), is_sentence=True)
         end = max(end, text.rfind("\n"), text.rfind("\r"))
         raw[:], offset = [text[end:]], offset + end
+        if not whole_lines:
+            yield PAUSE
 
 
-def read_tokens(blocks: Iterable[str], source: str, *, first_line: int = 1) -> Iterator[Sentence]:
-    for number, line in enumerate(lines(blocks, source), first_line):
-        if forms := line.lstrip("\ufeff").split():
-            if len(line) > limits.WORD_CHARACTERS and (fault := overlong_word(forms)):
-                raise InputError(f"{source}, line {number}: {fault}")
-            yield Sentence(forms, source=source, line=number, on_one_line=True)
+def read_tokens(
+    blocks: Iterable[str], source: str, *, first_line: int = 1
+) -> Iterator[Sentence | Passage]:
+    number = first_line
+    for block in line_blocks(blocks, source):
+        for line in block.split("\n")[:-1]:
+            if forms := line.lstrip("\ufeff").split():
+                if len(line) > limits.WORD_CHARACTERS and (fault := overlong_word(forms)):
+                    raise InputError(f"{source}, line {number}: {fault}")
+                yield Sentence(forms, source=source, line=number, on_one_line=True)
+            number += 1
+        if not block:
+            yield PAUSE

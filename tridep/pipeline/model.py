@@ -7,7 +7,7 @@ import io
 import os
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
-from itertools import chain
+from itertools import chain, groupby
 from typing import Any
 
 from tridep.errors import ModelError, UsageError
@@ -16,7 +16,7 @@ from tridep.pipeline.analyzer import Request
 from tridep.pipeline.batching import Item, batches, map_in_order, thread_count
 from tridep.pipeline.model_file import pack, unpack
 from tridep.pipeline.pipeline import Pipeline
-from tridep.sentence import Passage, Sentence, spell
+from tridep.sentence import PAUSE, Passage, Sentence, spell
 
 BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "models", "english.tridep")
 BATCH_WORDS = 4000
@@ -116,7 +116,9 @@ class Model:
             )
         size = SLOW_BATCH_WORDS if extras or method == "pcfgla" else BATCH_WORDS
         work = partial(self._pipeline.run, request=request)
-        results = map_in_order(work, batches(items, size), thread_count(threads))
+        count = thread_count(threads)
+        bursts = (run for paused, run in groupby(items, lambda item: item is PAUSE) if not paused)
+        results = (done for run in bursts for done in map_in_order(work, batches(run, size), count))
         return _identified(chain.from_iterable(results), prefix)
 
 
