@@ -5,6 +5,7 @@
 #include <stdint.h>
 
 #define TD_LANES 8      /* floats are summed in this many interleaved partial sums */
+#define TD_MOST_FEATURES 256
 #define TD_ROW_BLOCK 16 /* the width of a row is a multiple of this */
 
 /* Feature t of a part has the index (left[t] ^ right[t] ^ (shape & shape_masks[t])) & mask. */
@@ -27,10 +28,9 @@ typedef struct {
        `count` is a multiple of TD_LANES. */
     void (*make_keys)(const uint32_t *values, const int32_t *slots, int arity,
                       const uint32_t *seeds, int count, uint32_t *keys);
-    /* The table has a spare entry after index `mask`. */
     float (*dot_i16)(const int16_t *table, const td_features *features);
     float (*dot_f32)(const float *table, const td_features *features);
-    /* At most 256 rows, so that the sums fit. */
+    /* At most TD_MOST_FEATURES rows, so that the sums fit. */
     void (*sum_rows_i8)(const int8_t *table, const td_rows *rows, int16_t *sums);
     void (*sum_rows_f32)(const float *table, const td_rows *rows, float *sums);
     /* One AdaGrad step down `gradient`. `squares` is positive. */

@@ -20,7 +20,9 @@ AVX2 static void make_keys(const uint32_t *values, const int32_t *slots, int ari
         for (int j = 0; j < arity; j++) {
             __m256i slot = load(slots + j * count + t);
             if (_mm256_testz_si256(slot, slot)) continue;
-            __m256i value = _mm256_i32gather_epi32((const int *)values, slot, 4);
+            const int32_t *i = slots + j * count + t;
+            __m256i value = _mm256_setr_epi32(values[i[0]], values[i[1]], values[i[2]], values[i[3]],
+                                              values[i[4]], values[i[5]], values[i[6]], values[i[7]]);
             __m256i factor = _mm256_set1_epi32((int)TD_ATOM_FACTORS[j]);
             key = _mm256_add_epi32(key, _mm256_mullo_epi32(value, factor));
         }
@@ -31,32 +33,39 @@ AVX2 static void make_keys(const uint32_t *values, const int32_t *slots, int ari
     }
 }
 
-AVX2 static inline __m256i feature_indices(const td_features *f, int t) {
-    __m256i shape = _mm256_and_si256(_mm256_set1_epi32((int)f->shape), load(f->shape_masks + t));
-    __m256i key = _mm256_xor_si256(_mm256_xor_si256(load(f->left + t), load(f->right + t)), shape);
-    return _mm256_and_si256(key, _mm256_set1_epi32((int)f->mask));
+/* Indices are made eight at a time, but loaded one by one: a gather takes twice as long on the
+   many CPUs whose microcode guards it against leaks. */
+AVX2 static inline int index_block(const td_features *f, uint32_t *indices) {
+    const __m256i shape = _mm256_set1_epi32((int)f->shape), mask = _mm256_set1_epi32((int)f->mask);
+    int t = 0;
+    for (; t + TD_LANES <= f->count; t += TD_LANES) {
+        __m256i key = _mm256_xor_si256(load(f->left + t), load(f->right + t));
+        key = _mm256_xor_si256(key, _mm256_and_si256(shape, load(f->shape_masks + t)));
+        _mm256_storeu_si256((__m256i *)(indices + t), _mm256_and_si256(key, mask));
+    }
+    __asm__("" : : "r"(indices) : "memory"); /* or the compiler takes the vectors apart */
+    return t;
 }
 
 AVX2 static float dot_i16(const int16_t *table, const td_features *features) {
-    __m256i lanes = _mm256_setzero_si256();
-    int t = 0;
-    for (; t + TD_LANES <= features->count; t += TD_LANES) {
-        /* A gather loads two weights; multiplying by (1, 0) keeps the first. */
-        __m256i pairs = _mm256_i32gather_epi32((const int *)table, feature_indices(features, t), 2);
-        lanes = _mm256_add_epi32(lanes, _mm256_madd_epi16(pairs, _mm256_set1_epi32(1)));
-    }
-    __m128i half = _mm_add_epi32(_mm256_castsi256_si128(lanes), _mm256_extracti128_si256(lanes, 1));
-    half = _mm_add_epi32(half, _mm_unpackhi_epi64(half, half));
-    int32_t sum = _mm_cvtsi128_si32(_mm_add_epi32(half, _mm_srli_epi64(half, 32)));
+    uint32_t indices[TD_MOST_FEATURES];
+    int32_t sum = 0;
+    int t = index_block(features, indices);
+    for (const uint32_t *i = indices; i < indices + t; i += TD_LANES)
+        sum += table[i[0]] + table[i[1]] + table[i[2]] + table[i[3]] + table[i[4]] + table[i[5]] +
+               table[i[6]] + table[i[7]];
     for (; t < features->count; t++) sum += table[td_feature_index(features, t)];
     return (float)sum;
 }
 
 AVX2 static float dot_f32(const float *table, const td_features *features) {
+    uint32_t indices[TD_MOST_FEATURES];
     __m256 lanes = _mm256_setzero_ps();
-    int t = 0;
-    for (; t + TD_LANES <= features->count; t += TD_LANES)
-        lanes = _mm256_add_ps(lanes, _mm256_i32gather_ps(table, feature_indices(features, t), 4));
+    int t = index_block(features, indices);
+    for (const uint32_t *i = indices; i < indices + t; i += TD_LANES)
+        lanes = _mm256_add_ps(lanes, _mm256_setr_ps(table[i[0]], table[i[1]], table[i[2]],
+                                                    table[i[3]], table[i[4]], table[i[5]],
+                                                    table[i[6]], table[i[7]]));
     __m128 half = _mm_add_ps(_mm256_castps256_ps128(lanes), _mm256_extractf128_ps(lanes, 1));
     half = _mm_add_ps(half, _mm_movehl_ps(half, half));
     float sum = _mm_cvtss_f32(_mm_add_ss(half, _mm_movehdup_ps(half)));

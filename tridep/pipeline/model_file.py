@@ -23,6 +23,7 @@ MAGIC = b"\x89tridep\n"
 FORMAT_VERSION = 1
 HEADER = struct.Struct("<8sIIQQQ")  # magic, version, CRC-32 of the body, and three sizes
 ALIGNMENT = 64
+HUGE_PAGE = 2 << 20
 DTYPES = {"|i1", "|u1", "<i2", "<i4", "<u4", "<i8", "<f4", "<f8"}
 
 # Class name to module. The names are part of the format; the modules may move.
@@ -82,7 +83,7 @@ def unpack(file: BinaryIO, kind: type, name: str) -> Any:
                 f"it claims more than the limit of {limits.MODEL_BYTES:,} bytes",
             )
             data = _inflate(file, checksum, packed, unpacked)
-            return _decode(json.loads(data[:text_size]), kind, memoryview(data)[text_size:])
+            return _decode(json.loads(bytes(data[:text_size])), kind, data[text_size:])
     except (ModelError, ValueError, TypeError, LookupError, ArithmeticError, RecursionError) as e:
         cause = " ".join(str(e).split())[:200]
         raise ModelError(f"{name} is damaged: {cause}. Copy it again, or retrain it.") from None
@@ -92,7 +93,7 @@ def unpack(file: BinaryIO, kind: type, name: str) -> Any:
     )
 
 
-def _inflate(file: BinaryIO, checksum: int, packed: int, unpacked: int) -> bytes:
+def _inflate(file: BinaryIO, checksum: int, packed: int, unpacked: int) -> memoryview:
     body = file.read(packed + 1)
     require(len(body) >= packed, "it is cut short")
     require(zlib.crc32(body) == checksum, "its checksum is wrong")
@@ -101,7 +102,11 @@ def _inflate(file: BinaryIO, checksum: int, packed: int, unpacked: int) -> bytes
     except zlib.error as error:
         raise ModelError("it does not unpack") from error
     require(len(data) == unpacked, "it unpacks to the wrong size")
-    return data
+    # NumPy asks for huge pages, which make random lookups in the weights much quicker.
+    memory = np.empty(unpacked + 2 * HUGE_PAGE, np.uint8)
+    aligned = memory[-memory.ctypes.data % HUGE_PAGE :][:unpacked].data
+    aligned[:] = data
+    return aligned.toreadonly()
 
 
 def _encode(value: Any, arrays: bytearray) -> Any:
