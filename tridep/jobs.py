@@ -29,12 +29,25 @@ class Job:
     def sentences(
         self, items: Iterable[Sentence | Passage], *, threads: int | None, id_prefix: str = ""
     ) -> Iterator[Sentence]:
+        if not _gives_phrases(self.model):
+            items = map(_without_phrases, items)
         parsed = self.model.stream(items, threads=threads, id_prefix=id_prefix, **self.options)
         return parsed if self.rules is None else with_heads(parsed, self.rules)
 
 
+def _gives_phrases(model: Model) -> bool:
+    return bool(model.info["method"] == "pcfgla")
+
+
+def _without_phrases(item: Sentence | Passage) -> Sentence | Passage:
+    """The tags of brackets are the treebank's own, so they count as XPOS and not as UPOS."""
+    if isinstance(item, Passage) or item.tree is None:
+        return item
+    return replace(item, upos=[], tree=None, on_one_line=True)
+
+
 def plan(model: Model, format: str | None, head_rules: FilePath | None, **options: Any) -> Job:
-    gives_phrases = model.info["method"] == "pcfgla"
+    gives_phrases = _gives_phrases(model)
     if not gives_phrases and (format == "brackets" or head_rules):
         raise UsageError(
             f"{'--head-rules needs' if head_rules else 'brackets need'} phrase structure, and this "

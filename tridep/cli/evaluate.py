@@ -6,6 +6,7 @@ from tridep.cli.messages import show_result
 from tridep.errors import InputError, UsageError
 from tridep.formats import read
 from tridep.formats.files import STANDARD, source_name
+from tridep.formats.reading import read_parses
 from tridep.sentence import Sentence
 
 
@@ -38,7 +39,8 @@ def evaluate(
     check_inputs(gold, system, against, encoding=encoding)
 
     def sentences(path: str) -> list[Sentence]:
-        if found := read(path, encoding=encoding):
+        may_differ = encoding and path != gold
+        if found := read_parses(path, encoding) if may_differ else read(path, encoding=encoding):
             return found
         raise InputError(
             f"{source_name(path)} is empty, with no sentence to score. Check the path."

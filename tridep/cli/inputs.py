@@ -31,6 +31,6 @@ def live_items(
         found, blocks = open_input(path, input, encoding)
         for item in read_with_pauses(blocks, found, source_name(path)):
             yield item
-            if item is PAUSE:  # by now, all that came before has been written
+            if item is PAUSE and sys.stdout:  # by now, all that came before has been written
                 with output_errors(STANDARD):
                     sys.stdout.flush()

@@ -1,6 +1,7 @@
 """The command line's client, and its cluster for `--scheduler local`."""
 
 import logging
+import re
 import signal
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -11,6 +12,7 @@ from tridep.cluster.dask import distributed
 from tridep.errors import TridepError, UsageError
 
 LOOPBACK = "127.0.0.1"
+ADDRESS = re.compile(r"(?:(?:tcp|tls)://)?(?:[\w.-]+|\[[\w:.%]+\]):([0-9]{1,5})")
 CONNECT_SECONDS = 10
 CLOSE_SECONDS = 1
 
@@ -44,6 +46,9 @@ def _children_deaf_to_ctrl_c() -> Iterator[None]:
 
 @contextmanager
 def connect(address: str, *, workers: int | None) -> Iterator[Any]:
+    match = ADDRESS.fullmatch(address)
+    if address != "local" and not (match and int(match[1]) < 1 << 16):
+        raise UsageError(f"--scheduler must be `local` or like tcp://HOST:8786, not {address!r}.")
     with ExitStack() as stack:
         logging.disable()  # Dask logs a traceback for each fault that we report in a line
         stack.callback(logging.disable, logging.NOTSET)
@@ -58,10 +63,8 @@ def connect(address: str, *, workers: int | None) -> Iterator[Any]:
                 f"no scheduler answers at {address}. Start one with `dask scheduler`, "
                 "or give --scheduler local."
             ) from None
-        except (ValueError, TypeError):
-            raise UsageError(
-                f"--scheduler must be `local` or like tcp://HOST:8786, not {address!r}."
-            ) from None
+        except (RuntimeError, TypeError) as error:  # TLS without its certificates
+            raise TridepError(f"cannot connect to {address}: {error}") from None
         try:
             yield client
         finally:

@@ -72,15 +72,20 @@ def _has_paused(file: BinaryIO) -> bool:
 
 def check_readable(path: FilePath) -> None:
     """Raise now what reading `path` would raise later. It is not opened: it may be a pipe."""
-    if path == STANDARD:
-        return
     try:
-        if stat.S_ISDIR(os.stat(path).st_mode):
+        if path == STANDARD:
+            _require_open(sys.stdin)
+        elif stat.S_ISDIR(os.stat(path).st_mode):
             raise _os_error(errno.EISDIR)
-        if not os.access(path, os.R_OK):
+        elif not os.access(path, os.R_OK):
             raise _os_error(errno.EACCES)
     except OSError as error:
         raise _unreadable(source_name(path), error) from None
+
+
+def _require_open(stream: object) -> None:
+    if stream is None:
+        raise _os_error(errno.EBADF)
 
 
 def _os_error(code: int) -> OSError:
@@ -147,6 +152,7 @@ def replacing(path: FilePath, *, sync: bool = True) -> Iterator[BinaryIO]:
     """
     with output_errors(path):
         if path == STANDARD:
+            _require_open(sys.stdout)
             sys.stdout.flush()
             yield sys.stdout.buffer
             sys.stdout.buffer.flush()

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import cast
 
 from tridep.errors import InputError, UsageError
@@ -37,7 +38,12 @@ def stream_treebank(
 ) -> Iterator[Sentence]:
     """The lazy form of `read`. If `on_fault` returns, reading goes on after the fault."""
     found, blocks = open_input(path, input, encoding)
-    source = source_name(path)
+    yield from _treebank(blocks, found, source_name(path), on_fault)
+
+
+def _treebank(
+    blocks: Iterator[str], found: str, source: str, on_fault: OnFault
+) -> Iterator[Sentence]:
     if found not in ("text", "lines"):
         yield from cast(Iterator[Sentence], read_blocks(blocks, found, source, on_fault))
     elif any(block.strip() for block in blocks):
@@ -45,6 +51,16 @@ def stream_treebank(
             f"{source}, line 1: this is plain text, not a treebank in CoNLL-U, CoNLL-X, brackets "
             "or JSON. `tridep parse` turns text into trees."
         )
+
+
+def read_parses(path: FilePath, encoding: str | None) -> list[Sentence]:
+    """`read`, but as UTF-8 if the file is valid as such: ours is, whatever its input was."""
+    data, source = b"".join(byte_blocks(path)), source_name(path)
+    with suppress(UnicodeDecodeError):
+        if not data.decode().isascii() and b"\0" not in data:
+            encoding = None
+    found, blocks = detect(decode(iter([data]), source, encoding), extension(path))
+    return list(_treebank(blocks, found, source, refuse))
 
 
 def check_input(input: str) -> None:
