@@ -1,0 +1,2 @@
+ROLES: tuple[str, ...]
+STATE_ATOMS: tuple[str, ...]

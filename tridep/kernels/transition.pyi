@@ -1,0 +1,28 @@
+from tridep.arrays import F32, I8, I32, U32
+from tridep.kernels.keys import KeyMaker
+
+ARC_KINDS: int
+MOVE_CLASSES: int
+
+class Chooser:
+    def __init__(
+        self,
+        maker: KeyMaker,
+        classes: int,
+        weights: I8 | F32,
+        squares: F32 | None = None,
+        rate: float = 0,
+        dropout: float = 0,
+        seed: int = 0,
+    ) -> None: ...
+
+def parse(moves: Chooser, labels: Chooser | None, atoms: U32, offsets: I32) -> tuple[I32, I32]: ...
+def learn(
+    moves: Chooser,
+    labels: Chooser | None,
+    atoms: U32,
+    offsets: I32,
+    gold: I32,
+    order: I32,
+    exploration: float,
+) -> I32: ...

@@ -1,0 +1,220 @@
+"""Greedy transition-based parsing, and learning from the parser's own mistakes.
+
+One classifier chooses the move and another the label. The first has several classes for each
+of LEFT and RIGHT, one for each kind of label, since unlike arcs are hard to tell by one row.
+"""
+
+cimport cython
+
+import numpy as np
+
+from libc.math cimport expf
+from libc.string cimport memset
+
+from tridep.kernels.configuration cimport (
+    FORBIDDEN, LEFT, MOVES, RIGHT, ROLE_COUNT, SWAP, Configuration,
+)
+from tridep.kernels.keys cimport KeyMaker, Words
+from tridep.kernels.scratch cimport Scratch
+from tridep.kernels.types cimport f32, i8, i16, i32, u8, u32
+from tridep.kernels.vector cimport current_ops, mask_of, td_mix, td_ops, td_prefetch, td_rows
+
+cdef enum:
+    KINDS = 7
+    CLASSES = 2 + 2 * KINDS
+
+cdef enum:  # what a class is to the learner
+    ILLEGAL, WRONG, CORRECT
+
+ARC_KINDS, MOVE_CLASSES = KINDS, CLASSES
+
+cdef f32 NEGLIGIBLE_GRADIENT = 0.02
+
+
+@cython.final
+cdef class Chooser(Scratch):
+    """One thread's view of a classifier: int8 `weights`, or float32 with AdaGrad's `squares`."""
+
+    cdef KeyMaker maker
+    cdef const i8[::1] quantised
+    cdef f32[::1] exact, squares
+    cdef const td_ops* ops
+    cdef td_rows rows
+    cdef int classes
+    cdef u32* keys
+    cdef i16* sums
+    cdef f32* scores
+    cdef u8* verdicts
+    cdef f32 rate
+    cdef u32 threshold, seed
+
+    def __init__(
+        self, KeyMaker maker, int classes, weights, squares=None, rate=0, dropout=0, seed=0
+    ):
+        cdef u32 mask = mask_of(len(weights))
+        cdef int width = len(weights) - mask - 1
+        if squares is None:
+            self.quantised = weights
+        else:
+            self.exact, self.squares = weights, squares
+        self.maker, self.classes, self.ops = maker, classes, current_ops()
+        self.rate, self.threshold, self.seed = rate, int(dropout * 65536), seed
+        self.keys = <u32*>self.reserve(0, maker.padded * sizeof(u32))
+        self.sums = <i16*>self.reserve(1, width * sizeof(i16))
+        self.scores = <f32*>self.reserve(2, width * sizeof(f32))
+        self.verdicts = <u8*>self.reserve(3, width)
+        memset(self.verdicts, WRONG, width)
+        self.rows = td_rows(self.keys, mask, maker.count, width)
+
+    cdef int predict(self, Words words, const i32* roles) noexcept nogil:
+        """The best class that is not `ILLEGAL`."""
+        cdef int c, best = 0, peak = -(1 << 30)
+        self.maker.make(words, roles, self.keys)
+        self.ops.sum_rows_i8(&self.quantised[0], &self.rows, self.sums)
+        for c in range(self.classes):
+            if self.sums[c] > peak and self.verdicts[c] != ILLEGAL:
+                best, peak = c, self.sums[c]
+        return best
+
+    cdef void score(self, Words words, const i32* roles) noexcept nogil:
+        """Score the classes for learning, with some features left out."""
+        cdef int t, count = 0
+        self.maker.make(words, roles, self.keys)
+        for t in range(self.maker.count):
+            self.keys[count] = self.keys[t]
+            td_prefetch(&self.exact[self.keys[t] & self.rows.mask])
+            count += self.draw() >= self.threshold
+        self.rows.count = count
+        self.ops.sum_rows_f32(&self.exact[0], &self.rows, self.scores)
+
+    cdef inline u32 draw(self) noexcept nogil:
+        """Sixteen random bits."""
+        self.seed += 0x9E3779B9u
+        return td_mix(self.seed) >> 16
+
+    cdef int best(self, int verdict) noexcept nogil:
+        """The best class with at least this verdict."""
+        cdef int c, best = -1
+        for c in range(self.classes):
+            if self.verdicts[c] >= verdict and (best < 0 or self.scores[c] > self.scores[best]):
+                best = c
+        return best
+
+    cdef void learn(self) noexcept nogil:
+        """One step that raises the joint probability of the `CORRECT` classes. Spoils `scores`."""
+        cdef f32 peak = self.scores[self.best(WRONG)], total = 0, correct = 0, slope
+        cdef int c
+        for c in range(self.rows.width):
+            if c >= self.classes or self.verdicts[c] == ILLEGAL:
+                self.scores[c] = 0
+            elif self.verdicts[c] == CORRECT:
+                self.scores[c] = expf(max(self.scores[c] - peak, -50))
+                correct += self.scores[c]
+            else:
+                self.scores[c] = expf(self.scores[c] - peak) if self.scores[c] > peak - 8 else 0
+            total += self.scores[c]
+        if correct > (1 - NEGLIGIBLE_GRADIENT) * total:
+            return
+        for c in range(self.classes):
+            slope = self.scores[c] / total
+            if self.verdicts[c] == CORRECT:
+                slope -= self.scores[c] / correct
+            self.scores[c] = 0 if -NEGLIGIBLE_GRADIENT < slope < NEGLIGIBLE_GRADIENT else slope
+        self.ops.update_rows(&self.exact[0], &self.squares[0], &self.rows, self.scores, self.rate)
+
+
+cdef inline int move_of(int c) noexcept nogil:
+    return c if c < LEFT else LEFT if c < LEFT + KINDS else RIGHT
+
+
+def parse(Chooser moves, Chooser labels, u32[:, ::1] atoms, const i32[::1] offsets):
+    """The heads and labels of all the words. `labels` may be None; its class c is label c + 1."""
+    result = np.empty(atoms.shape[0], np.int32), np.empty(atoms.shape[0], np.int32)
+    cdef i32[::1] heads = result[0], chosen = result[1]
+    cdef Configuration state = Configuration()
+    cdef bint is_labelled = labels is not None
+    cdef i32 roles[ROLE_COUNT]
+    cdef Py_ssize_t sentence, row
+    cdef int c, move, label, word
+    with nogil:
+        for sentence in range(offsets.shape[0] - 1):
+            row = offsets[sentence]
+            state.start(&atoms[row, 0], offsets[sentence + 1] - offsets[sentence], atoms.shape[1])
+            while not state.is_final():
+                for c in range(CLASSES):
+                    moves.verdicts[c] = WRONG if state.allows(move_of(c)) else ILLEGAL
+                state.find_roles(roles)
+                move, label = move_of(moves.predict(state.words, roles)), 0
+                if is_labelled and move >= LEFT and state.head_by(move):
+                    state.find_arc_roles(move, roles)
+                    label = labels.predict(state.words, roles) + 1
+                state.apply(move, label)
+            for word in range(state.words.count):
+                heads[row + word] = state.tokens[word + 1].head
+                chosen[row + word] = state.tokens[word + 1].label
+    return result
+
+
+def learn(
+    Chooser moves, Chooser labels, u32[:, ::1] atoms, const i32[::1] offsets,
+    const i32[:, ::1] gold, const i32[::1] order, f32 exploration,
+):
+    """Parse the sentences of `order`, with a step for each decision. Returns the heads reached.
+
+    The rows of `gold` are: whole trees, the known heads, their labels and their kinds, with -1
+    for unknown. A wrong move is followed with probability `exploration`.
+    """
+    result = np.zeros(atoms.shape[0], np.int32)
+    cdef i32[::1] heads = result
+    cdef Configuration state = Configuration()
+    cdef bint is_labelled = labels is not None
+    cdef i32 roles[ROLE_COUNT]
+    cdef Py_ssize_t step, row, top
+    cdef int move, label, word
+    with nogil:
+        for step in range(order.shape[0]):
+            row = offsets[order[step]]
+            state.start(&atoms[row, 0], offsets[order[step] + 1] - <int>row, atoms.shape[1])
+            state.aim_at(&gold[0, row], &gold[1, row])
+            while not state.is_final():
+                state.find_roles(roles)
+                top = row + max(roles[0], 1) - 1
+                judge_moves(state, gold[1, top], gold[3, top], moves.verdicts)
+                moves.score(state.words, roles)
+                move, label = next_move(moves, exploration), 0
+                moves.learn()
+                if is_labelled and move >= LEFT and state.head_by(move):
+                    state.find_arc_roles(move, roles)
+                    labels.score(state.words, roles)
+                    label = labels.best(WRONG) + 1
+                    if gold[1, top] == state.head_by(move) and gold[2, top] > 0:
+                        labels.verdicts[gold[2, top] - 1] = CORRECT
+                        labels.learn()
+                        labels.verdicts[gold[2, top] - 1] = WRONG
+                state.give_up(move)
+                state.apply(move, label)
+            for word in range(state.words.count):
+                heads[row + word] = state.tokens[word + 1].head
+    return result
+
+
+cdef void judge_moves(Configuration state, int head, int kind, u8* verdicts) noexcept nogil:
+    """The cheapest moves are correct. `head` and `kind` are those of the stack's top."""
+    cdef int costs[MOVES]
+    cdef int c, move
+    state.find_costs(costs)
+    cdef int least = min(costs[0], costs[1], costs[2], costs[3])
+    for c in range(CLASSES):
+        move = move_of(c)
+        verdicts[c] = CORRECT if costs[move] == least else costs[move] < FORBIDDEN
+        if move >= LEFT and kind >= 0 and head == state.head_by(move):
+            if (c - LEFT) % KINDS != kind:
+                verdicts[c] = min(verdicts[c], WRONG)
+
+
+cdef inline int next_move(Chooser moves, f32 exploration) noexcept nogil:
+    """The oracle cannot recover from a wrong or a missed swap, so those are never followed."""
+    cdef int guess = moves.best(WRONG), right = moves.best(CORRECT)
+    if guess != SWAP and right != SWAP and moves.draw() < exploration * 65536:
+        return move_of(guess)
+    return move_of(right)

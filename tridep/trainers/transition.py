@@ -1,0 +1,112 @@
+"""Trains the transition parser, which also learns from the states that its mistakes lead to."""
+
+from dataclasses import dataclass, field, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tridep.arrays import I32
+from tridep.errors import UsageError
+from tridep.features import transitions
+from tridep.kernels.transition import ARC_KINDS, MOVE_CLASSES, Chooser, learn
+from tridep.pipeline.classifier import Classifier, row_width
+from tridep.pipeline.parser import UNKNOWN
+from tridep.pipeline.transition_parser import Reading, TransitionParser, compile_state_keys
+from tridep.progress import Progress
+from tridep.trainers.examples import Examples, Run, TrainingData
+from tridep.trainers.labelling import train_labeller
+from tridep.trainers.presets import usable
+from tridep.trainers.pruning import chunks, complete, drop_words, train_pruner
+from tridep.trainers.softmax import DAMPING
+from tridep.trainers.tables import new_table, quantise
+from tridep.trainers.workers import run_all
+
+RATE = 0.07
+LABEL_RATE = 0.2
+DROPOUT = 0.3
+WORD_DROPOUT = 0.1
+EXPLORATION = 0.9
+MOST_BITS = 21
+
+
+@dataclass(frozen=True)
+class Options:
+    epochs: int = field(default=10, metadata={"help": "passes over the treebank"})
+    backward: bool = field(default=False, metadata={"help": "read from the last word to the first"})
+
+    def __post_init__(self) -> None:
+        if self.epochs < 1:
+            raise UsageError("--epochs must be above 0.")
+
+
+def train(data: TrainingData, options: Options, run: Run) -> TransitionParser:
+    whole = whole_trees(data.train, run)
+    tasks: list[Any] = [
+        partial(train_moves, data.train, whole.heads, len(data.labels), options, run),
+        partial(train_labeller, whole, len(data.labels), run),
+    ]
+    parser, labeller = run_all(tasks, run.threads)
+    return replace(parser, labeller=labeller)
+
+
+def whole_trees(examples: Examples, run: Run) -> Examples:
+    """The examples with any unknown heads guessed."""
+    if (examples.heads != UNKNOWN).all():
+        return examples
+    return complete(examples, train_pruner(examples, run))
+
+
+def train_moves(
+    examples: Examples, whole: I32, label_count: int, options: Options, run: Run
+) -> TransitionParser:
+    """A parser with no labeller. `whole` has trees that agree with the known heads."""
+    reading = Reading(examples.batch, options.backward)
+    heads, labels = reading.heads(examples.heads), examples.labels[reading.rows]
+    kinds = arc_kinds(examples)[reading.rows]
+    gold = np.array([reading.heads(whole), heads, labels, kinds], np.int32)
+    random = run.random(f"transition {options.backward}")
+    moves = _Learner(usable(transitions.MOVES, examples.batch), MOVE_CLASSES, RATE, len(heads))
+    namer = None
+    if label_count > 1:
+        templates = usable(transitions.LABELS, examples.batch)
+        namer = _Learner(templates, label_count - 1, LABEL_RATE, len(heads) // 4)
+    for epoch in range(options.epochs):
+        atoms = reading.atoms(drop_words(examples.batch, WORD_DROPOUT, random))
+        choosers = moves.chooser(random), namer.chooser(random) if namer else None
+        for order in chunks(examples.batch, random.permutation(len(examples))):
+            learn(*choosers, atoms, examples.batch.offsets, gold, order, EXPLORATION * (epoch > 0))
+        run.report(Progress("transition parser", epoch + 1, options.epochs))
+    return TransitionParser(moves.finish(), namer.finish() if namer else None, options.backward)
+
+
+def arc_kinds(examples: Examples) -> I32:
+    """On each side of a head, the commonest labels are each a kind, and the others share one."""
+    batch, labels = examples.batch, examples.labels
+    positions = np.arange(len(labels)) - np.repeat(batch.offsets[:-1] - 1, batch.lengths)
+    kinds = np.full_like(labels, UNKNOWN)
+    for side in (examples.heads > positions, examples.heads < positions):
+        rows = side & (labels != UNKNOWN)
+        ranks = np.argsort(np.argsort(-np.bincount(labels[rows]), kind="stable"))
+        kinds[rows] = np.minimum(ranks, ARC_KINDS - 1)[labels[rows]]
+    return kinds
+
+
+class _Learner:
+    """A classifier while it learns."""
+
+    def __init__(self, templates: list[str], classes: int, rate: float, examples: int) -> None:
+        self.templates, self.classes, self.rate = templates, classes, rate
+        self.keys = compile_state_keys(templates)
+        self.weights = new_table(32 * examples, row_width(classes), MOST_BITS)
+        self.squares = np.full_like(self.weights, DAMPING)
+
+    def chooser(self, random: np.random.Generator) -> Chooser:
+        seed = int(random.integers(1 << 32))
+        return Chooser(
+            self.keys, self.classes, self.weights, self.squares, self.rate, DROPOUT, seed
+        )
+
+    def finish(self) -> Classifier:
+        weights, scale = quantise(self.weights, np.int8, 63)
+        return Classifier(self.templates, weights, np.arange(self.classes, dtype=np.int32), scale)
