@@ -46,6 +46,7 @@ PARTS = {
     "Tagset": "tridep.pipeline.tagset",
     "Tagger": "tridep.pipeline.tagger",
     "Lemmatizer": "tridep.pipeline.lemmatizer",
+    "TransitionParser": "tridep.pipeline.transition_parser",
     "Labeller": "tridep.pipeline.labeller",
     "PartWeights": "tridep.pipeline.graph_parser",
     "Pruner": "tridep.pipeline.graph_parser",

@@ -16,6 +16,11 @@ class Preset:
     labeller: list[str]
     heads: int  # the most that the pruner keeps for a word
     margin: float  # and how many logits below the best
+    has_clusters: bool = True
+
+    def usable(self, templates: list[str]) -> list[str]:
+        """A method's own templates, less those that would need raw text."""
+        return templates if self.has_clusters else _unclustered(templates)
 
     def without_clusters(self) -> "Preset":
         return replace(
@@ -24,6 +29,7 @@ class Preset:
             pruner={kind: _unclustered(templates) for kind, templates in self.pruner.items()},
             parser={kind: _unclustered(templates) for kind, templates in self.parser.items()},
             labeller=_unclustered(self.labeller),
+            has_clusters=False,
         )
 
 

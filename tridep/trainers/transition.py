@@ -16,7 +16,6 @@ from tridep.pipeline.transition_parser import Reading, TransitionParser, compile
 from tridep.progress import Progress
 from tridep.trainers.examples import Examples, Run, TrainingData
 from tridep.trainers.labelling import train_labeller
-from tridep.trainers.presets import usable
 from tridep.trainers.pruning import chunks, complete, drop_words, train_pruner
 from tridep.trainers.softmax import DAMPING
 from tridep.trainers.tables import new_table, quantise
@@ -66,10 +65,10 @@ def train_moves(
     kinds = arc_kinds(examples)[reading.rows]
     gold = np.array([reading.heads(whole), heads, labels, kinds], np.int32)
     random = run.random(f"transition {options.backward}")
-    moves = _Learner(usable(transitions.MOVES, examples.batch), MOVE_CLASSES, RATE, len(heads))
+    moves = _Learner(run.preset.usable(transitions.MOVES), MOVE_CLASSES, RATE, len(heads))
     namer = None
     if label_count > 1:
-        templates = usable(transitions.LABELS, examples.batch)
+        templates = run.preset.usable(transitions.LABELS)
         namer = _Learner(templates, label_count - 1, LABEL_RATE, len(heads) // 4)
     for epoch in range(options.epochs):
         atoms = reading.atoms(drop_words(examples.batch, WORD_DROPOUT, random))
