@@ -68,7 +68,7 @@ class WordTable:
 
 
 @dataclass
-class Lexicon:
+class PhraseLexicon:
     """`words` counts the treebank's words, and `clues` the spelling of its rare ones.
 
     `all_words` and `rare_words` have one key, and an entry for each tag. `graph` holds the
@@ -101,7 +101,7 @@ class Lexicon:
 class Lookup:
     """The lexicon's entries for some words. An initial word may owe its capital to its place."""
 
-    def __init__(self, lexicon: Lexicon, words: list[str], initial: list[bool]) -> None:
+    def __init__(self, lexicon: PhraseLexicon, words: list[str], initial: list[bool]) -> None:
         self.lexicon = lexicon
         tags = lexicon.tag_count
         lowered = [w.lower() if first and w.istitle() else None for w, first in zip(words, initial)]

@@ -10,7 +10,7 @@ import numpy as np
 from tridep import errors
 from tridep.arrays import F32, I32
 from tridep.constituency.grammar import LANES, Forest, Grammar, Refinement
-from tridep.constituency.lexicon import Lexicon, Lookup, normalised, ranges
+from tridep.constituency.lexicon import PhraseLexicon, Lookup, normalised, ranges
 from tridep.errors import require
 from tridep.kernels.forest import InsideOutside, best_edges
 from tridep.kernels.phrase_chart import Chart, Rules
@@ -59,7 +59,7 @@ class PhraseParser:
 
     grammar: Grammar
     refinements: list[Refinement]
-    lexicon: Lexicon
+    lexicon: PhraseLexicon
 
     def __post_init__(self) -> None:
         grammar, widths = self.grammar, self.lexicon.widths
@@ -97,9 +97,7 @@ class PhraseParser:
             for piece in parts:
                 found = next(parses) or self._parse_widely(piece)
                 if not found:
-                    warn(
-                        f"{locate(sentence)}: the grammar has no tree for it, so it is left flat."
-                    )
+                    warn(f"{locate(sentence)}: the grammar has no tree for it, so it is left flat.")
                     found, joined = self._tagged(piece), True
                 subtrees += found
             trees.append(_with_tags(self.grammar.root(subtrees, joined), tags))

@@ -30,7 +30,7 @@ DTYPES = {"|i1", "|u1", "<i2", "<i4", "<u4", "<i8", "<f4", "<f8"}
 PARTS = {
     "Grammar": "tridep.constituency.grammar",
     "Refinement": "tridep.constituency.grammar",
-    "Lexicon": "tridep.constituency.lexicon",
+    "PhraseLexicon": "tridep.constituency.lexicon",
     "WordTable": "tridep.constituency.lexicon",
     "PhraseParser": "tridep.constituency.parser",
     "Pipeline": "tridep.pipeline.pipeline",

@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tridep.arrays import F32, I64
-from tridep.constituency.lexicon import Lexicon, WordTable, normalised
+from tridep.constituency.lexicon import PhraseLexicon, WordTable, normalised
 from tridep.constituency.spelling import word_class
 from tridep.progress import Progress, Report
 from tridep.sentence import Sentence
@@ -112,7 +112,7 @@ def propagate_tags(contexts: Contexts, tag_count: int, penalties: Penalties) -> 
 
 
 def propagate_subtags(
-    contexts: Contexts, tags: F32, lexicon: Lexicon, penalties: Penalties, report: Report
+    contexts: Contexts, tags: F32, lexicon: PhraseLexicon, penalties: Penalties, report: Report
 ) -> WordTable | None:
     """Stage two. The unknown words with their likely tags and subtags, if there are any."""
     known = lexicon.words.find([*contexts.vocabulary], lexicon.tag_count)

@@ -16,6 +16,7 @@ from tridep.errors import UsageError
 METHODS = {
     "svm": "svm",
     "transition": "transition",
+    "pcfgla": "pcfgla",
 }
 NEEDS_RAW = ("convex", "tritrain")
 _TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}

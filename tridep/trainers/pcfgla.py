@@ -14,7 +14,7 @@ from tridep.arrays import F32
 from tridep.constituency.grammar import MAX_CYCLES, Refinement
 from tridep.constituency.parser import PhraseParser
 from tridep.errors import InputError, UsageError, warn
-from tridep.metrics.brackets import evaluate_brackets
+from tridep.metrics.brackets import BracketScores, evaluate_brackets
 from tridep.progress import Progress, Report, silent
 from tridep.sentence import Sentence, locate
 from tridep.trainers import graph_lexicon
@@ -38,7 +38,7 @@ class Preset(NamedTuple):
     iterations: int
 
 
-PRESETS = {"fast": Preset(1, 3, 12), "default": Preset(1, 6, 20), "accurate": Preset(6, 6, 20)}
+PRESETS = {"fast": Preset(1, 3, 12), "default": Preset(1, 6, 20), "accurate": Preset(5, 6, 20)}
 
 
 def _option(default: Any, help_: str) -> Any:
@@ -163,7 +163,7 @@ class Trainer:
         counts, random = self.steps.unsplit(), np.random.default_rng(0)
         for _ in range(PRUNING_CYCLE):
             counts = self._cycle(counts, random, PRESETS["fast"].iterations, name)
-        return self._score(self.parser([self._trained(counts)], "signature"), name)
+        return self._score(self.parser([self._trained(counts)], "signature"), name).f1
 
     def refine(self, preset: Preset, seed: int) -> list[Trained]:
         """Run cycles on all grammars of the product, for as long as it gains on dev."""
@@ -184,7 +184,7 @@ class Trainer:
                 trained = pruner + trained
             if options.cycles is None:
                 parser = self.parser(trained, options.unknown_words or "signature")
-                f1 = self._score(parser, f"cycle {cycle}, {states[0].sizes.sum()} subsymbols")
+                f1 = self._score(parser, f"cycle {cycle}, {states[0].sizes.sum()} subsymbols").f1
                 if f1 < best_f1 + LEAST_GAIN and cycle > PRUNING_CYCLE:
                     break
                 best_f1 = f1
@@ -260,9 +260,11 @@ class Trainer:
     def _best(self, parsers: dict[str, PhraseParser]) -> PhraseParser:
         if len(parsers) == 1:
             return next(iter(parsers.values()))
-        return parsers[max(parsers, key=lambda name: self._score(parsers[name], name))]
+        # A lexicon shows in the tags more surely than in F1, so both count.
+        scores = {name: self._score(parser, name) for name, parser in parsers.items()}
+        return parsers[max(scores, key=lambda name: scores[name].f1 + scores[name].tags)]
 
-    def _score(self, parser: PhraseParser, name: str) -> float:
+    def _score(self, parser: PhraseParser, name: str) -> BracketScores:
         batches = [self.dev[i : i + DEV_BATCH] for i in range(0, len(self.dev), DEV_BATCH)]
         parse = partial(
             parser.parse, retag=True, warn=lambda message: None
@@ -271,7 +273,7 @@ class Trainer:
         parsed = [Sentence(sentence.forms, tree=tree) for sentence, tree in zip(self.dev, trees)]
         scores = evaluate_brackets(self.dev, parsed)
         self.report(Progress(name, 1, 1, f"{name}: F1 {scores.f1:.2f}, tags {scores.tags:.2f}"))
-        return scores.f1
+        return scores
 
 
 def with_graph_weight(parser: PhraseParser, weight: float) -> PhraseParser:

@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from tridep.arrays import F32, I32
 from tridep.constituency import spelling
-from tridep.constituency.lexicon import Lexicon, WordTable
+from tridep.constituency.lexicon import PhraseLexicon, WordTable
 
 RARE = 10  # a word seen at most this often stands in for unknown words
 
@@ -66,10 +66,10 @@ class WordCounts:
             self._clues[unknown_model] = Tally(uses, len(self.pairs))
         return self._clues[unknown_model]
 
-    def lexicon(self, subtags: list[F32], unknown_model: str) -> Lexicon:
+    def lexicon(self, subtags: list[F32], unknown_model: str) -> PhraseLexicon:
         """`subtags` has, for each refinement, the expected counts of each pair of word and tag."""
         words = self.words
-        return Lexicon(
+        return PhraseLexicon(
             WordTable(
                 words.keys, words.starts, words.tags, self.totals, list(map(rounded, subtags))
             ),
