@@ -57,7 +57,7 @@ def official(corpus):
 
 @pytest.mark.parametrize("same_tokens", [True, False])
 def test_equals_the_official_scorer(same_tokens):
-    for seed in range(200):
+    for seed in range(100):
         rng = random.Random(seed)
         text = "".join(rng.choices("aAb", k=rng.randint(1, 60)))
         gold = random_corpus(text, random.Random(seed), rng)

@@ -28,7 +28,7 @@ class Component:
         self.path = path
 
     @cached_property
-    def model(self) -> Any:
+    def model(self) -> tridep.Model:
         # Lazy, since a saved pipeline brings its own copy, and `path` may be gone by then.
         return tridep.load(self.path)
 

@@ -41,7 +41,7 @@ def from_conllu(tokens: TokenList) -> Sentence:
         values = [token.get("id", number), *map(token.get, _FIELDS[1:])]
         lines.append("\t".join(serialize_field(None if v in ("", []) else v) for v in values))
     sentences = list(read_conll(["\n".join(lines) + "\n\n"], "TokenList")) if tokens else []
-    if len(sentences) != 1:
+    if len(sentences) != 1 or not isinstance(sentences[0], Sentence):
         raise InputError(f"The TokenList holds {len(sentences)} sentences. Give it exactly one.")
     return sentences[0]
 

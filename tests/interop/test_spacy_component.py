@@ -1,0 +1,92 @@
+import pickle
+import tomllib
+from importlib.metadata import EntryPoint
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from tridep.sentence import Sentence
+
+spacy = pytest.importorskip("spacy")
+TEXT = " The dog  barked.\nIt ran home\n\nWe left. "
+
+
+@pytest.fixture(scope="module")
+def blank():
+    """spaCy, with the component registered by the entry point that an install declares."""
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
+    EntryPoint("tridep", project["entry-points"]["spacy_factories"]["tridep"], "").load()
+    return lambda: spacy.blank("xx")
+
+
+def pipeline(blank, model):
+    nlp = blank()
+    nlp.add_pipe("tridep").model = model
+    return nlp
+
+
+def fixed_model(**columns):
+    """Ends sentences at full stops, and hangs each word on the first."""
+
+    def parse(batch):
+        for forms in batch:
+            values = {name: [value] * len(forms) for name, value in columns.items()}
+            yield Sentence(forms, **{"heads": [0] + [1] * (len(forms) - 1), **values})
+
+    def split(forms, spaces):
+        return [end for end, form in enumerate(forms, 1) if form == "." or end == len(forms)]
+
+    return SimpleNamespace(parse=parse, split=split)
+
+
+def sentences(doc):
+    return [span.text for span in doc.sents]
+
+
+def test_white_space_hangs_on_a_word_and_a_blank_line_ends_a_sentence(blank):
+    doc = pipeline(blank, fixed_model())(TEXT)
+    assert sentences(doc) == [" The dog  barked.\n", "It ran home\n\n", "We left."]
+    assert [token.head.text for token in doc if token.is_space] == ["The", "dog", ".", "home"]
+    assert [token.text for token in doc if token.dep_ == "ROOT"] == ["The", "It", "We"]
+
+
+def test_given_boundaries_hold(blank):
+    nlp = pipeline(blank, fixed_model())
+    words, starts = (
+        ["a", ".", "b", "c", ".", "d", "\n"],
+        [True, None, False, True, None, None, True],
+    )
+    doc = nlp(spacy.tokens.Doc(nlp.vocab, words, sent_starts=starts))
+    assert sentences(doc) == ["a . b", "c .", "d", "\n"]
+    assert sentences(nlp(doc)) == ["a . b", "c .", "d", "\n"]
+
+
+def test_tags_that_are_not_universal_and_a_model_without_heads(blank):
+    doc = pipeline(blank, fixed_model(upos="NN", feats="sg|Case=Nom", heads=None))("Oh. No.")
+    assert (doc[0].pos_, doc[0].tag_, str(doc[0].morph)) == ("", "NN", "Case=Nom")
+    assert sentences(doc) == ["Oh.", "No."] and not doc.has_annotation("DEP")
+
+
+def test_the_doc_holds_the_models_parse(blank, model):
+    docs = list(pipeline(blank, model).pipe([TEXT, "", " \n", "It works."], batch_size=3))
+    assert [doc.text for doc in docs] == [TEXT, "", " \n", "It works."]
+    for span in [*docs[0].sents, *docs[3].sents]:
+        tokens = [token for token in span if not token.is_space]
+        [expected] = model.parse([[token.text for token in tokens]])
+        for token, word in zip(tokens, expected, strict=True):
+            assert token.head == (tokens[word.head - 1] if word.head else token)
+            assert token.dep_ == (word.deprel if word.head else "ROOT")
+            assert (token.pos_, token.lemma_ or "_") == (word.upos, word.lemma)
+            assert set(token.morph) == set(word.feats.split("|")) - {"_"}
+
+
+def test_a_saved_pipeline_carries_its_model(blank, model, tmp_path):
+    model.save(tmp_path / "m.tridep")
+    nlp = blank()
+    nlp.add_pipe("tridep", config={"model": str(tmp_path / "m.tridep")})
+    nlp.to_disk(tmp_path / "pipeline")
+    (tmp_path / "m.tridep").unlink()
+    from_bytes = pipeline(blank, None).from_bytes(nlp.to_bytes())
+    for copy in (spacy.load(tmp_path / "pipeline"), from_bytes, pickle.loads(pickle.dumps(nlp))):
+        assert copy(TEXT).to_json() == nlp(TEXT).to_json()
