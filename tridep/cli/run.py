@@ -20,7 +20,10 @@ class Terminated(KeyboardInterrupt):
 
 
 def main() -> NoReturn:
-    sys.exit(run(sys.argv[1:]))
+    status = run(sys.argv[1:])
+    if sum(not thread.daemon for thread in threading.enumerate()) > 1:
+        os._exit(status)  # files are settled, and Python would wait for work that nobody wants
+    sys.exit(status)
 
 
 def run(arguments: Sequence[str]) -> int:
