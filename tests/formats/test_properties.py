@@ -23,12 +23,12 @@ SPLINTERS = [
     *(b"\n\n", b"1-2\t", b"\xef\xbb\xbf", b"9" * 30, b"null", b"\\ud800", b"\t" * 20),
 ]
 
-cells = st.text(
-    st.sampled_from("_#\"' ,-1\u2028\x85\x0b\xa0")
-    | st.characters(codec="utf-8", exclude_characters="\0\t\n\r\x1a"),
-    min_size=1,
-    max_size=20,
-).filter(lambda cell: cell == cell.strip(" ") and not cell[0] == cell[-1] == '"')
+ALPHABET = "_#\"' ,-1=|({\\aé学😀\u2028\x85\x0b\x01\xa0\ufeff"
+cells = (
+    st.lists(st.sampled_from(ALPHABET), min_size=1, max_size=20)
+    .map("".join)
+    .filter(lambda cell: cell == cell.strip(" ") and not cell[0] == cell[-1] == '"')
+)
 
 
 @st.composite
@@ -58,7 +58,7 @@ def test_round_trips(originals, folder):
         assert read(folder / "file") == originals
     # A space on the blank line keeps the compiled scanner out.
     by_lines = "".join(formatter("conllu")(s).decode()[:-1] + " \n" for s in originals)
-    assert list(read_conll([by_lines], "")) == originals
+    assert list(read_conll([by_lines or "\n"], "")) == originals
 
 
 @given(st.text("ab. \r\n\xa0", max_size=60), st.integers(1, 9))

@@ -1,0 +1,141 @@
+"""On a real cluster, which listens on the loopback address."""
+
+import os
+import signal
+from dataclasses import replace
+from pathlib import Path
+
+import pytest
+
+import tridep
+from tridep.cluster import driver, parts
+from tridep.cluster.folder import part_name
+from tridep.errors import InputError, TridepError, TridepWarning, UsageError
+from tridep.formats import stream
+
+pytest.importorskip("distributed")
+
+CASES = Path(__file__).parents[1] / "formats" / "cases"
+CLEAN = (CASES / "clean.conllu").read_text("utf-8")
+TEXT = "".join(f"Rain fell {n} times.\r\nThe café opens.\r\n\r\n" for n in range(30))
+
+
+@pytest.fixture(scope="module")
+def client():
+    from tridep.cluster.connection import connect
+
+    with connect("local", workers=2) as client:
+        yield client
+
+
+@pytest.fixture(scope="module")
+def model():
+    return tridep.train(CASES / "clean.conllu")
+
+
+@pytest.fixture(autouse=True)
+def small_parts(monkeypatch, tmp_path):
+    monkeypatch.setattr(parts, "PART_CHARACTERS", 150)
+    monkeypatch.chdir(tmp_path)
+    Path("a.txt").write_bytes(TEXT.encode())
+    Path("b.conllu").write_bytes(CLEAN.encode() * 10)
+
+
+def joined(paths):
+    return [sentence for path in paths for sentence in tridep.read(path)]
+
+
+def without_ids(sentences):
+    return [(replace(s, comments=[]), s.text, s.starts) for s in sentences]
+
+
+def stamps(paths):
+    return [(path.stat().st_ino, path.stat().st_mtime_ns) for path in paths]
+
+
+def test_parts_equal_one_process_though_a_worker_is_killed(client, model):
+    victims = [min(client.run(os.getpid).values())]
+
+    def kill_midway(progress):
+        if progress.done == 3 and victims:
+            os.kill(victims.pop(), signal.SIGKILL)
+
+    files = ["a.txt", "b.conllu", "a.txt"]
+    paths = tridep.parse_files(
+        files, "out", model=model, client=client, format="json", progress=kill_midway
+    )
+    assert not victims and len(paths) > 15 and paths == sorted(Path("out").glob("part-*"))
+    alone = model.parse(item for file in files for item in stream(file))
+    assert without_ids(joined(paths)) == without_ids(alone)
+    assert len({sentence.comment("sent_id") for sentence in joined(paths)}) == len(alone)
+
+
+def test_a_rerun_skips_only_what_is_the_same(client, model):
+    def run(model=model, **options):
+        return tridep.parse_files("b.conllu", "out", model=model, client=client, **options)
+
+    paths = run()
+    before, content = stamps(paths), paths[1].read_bytes()
+    paths[1].write_bytes(content[:50])
+    assert run() == paths and paths[1].read_bytes() == content
+    assert [a == b for a, b in zip(before, stamps(paths))] == [True, False, True, True]
+    for change in ({"retag": True}, {"retag": True, "model": tridep.train("b.conllu")}):
+        before = stamps(paths)
+        assert not set(before) & set(stamps(run(**change)))
+    Path("b.conllu").write_bytes(CLEAN.replace("Rain", "Snow").encode())
+    assert run() == list(Path("out").glob("part-*")) == paths[:1]
+    assert joined(paths[:1])[1].forms[0] == "Snow"
+    with pytest.raises(UsageError, match="both input and output"):
+        tridep.parse_files(paths[0], "out", model=model, client=client)
+
+
+@pytest.mark.parametrize("case", ["missing_column.conllu", "latin1.conll"])
+def test_a_bad_file_keeps_the_finished_parts(case, client, model):
+    Path("bad").write_bytes(CLEAN.encode() * 10 + (CASES / case).read_bytes())
+    with pytest.raises(InputError, match=r"^bad, line 10[28]: .*rerun"):
+        tridep.parse_files(["b.conllu", "bad"], "out", model=model, client=client)
+    assert len(joined(sorted(Path("out").glob("part-*"))[:4])) == 20
+    assert "tridep" not in str(client.run(lambda dask_worker: list(dask_worker.plugins)))
+
+
+def test_a_workers_warnings_reach_the_client(client, model):
+    with pytest.warns(TridepWarning, match="title_line.conllu, line 1"):
+        tridep.parse_files(CASES / "title_line.conllu", "out", model=model, client=client)
+
+
+@pytest.mark.parametrize("address", ["127.0.0.1", "127.0.0.1:x", "tcp://127.0.0.1:99999"])
+def test_a_malformed_address_is_bad_usage(address):
+    from tridep.cluster.connection import connect
+
+    with pytest.raises(UsageError, match="--scheduler"), connect(address, workers=None):
+        pass
+
+
+def test_names_sort_past_five_digits():
+    names = [part_name(index, "conllu") for index in (0, 9, 99_999, 100_000, 2_000_000)]
+    assert names == sorted(names) and names[0] == "part-00000.conllu"
+
+
+def test_a_scheduler_that_stops_is_an_error(model, monkeypatch):
+    from tridep.cluster import connection
+
+    monkeypatch.setattr(driver, "ANSWER_SECONDS", 5)
+    with connection.local_cluster(1) as cluster:
+        address = cluster.scheduler_address
+
+        def stop_midway(progress):
+            if progress.done == 2:
+                cluster.close()
+
+        with (
+            pytest.raises(TridepError, match="has stopped"),
+            connection.connect(address, workers=None) as client,
+        ):
+            tridep.parse_files("a.txt", "out", model=model, client=client, progress=stop_midway)
+    assert len(list(Path("out").glob("part-*"))) >= 2
+    monkeypatch.setattr(connection, "CONNECT_SECONDS", 0.2)
+    with (
+        pytest.raises(TridepError, match="no scheduler answers"),
+        connection.connect(address, workers=None),
+    ):
+        pass
