@@ -1,7 +1,6 @@
 from tridep.arrays import F32, I8, I32, U32
 from tridep.kernels.keys import KeyMaker
 
-ARC_KINDS: int
 MOVE_CLASSES: int
 
 class Chooser:

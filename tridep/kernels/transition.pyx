@@ -1,7 +1,6 @@
 """Greedy transition-based parsing, and learning from the parser's own mistakes.
 
-One classifier chooses the move and another the label. The first has several classes for each
-of LEFT and RIGHT, one for each kind of label, since unlike arcs are hard to tell by one row.
+One classifier chooses the move, and another the label of each new arc.
 """
 
 cimport cython
@@ -11,22 +10,16 @@ import numpy as np
 from libc.math cimport expf
 from libc.string cimport memset
 
-from tridep.kernels.configuration cimport (
-    FORBIDDEN, LEFT, MOVES, RIGHT, ROLE_COUNT, SWAP, Configuration,
-)
+from tridep.kernels.configuration cimport FORBIDDEN, LEFT, MOVES, ROLE_COUNT, SWAP, Configuration
 from tridep.kernels.keys cimport KeyMaker, Words
 from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.types cimport f32, i8, i16, i32, u8, u32
 from tridep.kernels.vector cimport current_ops, mask_of, td_mix, td_ops, td_prefetch, td_rows
 
-cdef enum:
-    KINDS = 7
-    CLASSES = 2 + 2 * KINDS
-
 cdef enum:  # what a class is to the learner
     ILLEGAL, WRONG, CORRECT
 
-ARC_KINDS, MOVE_CLASSES = KINDS, CLASSES
+MOVE_CLASSES = MOVES
 
 cdef f32 NEGLIGIBLE_GRADIENT = 0.02
 
@@ -123,10 +116,6 @@ cdef class Chooser(Scratch):
         self.ops.update_rows(&self.exact[0], &self.squares[0], &self.rows, self.scores, self.rate)
 
 
-cdef inline int move_of(int c) noexcept nogil:
-    return c if c < LEFT else LEFT if c < LEFT + KINDS else RIGHT
-
-
 def parse(Chooser moves, Chooser labels, u32[:, ::1] atoms, const i32[::1] offsets):
     """The heads and labels of all the words. `labels` may be None; its class c is label c + 1."""
     result = np.empty(atoms.shape[0], np.int32), np.empty(atoms.shape[0], np.int32)
@@ -135,16 +124,16 @@ def parse(Chooser moves, Chooser labels, u32[:, ::1] atoms, const i32[::1] offse
     cdef bint is_labelled = labels is not None
     cdef i32 roles[ROLE_COUNT]
     cdef Py_ssize_t sentence, row
-    cdef int c, move, label, word
+    cdef int move, label, word
     with nogil:
         for sentence in range(offsets.shape[0] - 1):
             row = offsets[sentence]
             state.start(&atoms[row, 0], offsets[sentence + 1] - offsets[sentence], atoms.shape[1])
             while not state.is_final():
-                for c in range(CLASSES):
-                    moves.verdicts[c] = WRONG if state.allows(move_of(c)) else ILLEGAL
+                for move in range(MOVES):
+                    moves.verdicts[move] = WRONG if state.allows(move) else ILLEGAL
                 state.find_roles(roles)
-                move, label = move_of(moves.predict(state.words, roles)), 0
+                move, label = moves.predict(state.words, roles), 0
                 if is_labelled and move >= LEFT and state.head_by(move):
                     state.find_arc_roles(move, roles)
                     label = labels.predict(state.words, roles) + 1
@@ -161,8 +150,8 @@ def learn(
 ):
     """Parse the sentences of `order`, with a step for each decision. Returns the heads reached.
 
-    The rows of `gold` are: whole trees, the known heads, their labels and their kinds, with -1
-    for unknown. A wrong move is followed with probability `exploration`.
+    The rows of `gold` are: whole trees, the known heads and the known labels, with -1 for
+    unknown. A wrong move is followed with probability `exploration`.
     """
     result = np.zeros(atoms.shape[0], np.int32)
     cdef i32[::1] heads = result
@@ -178,15 +167,14 @@ def learn(
             state.aim_at(&gold[0, row], &gold[1, row])
             while not state.is_final():
                 state.find_roles(roles)
-                top = row + max(roles[0], 1) - 1
-                judge_moves(state, gold[1, top], gold[3, top], moves.verdicts)
+                judge_moves(state, moves.verdicts)
                 moves.score(state.words, roles)
                 move, label = next_move(moves, exploration), 0
                 moves.learn()
                 if is_labelled and move >= LEFT and state.head_by(move):
                     state.find_arc_roles(move, roles)
                     labels.score(state.words, roles)
-                    label = labels.best(WRONG) + 1
+                    label, top = labels.best(WRONG) + 1, row + roles[0] - 1
                     if gold[1, top] == state.head_by(move) and gold[2, top] > 0:
                         labels.verdicts[gold[2, top] - 1] = CORRECT
                         labels.learn()
@@ -198,23 +186,21 @@ def learn(
     return result
 
 
-cdef void judge_moves(Configuration state, int head, int kind, u8* verdicts) noexcept nogil:
-    """The cheapest moves are correct. `head` and `kind` are those of the stack's top."""
+cdef void judge_moves(Configuration state, u8* verdicts) noexcept nogil:
+    """The cheapest moves are correct."""
     cdef int costs[MOVES]
-    cdef int c, move
+    cdef int move
     state.find_costs(costs)
     cdef int least = min(costs[0], costs[1], costs[2], costs[3])
-    for c in range(CLASSES):
-        move = move_of(c)
-        verdicts[c] = CORRECT if costs[move] == least else costs[move] < FORBIDDEN
-        if move >= LEFT and kind >= 0 and head == state.head_by(move):
-            if (c - LEFT) % KINDS != kind:
-                verdicts[c] = min(verdicts[c], WRONG)
+    for move in range(MOVES):
+        verdicts[move] = (
+            CORRECT if costs[move] == least else WRONG if costs[move] < FORBIDDEN else ILLEGAL
+        )
 
 
 cdef inline int next_move(Chooser moves, f32 exploration) noexcept nogil:
     """The oracle cannot recover from a wrong or a missed swap, so those are never followed."""
     cdef int guess = moves.best(WRONG), right = moves.best(CORRECT)
     if guess != SWAP and right != SWAP and moves.draw() < exploration * 65536:
-        return move_of(guess)
-    return move_of(right)
+        return guess
+    return right

@@ -9,7 +9,7 @@ import numpy as np
 from tridep.arrays import I32
 from tridep.errors import UsageError
 from tridep.features import transitions
-from tridep.kernels.transition import ARC_KINDS, MOVE_CLASSES, Chooser, learn
+from tridep.kernels.transition import MOVE_CLASSES, Chooser, learn
 from tridep.pipeline.classifier import Classifier, row_width
 from tridep.pipeline.parser import UNKNOWN
 from tridep.pipeline.transition_parser import Reading, TransitionParser, compile_state_keys
@@ -17,21 +17,21 @@ from tridep.progress import Progress
 from tridep.trainers.examples import Examples, Run, TrainingData
 from tridep.trainers.labelling import train_labeller
 from tridep.trainers.pruning import chunks, complete, drop_words, train_pruner
-from tridep.trainers.softmax import DAMPING
 from tridep.trainers.tables import new_table, quantise
 from tridep.trainers.workers import run_all
 
-RATE = 0.07
+RATE = 0.05
 LABEL_RATE = 0.2
-DROPOUT = 0.3
-WORD_DROPOUT = 0.1
+DAMPING = 1.0
+DROPOUT = 0.4
+WORD_DROPOUT = 0.15
 EXPLORATION = 0.9
 MOST_BITS = 21
 
 
 @dataclass(frozen=True)
 class Options:
-    epochs: int = field(default=10, metadata={"help": "passes over the treebank"})
+    epochs: int = field(default=8, metadata={"help": "passes over the treebank"})
     backward: bool = field(default=False, metadata={"help": "read from the last word to the first"})
 
     def __post_init__(self) -> None:
@@ -62,8 +62,7 @@ def train_moves(
     """A parser with no labeller. `whole` has trees that agree with the known heads."""
     reading = Reading(examples.batch, options.backward)
     heads, labels = reading.heads(examples.heads), examples.labels[reading.rows]
-    kinds = arc_kinds(examples)[reading.rows]
-    gold = np.array([reading.heads(whole), heads, labels, kinds], np.int32)
+    gold = np.array([reading.heads(whole), heads, labels], np.int32)
     random = run.random(f"transition {options.backward}")
     moves = _Learner(run.preset.usable(transitions.MOVES), MOVE_CLASSES, RATE, len(heads))
     namer = None
@@ -77,18 +76,6 @@ def train_moves(
             learn(*choosers, atoms, examples.batch.offsets, gold, order, EXPLORATION * (epoch > 0))
         run.report(Progress("transition parser", epoch + 1, options.epochs))
     return TransitionParser(moves.finish(), namer.finish() if namer else None, options.backward)
-
-
-def arc_kinds(examples: Examples) -> I32:
-    """On each side of a head, the commonest labels are each a kind, and the others share one."""
-    batch, labels = examples.batch, examples.labels
-    positions = np.arange(len(labels)) - np.repeat(batch.offsets[:-1] - 1, batch.lengths)
-    kinds = np.full_like(labels, UNKNOWN)
-    for side in (examples.heads > positions, examples.heads < positions):
-        rows = side & (labels != UNKNOWN)
-        ranks = np.argsort(np.argsort(-np.bincount(labels[rows]), kind="stable"))
-        kinds[rows] = np.minimum(ranks, ARC_KINDS - 1)[labels[rows]]
-    return kinds
 
 
 class _Learner:
