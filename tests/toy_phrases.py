@@ -46,4 +46,4 @@ def train(sentences, raw=None, *, preset="fast", seed=0, threads=1, **options):
 
 @cache
 def parser():
-    return train(treebank(150), cycles=3, binarize="left", unknown_words="signature")
+    return train(treebank(150), cycles=3, iterations=40, binarize="left", unknown_words="signature")

@@ -26,7 +26,7 @@ def test_latent_symbols_learn_attachment():
 
 
 def test_a_product_has_unlike_grammars():
-    parser = train(treebank(150), grammars=3, cycles=3, binarize="left")
+    parser = train(treebank(150), grammars=3, cycles=3, iterations=30, binarize="left")
     assert len({refinement.values.tobytes() for refinement in parser.refinements[1:]}) == 3
     assert f1(parser) > 99
 

@@ -16,7 +16,7 @@ HOLDERS = 50  # of one feature, that it can propose as neighbours
 BLOCK_VERTICES = 2_000
 ITERATIONS = 100
 WARM_UP_STEPS = 10
-TOLERANCE = 1e-3
+TOLERANCE = 2e-3
 
 
 class Penalties(NamedTuple):
@@ -90,7 +90,7 @@ def _minimise(form: csr_array, pull: F64) -> F64:
     z = np.zeros_like(pull)
     for _ in range(WARM_UP_STEPS):
         z = np.maximum(z - form @ z + pull, 0)
-    moving = z > TOLERANCE / 10
+    moving = z > TOLERANCE
     z *= moving
     while moving.any():
         z[moving] = _lbfgsb(form[moving][:, moving], pull[moving], z[moving])

@@ -24,12 +24,13 @@ from tridep.trainers.split_merge import Counts, Map, Smoothing, SplitMerge
 from tridep.trainers.word_counts import WordCounts, rounded
 
 UnknownModel = Literal["signature", "first-character", "last-character"]
+TaggedText = tuple[graph_lexicon.Contexts, F32]
 
 PRUNING_CYCLE = 2  # its grammar prunes for the later ones
 LEAST_GAIN = 0.1  # of F1 on dev, for which another cycle is kept
 DEV_WORDS = 30_000
-DEV_BATCH = 100
-GRAPH_WEIGHTS = (0.0, 0.1, 0.2, 0.3, 0.5, 0.7)
+DEV_BATCH = 50
+GRAPH_WEIGHTS = (0.0, 0.1, 0.3, 0.5, 0.7)
 
 
 class Preset(NamedTuple):
@@ -62,7 +63,7 @@ class Options:
         None, "with --raw, the graph's share for unknown words, 0 to 1 (default: chosen on dev)"
     )
     graph_smoothness: float = _option(0.5, "with --raw, the weight of agreement along edges")
-    graph_sparsity: float = _option(1e-4, "with --raw, the weight of the sparsity penalty")
+    graph_sparsity: float = _option(0.01, "with --raw, the weight of the sparsity penalty")
 
     def __post_init__(self) -> None:
         for name, least, most in [
@@ -114,7 +115,7 @@ def train(
         parser = trainer.choose_unknown_model(trainer.refine(PRESETS[preset], seed))
         if text is None:
             return parser
-        return trainer.choose_graph_weight(trainer.with_graph(parser, text))
+        return trainer.choose_graph_weight(trainer.with_graph(parser, trainer.tag_raw_text(text)))
 
 
 def choose_binarization(
@@ -149,12 +150,14 @@ class Trainer:
         self.train = [sentence for sentence in train if sentence.forms]
         if not self.train:
             raise InputError("the treebank has no words. Give a file of bracketed trees.")
+        dev = [sentence for sentence in dev if sentence.forms]
         self.dev = dev[:: max(1, math.ceil(sum(map(len, dev)) / DEV_WORDS))]
         self.options, self.report, self.map = options, report, map_
         trees = [sentence.tree.simplified() for sentence in self.train if sentence.tree]
         self.treebank = binarize(trees, leftwards=options.binarize == "left")
         self.words = WordCounts(self.treebank.words, self.treebank.tags)
         self.steps = SplitMerge(self.treebank, self.words, map_)
+        self.penalties = Penalties(options.graph_smoothness, options.graph_sparsity)
         self.smoothing = Smoothing(options.smoothing, options.smoothing / 2, word_prior=1.0)
 
     def trial(self) -> float:
@@ -190,10 +193,8 @@ class Trainer:
                 best_f1 = f1
             best = trained
             # A cycle can multiply the weights by 8.
-            if (
-                options.cycles is None
-                and 8 * sum(s.rules.nbytes for s in states) > limits.MODEL_BYTES
-            ):
+            if cycle < last and 8 * sum(s.rules.nbytes for s in states) > limits.MODEL_BYTES:
+                warn(f"stopped after cycle {cycle}, since another would make the model too large.")
                 break
         return best
 
@@ -209,17 +210,23 @@ class Trainer:
             {f"unknown words by {name}": self.parser(trained, name) for name in names}
         )
 
-    def with_graph(self, parser: PhraseParser, text: list[list[str]]) -> PhraseParser:
-        """The parser with a graph lexicon, still at weight 0."""
-        penalties = Penalties(self.options.graph_smoothness, self.options.graph_sparsity)
+    def tag_raw_text(self, text: list[list[str]]) -> TaggedText | None:
+        """The first graph, which needs no grammar."""
         contexts = graph_lexicon.find_contexts(self.train, self.treebank.tags, text)
-        graph = None
-        if (contexts.tags >= 0).any() and (contexts.tags < 0).any():
-            self.report(Progress("graph of trigrams", 0, 1))
-            tags = graph_lexicon.propagate_tags(contexts, parser.lexicon.tag_count, penalties)
-            graph = graph_lexicon.propagate_subtags(
-                contexts, tags, parser.lexicon, penalties, self.report
-            )
+        if (contexts.tags < 0).all() or (contexts.tags >= 0).all():
+            return None
+        self.report(Progress("graph of trigrams", 0, 1))
+        tags = graph_lexicon.propagate_tags(
+            contexts, len(self.treebank.grammar.tags), self.penalties
+        )
+        self.report(Progress("graph of trigrams", 1, 1))
+        return contexts, tags
+
+    def with_graph(self, parser: PhraseParser, text: TaggedText | None) -> PhraseParser:
+        """The parser with a graph lexicon, still at weight 0."""
+        graph = text and graph_lexicon.propagate_subtags(
+            *text, parser.lexicon, self.penalties, self.report
+        )
         if graph is None:
             warn(
                 "the raw text has no unknown words that are like the treebank's rare ones, so it "
@@ -238,7 +245,7 @@ class Trainer:
         return best
 
     def _most_cycles(self, preset: Preset) -> int:
-        """No more than the treebank could fill: 4 from 16,000 words, 5 from 128,000 ..."""
+        """No more than the treebank could fill: 4 from 16,384 words, and 1 more for 8 times that."""
         return min(preset.most_cycles, max(2, int(math.log(len(self.treebank.words) / 4, 8))))
 
     def _cycle(
@@ -266,9 +273,8 @@ class Trainer:
 
     def _score(self, parser: PhraseParser, name: str) -> BracketScores:
         batches = [self.dev[i : i + DEV_BATCH] for i in range(0, len(self.dev), DEV_BATCH)]
-        parse = partial(
-            parser.parse, retag=True, warn=lambda message: None
-        )  # flat trees just score low
+        # A flat tree just scores low, and is nothing to warn of.
+        parse = partial(parser.parse, retag=True, warn=lambda message: None)
         trees = [tree for batch in self.map(parse, batches) for tree in batch]
         parsed = [Sentence(sentence.forms, tree=tree) for sentence, tree in zip(self.dev, trees)]
         scores = evaluate_brackets(self.dev, parsed)
