@@ -6,11 +6,11 @@ from itertools import product
 
 import numpy as np
 import pytest
+from tridep.kernels.vector import cpu_path, cpu_paths, set_cpu_path
 
 from tridep.constituency.grammar import NOTHING, ROOT, RULE, Forest, Grammar, Refinement
 from tridep.kernels.forest import InsideOutside, best_edges
 from tridep.kernels.phrase_chart import Chart, Rules
-from tridep.kernels.vector import cpu_path, cpu_paths, set_cpu_path
 
 PHRASES, SYMBOLS, WIDTH = 3, 5, 16
 
@@ -50,7 +50,7 @@ class Case:
     def derivations(self):
         """The probability and the rules of every tree."""
 
-        def apply(rule, left, right=(np.ones(1), ())):
+        def apply(rule, left, right=((1.0,), ())):
             size = self.sizes[self.grammar.rules[rule, 0]]
             scores = np.einsum("bca,b,c->a", self.blocks[rule], left[0], right[0])[:size]
             return scores, (rule, *left[1], *right[1])

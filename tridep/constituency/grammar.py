@@ -17,6 +17,7 @@ LANES = 8
 
 MAX_SYMBOLS = 4_000
 MAX_CYCLES = 6
+MAX_GRAMMARS = 32
 
 
 class Forest(NamedTuple):

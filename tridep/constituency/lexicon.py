@@ -141,7 +141,8 @@ class Lookup:
         """P(word | subtag) / P(word | tag), smoothed towards 1."""
         overall = normalised(self.lexicon.all_words.subtags[refinement])[tags]
         ratios = self.subtag_probabilities(words, tags, refinement) / (overall + TINY)
-        return (1 - SUBTAG_SMOOTHING) * ratios + SUBTAG_SMOOTHING
+        ratios += SUBTAG_SMOOTHING * (1 - ratios)
+        return ratios
 
     def _estimate(
         self,
@@ -175,7 +176,8 @@ def normalised(counts: F32) -> F32:
 
 def shrink(counts: F32, prior: F32, strength: float) -> F32:
     """Each row's distribution, under a Dirichlet prior that is worth `strength` observations."""
-    return (counts + strength * prior) / (row_sums(counts) + strength + TINY)
+    worth = np.float32(strength)
+    return (counts + worth * prior) / (row_sums(counts) + worth + TINY)
 
 
 def ranges(starts: I32, lengths: I32) -> I64:

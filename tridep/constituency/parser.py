@@ -9,8 +9,8 @@ import numpy as np
 
 from tridep import errors
 from tridep.arrays import F32, I32
-from tridep.constituency.grammar import LANES, Forest, Grammar, Refinement
-from tridep.constituency.lexicon import PhraseLexicon, Lookup, normalised, ranges
+from tridep.constituency.grammar import LANES, MAX_CYCLES, MAX_GRAMMARS, Forest, Grammar, Refinement
+from tridep.constituency.lexicon import Lookup, PhraseLexicon, normalised, ranges
 from tridep.errors import require
 from tridep.kernels.forest import InsideOutside, best_edges
 from tridep.kernels.phrase_chart import Chart, Rules
@@ -64,10 +64,14 @@ class PhraseParser:
     def __post_init__(self) -> None:
         grammar, widths = self.grammar, self.lexicon.widths
         self._weights = list(map(grammar.weights, self.refinements))
+        require(len(widths) <= MAX_GRAMMARS + 1, "it has too many grammars")
         require(0 < len(self.refinements) == len(widths), "a grammar has no lexicon")
         require(self.lexicon.tag_count == len(grammar.tags), "the lexicon has other tags")
         for refinement, width in zip(self.refinements, widths):
-            require(width % LANES == 0 and width >= refinement.sizes.max(), "too few subtags")
+            require(
+                width % LANES == 0 and refinement.sizes.max() <= width <= 2**MAX_CYCLES,
+                "bad subtags",
+            )
         self._tag_numbers = {tag: number for number, tag in enumerate(grammar.tags)}
         self._rules = Rules(
             grammar.rules, grammar.probabilities, len(grammar.labels), grammar.first_tag

@@ -12,8 +12,7 @@ from tridep.kernels.vector import cpu_path
 from libc.math cimport INFINITY, M_LN2, log
 
 from tridep.kernels.edges cimport (
-    DEAD, LANES, NOTHING, ROOT, SAME, WORD, flush_subnormals, padded, power_of_two,
-    restore_subnormals,
+    DEAD, LANES, NOTHING, ROOT, SAME, WORD, flush_subnormals, power_of_two, restore_subnormals,
 )
 from tridep.kernels.types cimport f32, f64, i32, u8
 
@@ -71,7 +70,7 @@ cdef class Rules:
             [KINDS, np.where(tag_left, OVER_TAG, OVER_PHRASE), TWO_TAGS, TAG_LEFT, TAG_RIGHT],
             TWO_PHRASES,
         )
-        # Neighbours that share no symbol do not wait for each other's sums.
+        # Shuffled, so that a rule need not wait for the sum of the one before it.
         order = np.lexsort([np.arange(len(kind)) % 37, kind])
         self.by_kind = table[order]
         self.kinds = np.searchsorted(kind[order], np.arange(KINDS + 1)).astype(np.int32)
@@ -235,7 +234,8 @@ cdef class Chart:
         cdef const i32 *first = &self.rules.by_parent_and_left[parent * self.rules.symbols]
         cdef const Rule *rule
         cdef int r, node, other, symbol
-        cdef f32 score, outside = whole.lower_outside[parent * whole.stride + start] * power_of_two(
+        cdef f32 score, inside
+        cdef f32 outside = whole.lower_outside[parent * whole.stride + start] * power_of_two(
             left.exponents[start] + right.exponents[start + split] - whole.exponents[start]
         )
         # Entries left from other spans stay: their nodes are outside this span's range.
@@ -251,9 +251,10 @@ cdef class Chart:
                 if score * rule.probability * rights.best <= self.threshold:
                     break
                 other = self.right_nodes[rule.right]
-                if rights.first <= other < rights.last and self.threshold < (
-                    score * rule.probability * right.upper[rule.right * right.stride + start + split]
-                ):
+                if not rights.first <= other < rights.last:
+                    continue
+                inside = right.upper[rule.right * right.stride + start + split]
+                if score * rule.probability * inside > self.threshold:
                     self.add_edge(self.rules.numbers[r], node, other)
 
     cdef void add_upper_nodes(self, int start, int width) noexcept nogil:

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.sparse import csr_array
 
-from tridep.arrays import F32, I64
+from tridep.arrays import F32, I32, I64
 from tridep.constituency.lexicon import PhraseLexicon, WordTable, normalised
 from tridep.constituency.spelling import word_class
 from tridep.progress import Progress, Report
@@ -68,7 +68,7 @@ class Contexts:
         return csr_array((np.ones(len(cells[0]), np.float32), cells), shape=(count, width))
 
 
-def find_contexts(train: list[Sentence], tags: I64, raw: list[list[str]]) -> Contexts:
+def find_contexts(train: list[Sentence], tags: I32, raw: list[list[str]]) -> Contexts:
     """The centres are the treebank's rare words, and the raw text's unknown ones. Frequent words
     would make the graph many times larger, and their tags are unlike those of unknown words."""
     numbers = {"": BOUNDARY}
@@ -103,7 +103,7 @@ def propagate_tags(contexts: Contexts, tag_count: int, penalties: Penalties) -> 
     count, tagged = vertices.max() + 1, contexts.tags >= 0
     seeds = np.zeros((count, tag_count), np.float32)
     np.add.at(seeds, (vertices[tagged], contexts.tags[tagged]), 1)
-    labelled = seeds.any(axis=1)
+    labelled = seeds.sum(axis=1) > 0
     graph = neighbour_graph(pmi_vectors(contexts.features(vertices, count)), labelled)
     measures = normalised(propagate(graph, normalised(seeds), labelled, penalties))
     totals = np.zeros((len(contexts.vocabulary), tag_count), np.float32)

@@ -11,7 +11,7 @@ import numpy as np
 
 from tridep import limits
 from tridep.arrays import F32
-from tridep.constituency.grammar import MAX_CYCLES, Refinement
+from tridep.constituency.grammar import MAX_CYCLES, MAX_GRAMMARS, Refinement
 from tridep.constituency.parser import PhraseParser
 from tridep.errors import InputError, UsageError, warn
 from tridep.metrics.brackets import BracketScores, evaluate_brackets
@@ -68,7 +68,7 @@ class Options:
     def __post_init__(self) -> None:
         for name, least, most in [
             ("cycles", 0, MAX_CYCLES),
-            ("grammars", 1, 32),
+            ("grammars", 1, MAX_GRAMMARS),
             ("iterations", 1, 1000),
             ("merge", 0, 1),
             ("smoothing", 0, 1),
@@ -203,12 +203,9 @@ class Trainer:
         return PhraseParser(self.treebank.grammar, [t.refinement for t in trained], lexicon)
 
     def choose_unknown_model(self, trained: list[Trained]) -> PhraseParser:
-        names = (
-            [self.options.unknown_words] if self.options.unknown_words else get_args(UnknownModel)
-        )
-        return self._best(
-            {f"unknown words by {name}": self.parser(trained, name) for name in names}
-        )
+        given = self.options.unknown_words
+        names = [given] if given else get_args(UnknownModel)
+        return self._best({f"unknown words by {n}": self.parser(trained, n) for n in names})
 
     def tag_raw_text(self, text: list[list[str]]) -> TaggedText | None:
         """The first graph, which needs no grammar."""
@@ -245,7 +242,7 @@ class Trainer:
         return best
 
     def _most_cycles(self, preset: Preset) -> int:
-        """No more than the treebank could fill: 4 from 16,384 words, and 1 more for 8 times that."""
+        """No more than the treebank could fill: 4 from 16,384 words, 1 more at 8 times that."""
         return min(preset.most_cycles, max(2, int(math.log(len(self.treebank.words) / 4, 8))))
 
     def _cycle(

@@ -19,6 +19,7 @@ from tridep.kernels.forest import InsideOutside
 from tridep.trainers.binarization import Treebank
 from tridep.trainers.word_counts import Tally, WordCounts
 
+HALF = np.float32(0.5)
 NOISE = 0.3
 FLOOR = np.float32(1e-10)  # added to each count, so that no derivation is ever impossible
 
@@ -68,7 +69,7 @@ class SplitMerge:
 
     def split(self, counts: Counts, random: np.random.Generator) -> Counts:
         """Each subsymbol in two, with noise to tell the halves apart."""
-        halves = [np.eye(size, dtype=np.float32).repeat(2, axis=1) / 2 for size in counts.sizes]
+        halves = [np.eye(size, dtype=np.float32).repeat(2, axis=1) * HALF for size in counts.sizes]
         halves[ROOT] = np.ones((1, 1), np.float32)
         counts = self._regroup(counts, halves)
         for array in (counts.rules, counts.tokens):
