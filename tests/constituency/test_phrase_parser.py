@@ -91,6 +91,13 @@ def test_word_classes():
     assert list(map(spelling.word_class, words)) == classes
 
 
+def test_marks_are_looked_up_as_the_treebank_spells_them():
+    parser = train(read("( (S (`` ``) (N n't) ('' '')))", "( (S (N a) (N b) (N c)))"), cycles=0)
+    for words in (['"', "n't", '"'], ["“", "n’t", "”"]):
+        (tree,) = parser.parse([Sentence(words)], False)
+        assert (tree.words(), tree.tags()) == (words, ["``", "N", "''"])
+
+
 def test_copies_parse_alike(parser):
     sentences = treebank(5, seed=4)
     loaded = unpack(io.BytesIO(pack(parser)), PhraseParser, "toy")

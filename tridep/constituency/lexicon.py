@@ -176,8 +176,9 @@ def normalised(counts: F32) -> F32:
 
 def shrink(counts: F32, prior: F32, strength: float) -> F32:
     """Each row's distribution, under a Dirichlet prior that is worth `strength` observations."""
-    worth = np.float32(strength)
-    return (counts + worth * prior) / (row_sums(counts) + worth + TINY)
+    shrunk = prior * np.float32(strength) + counts
+    shrunk /= row_sums(counts) + strength + TINY
+    return shrunk
 
 
 def ranges(starts: I32, lengths: I32) -> I64:

@@ -11,6 +11,7 @@ from tridep import errors
 from tridep.arrays import F32, I32
 from tridep.constituency.grammar import LANES, MAX_CYCLES, MAX_GRAMMARS, Forest, Grammar, Refinement
 from tridep.constituency.lexicon import Lookup, PhraseLexicon, normalised, ranges
+from tridep.constituency.spelling import treebank_forms
 from tridep.errors import require
 from tridep.kernels.forest import InsideOutside, best_edges
 from tridep.kernels.phrase_chart import Chart, Rules
@@ -83,6 +84,15 @@ class PhraseParser:
     def knows(self, form: str) -> bool:
         return form in self.lexicon.words.index
 
+    def summary(self) -> dict[str, Any]:
+        """What training settled on."""
+        return {
+            "grammars": max(1, len(self.refinements) - 1),
+            "subsymbols": int(self.refinements[-1].sizes.sum()),
+            "unknown_words": self.lexicon.unknown_model,
+            "graph_weight": self.lexicon.graph_weight,
+        }
+
     def parse(
         self, sentences: Sequence[Sentence], retag: bool, warn: Callable[[str], None] = errors.warn
     ) -> list[Tree]:
@@ -142,7 +152,9 @@ class PhraseParser:
         tokens = [
             [
                 types.setdefault((word, tag, _is_initial(piece.words, i)), len(types))
-                for i, (word, tag) in enumerate(zip(*piece))
+                for i, (word, tag) in enumerate(
+                    zip(treebank_forms(piece.words, self.knows), piece.tags)
+                )
             ]
             for piece in pieces
         ]

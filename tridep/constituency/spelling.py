@@ -7,6 +7,7 @@ stored in models, so changing them changes the model format.
 import re
 from collections.abc import Callable
 from functools import partial
+from itertools import cycle
 
 Clue = tuple[float, list[str]]
 
@@ -15,6 +16,9 @@ CHARACTERS = 4  # only those nearest the head have a weight that matters
 DECAY = 0.6
 CLASS_WEIGHT = 0.4
 
+_PENN_MARKS = str.maketrans(
+    {"“": "``", "”": "''", "‘": "`", "’": "'", "—": "--", "…": "...", "[": "(", "]": ")"}
+)
 _NUMERAL = r"\d〇○零一二兩两三四五六七八九十廿卅百千萬万億亿"
 _HAN = re.compile("[\u3400-\u9fff\uf900-\ufaff\U00020000-\U0003ffff]")
 _CHINESE_CLASSES = {
@@ -23,6 +27,15 @@ _CHINESE_CLASSES = {
     "number": re.compile(f"^[{_NUMERAL}]"),
     "name": re.compile(".[·•‧・．]."),
 }
+
+
+def treebank_forms(words: list[str], knows: Callable[[str], bool]) -> list[str]:
+    """The words, with marks that the treebank lacks as the Penn Treebank spells them."""
+    forms, quotes = [], cycle(["``", "''"])
+    for word in words:
+        form = next(quotes) if word == '"' else word.translate(_PENN_MARKS)
+        forms.append(form if form != word and not knows(word) and knows(form) else word)
+    return forms
 
 
 def word_class(word: str) -> str:
