@@ -80,8 +80,9 @@ def test_dependency_trees_are_refused():
 
 
 def test_through_the_public_interface(tmp_path):
-    tridep.train(treebank(100), preset="fast").save(tmp_path / "toy.tridep")
+    tridep.train(treebank(100), preset="fast", **QUICK).save(tmp_path / "toy.tridep")
     model, gold = tridep.load(tmp_path / "toy.tridep"), treebank(20, seed=2)
+    assert model.info["grammar"]["unknown_words"] == "signature"
     assert tridep.evaluate(gold, model.parse(gold, retag=True)).f1 > 90
 
 

@@ -12,6 +12,7 @@ from tridep.pipeline.batching import thread_count
 from tridep.pipeline.dependencies import DependencyAnalyzer
 from tridep.pipeline.graph_parser import GraphParser
 from tridep.pipeline.model import Model, load
+from tridep.pipeline.phrases import PhraseAnalyzer
 from tridep.pipeline.pipeline import Pipeline
 from tridep.progress import Progress, Report, silent
 from tridep.sentence import BLANK, Sentence
@@ -81,6 +82,8 @@ def train(
         "version": __version__,
     }
     pipeline = Pipeline(info, tokenizer, _fit(method, task, options, run))
+    if isinstance(pipeline.analyzer, PhraseAnalyzer):
+        info["grammar"] = pipeline.analyzer.parser.summary()
     if held_out is not fitted:
         info["dev"] = _scores(Model(pipeline), held_out, not gold_tags, run.threads)
     if len(fitted) < len(sentences) <= MOST_REFITTED and method == "svm":
@@ -116,8 +119,6 @@ def _fit(method: str, task: Task, options: Any, run: Run) -> Analyzer:
     trainer = method_module(method).train
     if method != "pcfgla":
         return train_analyzer(task, trainer, options, run)
-    from tridep.pipeline.phrases import PhraseAnalyzer
-
     shared = {"preset": run.preset.name, "seed": run.seed, "threads": run.threads}
     return PhraseAnalyzer(
         trainer(task.train, task.dev, task.raw, options, report=run.report, **shared)
