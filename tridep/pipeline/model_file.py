@@ -51,6 +51,9 @@ PARTS = {
     "PartWeights": "tridep.pipeline.graph_parser",
     "Pruner": "tridep.pipeline.graph_parser",
     "GraphParser": "tridep.pipeline.graph_parser",
+    "LinkFeatures": "tridep.pipeline.link_parser",
+    "LinkModel": "tridep.pipeline.link_parser",
+    "LinkParser": "tridep.pipeline.link_parser",
 }
 
 

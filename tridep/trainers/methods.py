@@ -15,6 +15,8 @@ from tridep.errors import UsageError
 
 METHODS = {
     "svm": "svm",
+    "boost": "boosting",
+    "convex": "convex",
     "transition": "transition",
     "pcfgla": "pcfgla",
 }

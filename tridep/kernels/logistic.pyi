@@ -1,0 +1,6 @@
+from tridep.arrays import F32, F64, I32, I64
+
+def gradient(pairs: F32, links: I32) -> float: ...
+def descend(
+    pairs: F32, starts: I64, links: I32, weights: F64, features: I32, penalty: float
+) -> None: ...

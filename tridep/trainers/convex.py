@@ -1,0 +1,171 @@
+"""Convex semi-supervised training (Wang, Schuurmans and Lin 2008)."""
+
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from tridep.arrays import F32
+from tridep.errors import UsageError
+from tridep.features.batch import Batch
+from tridep.features.links import PAIRS
+from tridep.features.templates import PartTemplates
+from tridep.pipeline.graph_parser import OVERHANG, GraphParser, PartWeights
+from tridep.pipeline.parser import UNKNOWN
+from tridep.progress import Progress
+from tridep.trainers.convex_objective import DECODERS, ArcModel
+from tridep.trainers.convex_qp import Projector, chain
+from tridep.trainers.examples import Examples, Run, TrainingData
+from tridep.trainers.labelling import train_labeller
+from tridep.trainers.pruning import complete, train_pruner
+from tridep.trainers.tables import new_table, quantise
+from tridep.trainers.updates import Subgradient
+from tridep.trainers.workers import checkpoint, run_all
+
+ARC_KINDS = ("arc", "between")
+ALPHAS = (3.0, 10.0, 30.0)
+LAMBDAS = (0.001, 0.01)
+STEPS = {"full": 0.02, "pairs": 0.1}
+
+
+@dataclass(frozen=True)
+class Options:
+    iterations: int = field(default=8, metadata={"help": "passes over both kinds of sentence"})
+    alpha: float | None = field(
+        default=None, metadata={"help": "the regulariser α (default: chosen on dev)"}
+    )
+    lambda_: float | None = field(
+        default=None, metadata={"help": "the weight λ of the raw text (default: chosen on dev)"}
+    )
+    raw_sentences: int | None = field(
+        default=None, metadata={"help": "how many to sample (default: as many as are labelled)"}
+    )
+    features: Literal["full", "pairs"] = field(
+        default="full", metadata={"help": "all arc features, or word pairs and tag pairs"}
+    )
+    decoder: Literal["eisner", "cky"] = field(
+        default="eisner", metadata={"help": "the decoder in training"}
+    )
+    step: float | None = field(
+        default=None, metadata={"help": "the first step's length (default: by the features)"}
+    )
+    average: bool = field(default=True, metadata={"help": "keep the mean of θ, not its last value"})
+
+    def __post_init__(self) -> None:
+        sizes = (self.iterations, self.alpha, self.raw_sentences, self.step)
+        if any(size is not None and size <= 0 for size in sizes) or (self.lambda_ or 0) < 0:
+            raise UsageError(
+                "--iterations, --alpha, --raw-sentences and --step must be above 0, "
+                "and --lambda must not be below."
+            )
+
+
+class Fit(NamedTuple):
+    alpha: float
+    lambda_: float
+    weights: F32
+    uas: float  # on dev
+
+
+def train(data: TrainingData, options: Options, run: Run) -> GraphParser:
+    """Choose α without the raw text, which is cheap, and then λ."""
+    if data.raw is None:
+        raise UsageError("the method convex learns from raw text. Give some with --raw FILE.")
+    raw = Batch.join(list(data.raw(options.raw_sentences or len(data.train))))
+    note = f"Using a sample of {len(raw):,} raw sentences; --raw-sentences sets the number."
+    run.report(Progress("parser", 0, options.iterations, note))
+    problem = Problem(data.train, raw, options, run)
+
+    def attempt(alpha: float, lambda_: float) -> Fit:
+        weights = problem.solve(alpha, lambda_)
+        return Fit(alpha, lambda_, weights, problem.accuracy(weights, data.dev))
+
+    def best(settings: list[tuple[float, float]]) -> Fit:
+        fits = run_all([partial(attempt, *setting) for setting in settings], run.threads)
+        return max(fits, key=lambda fit: fit.uas)
+
+    alpha = options.alpha or best([(alpha, 0) for alpha in ALPHAS]).alpha
+    lambdas = LAMBDAS if options.lambda_ is None else [options.lambda_]
+    fit = best([(alpha, lambda_) for lambda_ in lambdas])
+    note = f"Keeping α = {fit.alpha:g} and λ = {fit.lambda_:g}, with {fit.uas:.2f} UAS on dev."
+    run.report(Progress("parser", options.iterations, options.iterations, note))
+    pruner = train_pruner(data.train, run)
+    labeller = train_labeller(complete(data.train, pruner), len(data.labels), run)
+    parts = PartWeights(problem.templates, *quantise(fit.weights, np.int16, 255))
+    return GraphParser(pruner, parts, labeller)
+
+
+class Problem:
+    """Equation 10 of the paper, over all word pairs. With λ = 0 it is the supervised SVM."""
+
+    def __init__(self, labelled: Examples, raw: Batch, options: Options, run: Run) -> None:
+        self.labelled, self.raw, self.options, self.run = labelled, raw, options, run
+        full = {kind: texts for kind, texts in run.preset.parser.items() if kind in ARC_KINDS}
+        self.templates = full if options.features == "full" else PAIRS
+        self._compiled = PartTemplates(self.templates)
+
+    def model(self, weights: F32 | None = None) -> ArcModel:
+        if weights is None:
+            weights = new_table(64 * len(self.labelled.heads), OVERHANG, 21)
+        return ArcModel(self._compiled, weights, DECODERS[self.options.decoder])
+
+    def solve(self, alpha: float, lambda_: float, start: F32 | None = None) -> F32:
+        """Section 6 of the paper. Each kind of sentence carries half of the regulariser."""
+        options, model, projector = self.options, self.model(start), Projector()
+        targets = [chain(words) for words in self.raw.lengths] if lambda_ else []
+        share = alpha / 2 if targets else alpha
+        rate = min(options.step or STEPS[options.features], 1 / share * len(self.labelled))
+        rule = Subgradient(rate, share, len(self.labelled))
+        random, raw_random = self.run.random("convex"), self.run.random("convex raw")
+        for iteration in range(1, options.iterations + 1):
+            for sentence in random.permutation(len(self.labelled)).tolist():
+                self._labelled_step(model, rule, sentence)
+            length = rule.rate / (1 + rule.rate * rule.decay * rule.steps)
+            for sentence in raw_random.permutation(len(targets)).tolist():
+                model.weights.shrink(1 / (1 + length * share / len(targets)))
+                self._raw_step(model, sentence, targets[sentence], length * lambda_)
+                targets[sentence] = projector.nearest(model.raw_scores(self.raw, sentence))
+            value = self.objective(model, targets, alpha, lambda_)
+            note = f"α = {alpha:g}, λ = {lambda_:g}, iteration {iteration}: objective {value:.2f}."
+            self.run.report(Progress("parser", iteration, options.iterations, note))
+        return model.weights.mean() if options.average else model.weights.current()
+
+    def objective(self, model: ArcModel, targets: list[F32], alpha: float, lambda_: float) -> float:
+        value = alpha / 2 * _squares(model.weights.current())
+        for sentence in range(len(self.labelled)):
+            checkpoint()
+            value += model.hinge(self.labelled, sentence)[0]
+        for sentence, target in enumerate(targets):
+            checkpoint()
+            value += lambda_ / 2 * _squares(model.raw_scores(self.raw, sentence) - target)
+        return value
+
+    def parse(self, weights: F32, batch: Batch) -> np.ndarray:
+        model = self.model(weights)
+        return np.concatenate([model.decode(model.scores(batch, s))[0] for s in range(len(batch))])
+
+    def accuracy(self, weights: F32, examples: Examples) -> float:
+        right = self.parse(weights, examples.batch) == examples.heads
+        return 100 * float(right[examples.heads != UNKNOWN].mean())
+
+    def _labelled_step(self, model: ArcModel, rule: Subgradient, sentence: int) -> None:
+        checkpoint()
+        batch = self.labelled.batch
+        _, gold, rival = model.hinge(self.labelled, sentence)
+        known = self.labelled.heads[batch.span(sentence)] != UNKNOWN
+        cost = np.count_nonzero((gold != rival) & known)
+        rule.step(model.weights, *model.difference(batch, sentence, gold, rival), cost)
+
+    def _raw_step(self, model: ArcModel, sentence: int, target: F32, length: float) -> None:
+        """A long sentence has a steep loss, so no step may be longer than one that can clear it."""
+        checkpoint()
+        residuals = model.raw_scores(self.raw, sentence) - target
+        gradient = model.squares_gradient(self.raw, sentence, residuals)
+        safe = _squares(residuals) / max(model.squared_length(*gradient), 1e-12)
+        model.weights.add(*gradient, -min(length, safe))
+        model.weights.end_step()
+
+
+def _squares(values: F32) -> float:
+    return float(np.square(values).sum(dtype=np.float64))
