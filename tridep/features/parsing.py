@@ -10,6 +10,8 @@ PRUNER = {
         h.upos h+1.upos d.upos d+1.upos dir, h-1.upos h.upos d.upos d+1.upos dir
         h.upos d.word dist head_twins, h.upos h-1.word d.upos dir, h.upos d.upos d-1.word dist
         h.upos h.rival d.upos d.rival dir, h.s2 d.upos dir, h.upos d.s2 dist
+        h.upos d.upos dist, h.word dist, d.word dist, h.upos h-1.upos dir, h.upos h+1.upos dir
+        h.upos dist verbs, d.upos dist puncts, h.shape d.shape dist
     """),
 }
 

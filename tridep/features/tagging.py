@@ -3,23 +3,22 @@
 from tridep.features.templates import listed
 
 FIRST_PASS = listed("""
-    w.lower, w.form, w.shape, w.ambiguity, w.usual, w.usual w.shape, w.length w.ambiguity
-    w.p1, w.p2, w.p3, w.p4, w.p5, w.s1, w.s2, w.s3, w.s4, w.s5
-    w-1.lower, w+1.lower, w-2.lower, w+2.lower, w-1.s2, w+1.s2
+    w.word, w.shape, w.ambiguity, w.usual, w.usual w.shape, w.length w.ambiguity
+    w.p1, w.p2, w.p3, w.p4, w.p5, w.s1, w.s2, w.s3, w.s4, w.s5, w.first, w.last
+    w-1.word, w+1.word, w-2.word, w+2.word, w-1.s2, w+1.s2
     w-1.usual, w+1.usual, w-1.ambiguity w.ambiguity, w.ambiguity w+1.ambiguity
     w+1.ambiguity w+2.ambiguity, w-2.ambiguity w-1.ambiguity
-    w-1.shape w.shape w+1.shape, w-1.lower w.lower, w.lower w+1.lower
+    w-1.shape w.shape w+1.shape, w-1.word w.word, w.word w+1.word
     w.cluster, w.subcluster, w-1.subcluster, w+1.subcluster, w.casing w.shape
 """)
 
 # The tags here are those of the first pass.
 SECOND_PASS = listed("""
-    w.lower, w.shape, w.ambiguity, w.usual, w.p1, w.p3, w.s1, w.s2, w.s3, w.s4
-    w.feats w.xpos, w.upos w.rival
+    w.lower, w.shape, w.form, w.ambiguity, w.p1, w.p3, w.s1, w.s2, w.s3, w.s4, w.first, w.last
     w-1.tag, w+1.tag, w-1.feats, w+1.feats, w-2.tag w-1.tag, w+1.tag w+2.tag, w-1.tag w+1.tag
     w-3.upos w-2.upos w-1.upos, w+1.upos w+2.upos w+3.upos
     w.lower w-1.tag, w.lower w+1.tag, w.lower w+1.upos w+2.upos, w.lower w-2.upos w-1.upos
-    w.ambiguity w-1.tag, w.ambiguity w+1.tag, w.upos w.rival w-1.upos w+1.upos
+    w.ambiguity w-1.tag, w.ambiguity w+1.tag
     w-1.lower, w+1.lower, w-2.lower w-1.upos, w-1.lower w.lower, w.lower w+1.lower
     w.subcluster, w.cluster w-1.upos, w.cluster w+1.upos
 """)

@@ -33,13 +33,14 @@ def sum_rows(const i8[::1] table, const u32[:, :] keys, int width):
 def learn_rows(
     f32[::1] table, f32[::1] squares, const u32[:, :] keys, const i32[:, ::1] classes,
     const i32[::1] groups, const i32[::1] columns, const i32[::1] order, f32 rate, f32 dropout,
-    u32 seed,
+    f32 margin, u32 seed,
 ):
     """One AdaGrad step on the softmax loss for each example in `order`.
 
     Group g is one decision, between the classes from `groups[g]` to `groups[g + 1]`.
     `classes[i, g]` is the right one, or -1 if unknown. Class c lies at `columns[c]` in a row.
-    Each feature is left out with probability `dropout`.
+    Each feature is left out with probability `dropout`, and the right class is held back by
+    `margin` (the softmax-margin loss of Gimpel and Smith 2010).
     """
     cdef int width = table.shape[0] - mask_of(table.shape[0]) - 1
     cdef Scratch scratch = Scratch()
@@ -62,20 +63,21 @@ def learn_rows(
             for c in range(columns.shape[0]):
                 scores[c] = row[columns[c]]
             for g in range(classes.shape[1]):
-                to_gradient(scores, groups[g], groups[g + 1], classes[i, g])
+                to_gradient(scores, groups[g], groups[g + 1], classes[i, g], margin)
             memset(row, 0, width * sizeof(f32))
             for c in range(columns.shape[0]):
                 row[columns[c]] = scores[c]
             ops.update_rows(&table[0], &squares[0], &rows, row, rate)
 
 
-cdef inline void to_gradient(f32* scores, int start, int end, int right) noexcept nogil:
+cdef inline void to_gradient(f32* scores, int start, int end, int right, f32 margin) noexcept nogil:
     cdef f32 best, total = 0
     cdef int c
     if right < 0:
         for c in range(start, end):
             scores[c] = 0
         return
+    scores[right] -= margin
     best = scores[right]
     for c in range(start, end):
         best = max(best, scores[c])

@@ -11,13 +11,15 @@ from tridep.kernels.vector cimport TD_HASH_START, td_hash_step, td_mix
 
 SPELLING = (
     "punct", "form", "lower", "shape", "length",
-    "p1", "p2", "p3", "p4", "p5", "s1", "s2", "s3", "s4", "s5",
+    "p1", "p2", "p3", "p4", "p5", "s1", "s2", "s3", "s4", "s5", "first", "last",
 )
 
 cdef enum:
     PUNCT, FORM, LOWER, SHAPE, LENGTH, PREFIXES
     AFFIXES = 5
     SUFFIXES = PREFIXES + AFFIXES
+    FIRST = SUFFIXES + AFFIXES  # the parts of a word with spaces or hyphens
+    LAST
     SHAPE_RUNS = 5
     MAX_LENGTH = 12
 
@@ -58,12 +60,17 @@ cdef void spell(Text text, u32* atoms) noexcept nogil:
     cdef u32 character, kind, symbol, previous = 0, suffix = TD_HASH_START, punct = 1
     cdef Py_ssize_t i
     cdef int runs = 0
+    cdef u32 first = 0, last = TD_HASH_START
     for i in range(text.length):
         character = read_character(text.kind, text.data, i)
         kind = category(character)
         punct &= kind == OTHER
         form = td_hash_step(form, character)
         lower = td_hash_step(lower, fold(character, kind))
+        if character == c" " or character == c"-":
+            first, last = first or last, TD_HASH_START
+        else:
+            last = td_hash_step(last, fold(character, kind))
         if i < AFFIXES:
             atoms[PREFIXES + i] = lower
         symbol = character if kind == OTHER else kind
@@ -79,6 +86,7 @@ cdef void spell(Text text, u32* atoms) noexcept nogil:
             atoms[PREFIXES + i] = lower
         atoms[SUFFIXES + i] = suffix
     atoms[PUNCT], atoms[FORM], atoms[LOWER], atoms[SHAPE] = punct, form, lower, shape
+    atoms[FIRST], atoms[LAST] = first or last, last
     atoms[LENGTH] = <u32>min(text.length, <Py_ssize_t>MAX_LENGTH)
 
 

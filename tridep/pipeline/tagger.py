@@ -1,4 +1,4 @@
-"""The tagger: each pass tags every word at once, and sees the tags of the pass before."""
+"""The tagger: each pass tags every word at once, sees the tags so far, and adds its scores."""
 
 from dataclasses import dataclass, field
 
@@ -70,8 +70,12 @@ class Tagger:
 
     def predict(self, batch: Batch, bound: list[tuple[int, int]] | None = None) -> I32:
         """Each word's combination. `bound` lists (row, class) pairs that must be chosen."""
+        earlier = None
         for classifier, maker, doubt in zip(self.passes, self._makers, self.doubts):
             scores = classifier.scores(maker.keys(batch.atoms, batch.offsets))
+            if earlier is not None:
+                scores += earlier
+            earlier = scores
             if bound:
                 scores[tuple(zip(*bound))] = CERTAIN
             combinations, batch["rival"][:] = choose(self.tagset, scores, doubt / classifier.scale)

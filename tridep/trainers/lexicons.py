@@ -37,7 +37,7 @@ def look_up_unseen(batch: Batch, known: Lexicon | None) -> None:
         inside = fold_of == fold
         part = Batch(batch.atoms[inside], batch.offsets)
         learn_lexicon(batch, known, ~inside).look_up(part)
-        batch["ambiguity"][inside], batch["usual"][inside] = part["ambiguity"], part["usual"]
+        batch.atoms[inside] = part.atoms
 
 
 def _ranks(values: U32) -> I32:

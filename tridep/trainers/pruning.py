@@ -16,7 +16,7 @@ from tridep.trainers.tables import new_table, quantise
 from tridep.trainers.workers import checkpoint
 
 EPOCHS = 3
-RATE = 0.1
+RATE = 0.07
 WORD_DROPOUT = 0.1
 CHUNK_COST = 4_000_000  # word pairs in one kernel call, so that Ctrl-C is soon heard
 

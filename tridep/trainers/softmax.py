@@ -8,11 +8,12 @@ import numpy as np
 from tridep.arrays import F32, I32, U32
 from tridep.kernels.classifier import learn_rows
 from tridep.pipeline.classifier import Classifier, row_width
-from tridep.trainers.tables import new_table, quantise
+from tridep.trainers.tables import new_table
 from tridep.trainers.workers import checkpoint
 
 CHUNK = 20_000  # examples in one kernel call, so that Ctrl-C is soon heard
 LEAST_STEPS = 5_000  # a tiny treebank gets more epochs
+SCALE = 1 / 24  # the same for all, so that the scores of several classifiers can be added
 DAMPING = 0.1  # AdaGrad's first sum of squares
 RESUMED_DAMPING = 2.0  # shorter steps, so that less is forgotten
 
@@ -23,6 +24,7 @@ class Schedule:
     rate: float
     dropout: float
     most_bits: int  # of the table's size
+    margin: float = 0.0  # by which the right class must win, in logits
 
 
 class Start(NamedTuple):
@@ -55,10 +57,11 @@ class Problem:
                 learn_rows(
                     weights, squares, self.keys, self.classes, self.groups, columns,
                     order[first : first + CHUNK], schedule.rate, schedule.dropout,
+                    schedule.margin,
                     random.integers(1 << 32),
                 )  # fmt: skip
-        integers, scale = quantise(weights, np.int8, 63)
-        return Classifier(self.templates, integers, columns, scale)
+        integers = np.rint(weights / np.float32(SCALE)).clip(-127, 127).astype(np.int8)
+        return Classifier(self.templates, integers, columns, SCALE)
 
     def _first_weights(self, examples: int, schedule: Schedule) -> tuple[F32, I32]:
         count = int(self.groups[-1])

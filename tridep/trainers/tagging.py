@@ -17,8 +17,8 @@ from tridep.trainers.tagsets import class_names
 from tridep.trainers.workers import run_all
 
 FOLDS = 4
-SCHEDULE = Schedule(epochs=5, rate=0.2, dropout=0.3, most_bits=21)
-DOUBT = 2.0
+SCHEDULE = Schedule(epochs=5, rate=0.15, dropout=0.15, most_bits=21, margin=3.0)
+DOUBT = 3.5  # logits for each pass so far
 
 
 def train_tagger(
@@ -31,7 +31,9 @@ def train_tagger(
     fold_of = np.repeat(folds(len(batch), FOLDS), batch.lengths)
     held_out = [np.flatnonzero(fold_of == fold) for fold in np.unique(fold_of)]
     templates = [old.templates for old in start.passes] if start else run.preset.tagger
+    doubts = [DOUBT * (number + 1) for number in range(len(templates))]
     passes = []
+    scores = np.zeros((len(combinations), tagset.groups[-1]), np.int16)
     for number, texts in enumerate(templates):
         run.report(Progress("tagger", number, len(templates)))
         keys = compile_keys(texts).keys(batch.atoms, batch.offsets)
@@ -42,13 +44,12 @@ def train_tagger(
         ]
         whole, *partial_ones = run_all(tasks, run.threads)
         passes.append(whole)
-        predicted = np.empty_like(combinations)
         for rows, classifier in zip(held_out, partial_ones):
-            scores = classifier.scores(keys[rows])
-            predicted[rows], batch["rival"][rows] = choose(tagset, scores, DOUBT / classifier.scale)
+            scores[rows] += classifier.scores(keys[rows])[:, : len(classifier)]
+        predicted, batch["rival"][:] = choose(tagset, scores, doubts[number] / whole.scale)
         tagset.mark_combinations(batch, predicted)
     run.report(Progress("tagger", len(templates), len(templates)))
-    return Tagger(tagset, passes, [DOUBT] * len(passes))
+    return Tagger(tagset, passes, doubts)
 
 
 def _fit_without(problem: Problem, rows: np.ndarray, random: np.random.Generator) -> Classifier:
