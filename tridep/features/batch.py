@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
+from unicodedata import is_normalized, normalize
 
 import numpy as np
 
@@ -40,6 +41,8 @@ class Batch:
     @classmethod
     def spell(cls, forms: list[str], lengths: Iterable[int]) -> Batch:
         """A batch with only the atoms that a word's spelling gives."""
+        if not is_normalized("NFC", " ".join(forms)):  # as macOS and some editors save accents
+            forms = [normalize("NFC", form) for form in forms]
         atoms = np.zeros((len(forms), len(COLUMNS)), np.uint32)
         spell_words(forms, atoms, COLUMN[SPELLING[0]])
         return cls(atoms, np.array([0, *accumulate(lengths)], np.int32))

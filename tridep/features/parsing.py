@@ -38,10 +38,18 @@ PARSER = {
         h.upos h.person d.upos d.person d.case dir, h.upos h.verb d.upos d.case d.verb dir
         h.upos h.case h.agreement d.upos d.case d.agreement dir, h.p4 d.upos d.case dir
         h.upos h.kind d.upos d.kind dist
+        h.upos dist, d.upos dist, h.upos h+1.upos dir, h-1.upos h.upos dir
+        h.upos dist verbs, d.upos dist puncts, d.word dir verbs puncts
+        h+1.upos d.upos dir, h.upos d-1.upos dir, h-1.upos d.upos dir, h.upos d+1.upos dir
+        h+1.word dir, h-1.word dir, d+1.word dist, d-1.word dist
+        d.word h-1.upos dir, d.word h+1.upos dir, h.word d-1.upos dir, h.word d+1.upos dir
+        d.word d+1.upos dist, d.word d-1.upos dist, h-1.word d.word dir
+        h-1.upos d-1.upos dir, h+1.upos d+1.upos dir, h+1.upos d-1.upos dir, h-1.upos d+1.upos dir
+        h.usual d.usual dir, h.s3 d.upos dir, h.upos d.s3 dir, d.s2 dist, h.first d.upos dir
         h.cluster d.cluster*, h.subcluster d.upos*, h.upos d.subcluster*
         h.subcluster d.subcluster dir, h.word d.cluster dir
     """),
-    "between": listed("h.upos d.upos dir"),
+    "between": listed("h.upos d.upos dir, d.upos dir, h.upos dir"),
     "crossing": listed("""
         dir, dist, h.upos dir, d.tag dir, h.upos d.upos dir, h.upos d.upos dist, d.word, h.word
     """),
@@ -51,6 +59,8 @@ PARSER = {
         h.upos d.upos s.word dir, d.upos d-1.upos s.upos s+1.upos dir
         d.upos d+1.upos s.upos s-1.upos dir, h.upos d.upos d.case s.upos s.case dir
         h.upos d.s2 s.upos dir, h.upos d.upos d.rival s.upos dir
+        d.upos s.upos dir, h.upos s.upos dir, h.word s.upos dir, s.word dist, d.upos s.s2 dir
+        h.s2 s.upos dir, d-1.word s.upos dir, d.shape s.shape h.shape dir
     """),
     "grandparent": listed("""
         g.upos h.upos d.upos dir gdir, g.tag h.tag d.tag dir gdir, g.tag d.tag dir gdir
@@ -59,27 +69,27 @@ PARSER = {
         g.upos g+1.upos h.upos d.upos dir gdir, g-1.upos g.upos h.upos d.upos dir gdir
         g.upos h.upos d-1.upos d.upos dir gdir, g.upos h.upos d.upos d+1.upos dir gdir
         g.upos g.case h.upos h.case d.upos gdir, g.s2 h.s2 d.upos gdir, g.p4 d.word h.upos gdir
-    """),
-    "grandsibling": listed("""
-        g.upos h.upos d.upos s.upos dir gdir, g.upos h.upos d.word s.upos dir gdir
+        g.upos d.upos dir gdir, g.upos h.upos dir gdir, d.word dir gdir, h.upos d.upos dir gdir
+        g.word d.upos gdir, h.word d.upos dir gdir, h.s2 d.upos dir gdir, g.shape h.shape d.word gdir
     """),
 }
 
 LABELLER = listed("""
-    d.side, d.word, d.word d.upos d.side, d.tag d.side, d.feats d.side, d.s2 d.upos, d.s3, d.p4
-    d.upos d.rival h.upos, d.upos h.upos h.rival, d.ambiguity h.upos, d.shape h.shape d.side
-    h.word d.side, h.word d.upos d.side, h.feats d.upos d.side, h.s2 d.upos d.side
+    d.upos, d.word d.upos d.side, d.word h.side, d.tag d.side, d.feats d.side, d.case d.side
+    d.usual, d.ambiguity d.side, d.rival, d.shape, d.p2, d.p4, d.s1 d.side, d.s2, d.s3
+    d.first, d.last, d.distance, d.child_tags, d.valency, d.twin_rank d.side
+    h.upos d.side, h.word d.side, h.usual, h.s3, h.child_tags, h.verb d.side, g.upos h.side
+    h.feats d.upos d.side, h.s2 d.upos d.side, d.shape h.shape d.side
     h.upos d.word d.side, h.word d.word, h.tag d.tag d.side, h.upos d.upos d.distance
     h.upos h.verb d.upos d.case d.side, h.person d.person d.case d.upos d.side
-    h.case d.case h.upos d.upos, h.p4 d.case d.side
-    g.upos h.upos d.upos d.side h.side, g.word d.upos h.upos
+    h.case d.case h.upos d.upos, h.p4 d.case d.side, g.upos h.upos d.upos d.side h.side
     d.upos d.child_tags h.upos, d.upos d.valency d.side, h.child_tags d.upos d.side
     h.upos d.upos d.twin_rank d.side
-    l.word d.upos, l.tag d.upos h.upos d.side, l2.word d.upos, l.word h.word, l.word d.word
-    r.word d.upos, r.tag d.upos h.upos d.side, r2.tag r.tag d.upos
-    ls.tag d.upos h.upos d.side, rs.tag d.upos h.upos d.side, ls.word d.upos, rs.word d.upos
-    ls.upos rs.upos d.tag, hl.word d.upos d.side, hr.tag d.upos d.side
-    d-1.word d.upos, d+1.word d.upos, d-1.upos d.upos d+1.upos, h-1.word d.upos, h+1.word d.upos
+    l.word, l.upos, l.tag d.upos h.upos d.side, l.word h.word, l2.word, l2.upos
+    r.word, r.upos, r.tag d.upos h.upos d.side, r2.word
+    ls.word, ls.upos d.side, ls.tag d.upos h.upos d.side
+    rs.word, rs.upos d.side, rs.tag d.upos h.upos d.side, hl.word, hl.word d.upos d.side, hr.word
+    d-1.word, d+1.word, d-1.upos, d+1.upos, d-1.upos d.upos d+1.upos
     d.cluster h.upos d.side, d.subcluster d.side, h.subcluster d.upos d.side
 """)
 

@@ -9,6 +9,8 @@ FIRST_PASS = listed("""
     w-1.usual, w+1.usual, w-1.ambiguity w.ambiguity, w.ambiguity w+1.ambiguity
     w+1.ambiguity w+2.ambiguity, w-2.ambiguity w-1.ambiguity
     w-1.shape w.shape w+1.shape, w-1.word w.word, w.word w+1.word
+    w-1.ambiguity, w+1.ambiguity, w-2.ambiguity, w+2.ambiguity, w-1.shape, w+1.shape
+    w-1.last, w+1.first
     w.cluster, w.subcluster, w-1.subcluster, w+1.subcluster, w.casing w.shape
 """)
 
@@ -20,6 +22,8 @@ SECOND_PASS = listed("""
     w.lower w-1.tag, w.lower w+1.tag, w.lower w+1.upos w+2.upos, w.lower w-2.upos w-1.upos
     w.ambiguity w-1.tag, w.ambiguity w+1.tag
     w-1.lower, w+1.lower, w-2.lower w-1.upos, w-1.lower w.lower, w.lower w+1.lower
+    w-1.upos w-1.rival, w+1.upos w+1.rival, w-2.upos, w+2.upos
+    w.s2 w-1.upos, w.s2 w+1.upos, w.shape w-1.upos
     w.subcluster, w.cluster w-1.upos, w.cluster w+1.upos
 """)
 

@@ -65,6 +65,59 @@ cdef f32 best_projective(Scratch scratch, const f32* scores, int n, i32* heads) 
     return best
 
 
+cdef f32* max_marginals(Scratch scratch, const f32* scores, int n) except NULL nogil:
+    """After `best_projective`: the score of the best projective tree with each arc, as [d][h].
+
+    This is the outside pass. Each table is also kept transposed. Uses scratch buffer 1.
+    """
+    cdef int size = n + 1, area = size * size, width, i, j, left, right, after
+    cdef const f32* complete = <f32*>scratch.buffers[0]
+    cdef const f32* ends = complete + area
+    cdef const f32* incomplete = ends + area
+    cdef f32* marginals = <f32*>scratch.reserve(1, 5 * sizeof(f32) * area)
+    cdef f32* around = marginals + area  # outside a complete span
+    cdef f32* around_ends = around + area
+    cdef f32* around_pair = around_ends + area  # outside the two halves under an arc
+    cdef f32* arriving = around_pair + area  # `incomplete` transposed
+    cdef const td_ops* ops = current_ops()
+    cdef f32 value, forward, backward
+    for i in range(1, size):
+        left = i * size
+        marginals[left] = scores[left] + complete[left + 1] + complete[left + n]
+        marginals[left + i] = -INFINITY
+        for j in range(1, size):
+            arriving[left + j] = incomplete[j * size + i] if i != j else -INFINITY
+    for width in range(n - 1, 0, -1):
+        for i in range(1, size - width):
+            j = i + width
+            left, right, after = i * size, j * size, n - j
+            if after:
+                value = ops.max_sum(around_pair + left + j + 1, ends + right + size + j + 1, after)
+            else:
+                value = scores[left] + complete[left + 1]
+            value = max(value, ops.max_sum(around_ends + right + 1, arriving + left + 1, i - 1))
+            around[left + j] = around_ends[right + i] = value
+            if i > 1:
+                value = ops.max_sum(around_pair + right + 1, ends + left - size + 1, i - 1)
+            else:
+                value = scores[right] + complete[right + n]
+            value = max(
+                value, ops.max_sum(around_ends + left + j + 1, arriving + right + j + 1, after)
+            )
+            around[right + i] = around_ends[left + j] = value
+        for i in range(1, size - width):
+            j = i + width
+            left, right = i * size, j * size
+            forward = ops.max_sum(around + left + j, complete + right + j, size - j)
+            backward = ops.max_sum(around + right + 1, complete + left + 1, i)
+            marginals[right + i] = forward + incomplete[left + j]
+            marginals[left + j] = backward + incomplete[right + i]
+            around_pair[left + j] = around_pair[right + i] = max(
+                forward + scores[right + i], backward + scores[left + j]
+            )
+    return marginals
+
+
 cdef inline int best_split(const f32* left, const f32* right, int count) noexcept nogil:
     cdef int i, split = 0
     for i in range(1, count):

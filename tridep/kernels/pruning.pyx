@@ -4,7 +4,7 @@ import numpy as np
 
 from libc.math cimport INFINITY, expf, sqrtf
 
-from tridep.kernels.eisner cimport best_projective
+from tridep.kernels.eisner cimport best_projective, max_marginals
 from tridep.kernels.keys cimport Words, sentence_at
 from tridep.kernels.scorer cimport Scorer
 from tridep.kernels.scratch cimport Scratch
@@ -17,6 +17,7 @@ cdef enum:
     TREE
 
 cdef f32 NEGLIGIBLE_GRADIENT = 0.01
+cdef f32 CROSSING_HANDICAP = 1.5  # in logits, for an arc that no good projective tree has
 
 
 def prune(
@@ -25,7 +26,8 @@ def prune(
 ):
     """Keep each word's `most` best heads within `margin` of the best, and a backbone tree.
 
-    The backbone is the pruner's own best tree, so the kept arcs always hold one. It is
+    An arc is as good as the best projective tree that has it, or else as its own score less a
+    handicap. The backbone is the pruner's own best tree, so the kept arcs always hold one. It is
     projective unless the `given` heads, which are binding where not -1, rule that out.
     `extra` heads are kept as well. Returns (starts, heads, scores, backbone): word w keeps
     `heads[starts[w]:starts[w + 1]]`, with scores relative to its best head.
@@ -41,6 +43,8 @@ def prune(
     cdef bint has_given = given is not None, has_extra = extra is not None
     cdef Words words
     cdef f32* scores
+    cdef f32* merits
+    cdef f32 best
     cdef i32* tree
     cdef i32* kept
     cdef int size, word, count, i
@@ -56,12 +60,18 @@ def prune(
                     scorer, word, given[offsets[sentence] + word - 1] if has_given else -1,
                     scores + word * size,
                 )
-            if best_projective(scratch, scores, words.count, tree) == -INFINITY:
+            best = best_projective(scratch, scores, words.count, tree)
+            if best == -INFINITY:
                 best_spanning(scratch, scores, words.count, tree)
+                merits = scores
+            else:
+                merits = max_marginals(scratch, scores, words.count)
+                for i in range(size, size * size):
+                    merits[i] = max(merits[i] - best, scores[i] - CROSSING_HANDICAP)
             for word in range(1, size):
                 row = offsets[sentence] + word - 1
                 kept = &heads[starts[row]]
-                count = best_heads(scores + word * size, size, word, most, margin, kept)
+                count = best_heads(merits + word * size, size, word, most, margin, kept)
                 count = also_keep(kept, count, tree[word])
                 if has_extra:
                     count = also_keep(kept, count, extra[row])

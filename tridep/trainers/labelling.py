@@ -9,7 +9,7 @@ from tridep.pipeline.parser import ROOT_LABEL
 from tridep.trainers.examples import Examples, Run
 from tridep.trainers.softmax import Problem, Schedule, Start
 
-SCHEDULE = Schedule(epochs=6, rate=0.15, dropout=0.3, most_bits=21)
+SCHEDULE = Schedule(epochs=6, rate=0.1, dropout=0.3, most_bits=21, margin=3.0)
 
 
 def train_labeller(

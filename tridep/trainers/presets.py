@@ -43,8 +43,8 @@ _DEFAULT = Preset(
     parsing.PRUNER,
     parsing.PARSER,
     parsing.LABELLER,
-    heads=6,
-    margin=4.5,
+    heads=8,
+    margin=5.5,
 )
 PRESETS = {
     "fast": Preset(

@@ -22,12 +22,12 @@ from tridep.trainers.workers import checkpoint, run_all
 
 WORD_DROPOUT = 0.15
 WIDER = 2  # training keeps more heads, since the pruner has seen these sentences
-PRIOR = 0.0
+PRIOR = 0.07  # the weight of the pruner's scores
 
 
 @dataclass(frozen=True)
 class Options:
-    epochs: int = field(default=8, metadata={"help": "passes over the treebank"})
+    epochs: int = field(default=7, metadata={"help": "passes over the treebank"})
     update: Literal["passive-aggressive", "subgradient"] = field(
         default="passive-aggressive", metadata={"help": "the update rule"}
     )
@@ -64,7 +64,7 @@ def train_parts(
 ) -> PartWeights:
     """`whole` has a tree for each of the `examples` that agrees with its known heads."""
     templates = start.parts.templates if start else run.preset.parser
-    weights = Weights(first_weights(start and start.parts, 64 * len(examples.heads), 21))
+    weights = Weights(first_weights(start and start.parts, 16 * len(examples.heads), 21))
     scorer = PartTemplates(templates).scorer(weights.values)
     rule = (
         Subgradient(options.step, options.alpha, len(examples))
