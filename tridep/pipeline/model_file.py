@@ -47,6 +47,8 @@ PARTS = {
     "Tagger": "tridep.pipeline.tagger",
     "Lemmatizer": "tridep.pipeline.lemmatizer",
     "TransitionParser": "tridep.pipeline.transition_parser",
+    "Matrix": "tridep.pipeline.network",
+    "Network": "tridep.pipeline.network",
     "Labeller": "tridep.pipeline.labeller",
     "PartWeights": "tridep.pipeline.graph_parser",
     "Pruner": "tridep.pipeline.graph_parser",
