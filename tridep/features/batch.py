@@ -16,11 +16,15 @@ from tridep.kernels.scorer import LEADING_COLUMNS
 
 LEXICON_ATOMS = ("word", "ambiguity", "usual", "cluster", "subcluster", "casing")
 TAG_ATOMS = ("upos", "xpos", "tag", "feats", "case", "agreement", "person", "verb", "kind")
+GUIDE_ATOMS = tuple(
+    f"guide_{name}" for name in ("label", "tag", "offset", "before", "after", "grand", "children")
+)
 
 # A model names the columns that it uses, so their order is free, but for the leading ones.
 COLUMNS = tuple(
     dict.fromkeys(
         (*LEADING_COLUMNS, *SPELLING, *LEXICON_ATOMS, *TAG_ATOMS, "rival", *TREE_ATOMS, "spaced")
+        + GUIDE_ATOMS
     )
 )
 COLUMN = {name: index for index, name in enumerate(COLUMNS)}

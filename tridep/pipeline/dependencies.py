@@ -130,7 +130,7 @@ class DependencyAnalyzer(Analyzer):
     ) -> Sentence:
         assert isinstance(self.parser, GraphParser)
         lists = {name: getattr(result, name)[:] for name in ("lemmas", *Tags._fields)}
-        deprels = self._labels[self.parser.labeller.label(batch, heads)].tolist()
+        deprels = self._labels[self.parser.label(batch, heads)].tolist()
         other = carried_over(result, heads=heads.tolist(), deprels=deprels, **lists)
         return replace(other, score=round(score, 4), rank=rank)
 

@@ -88,6 +88,9 @@ class GraphParser(Parser):
     def decoder(self, batch: Batch, candidates: Candidates) -> Decoder:
         return Decoder(self.parts.scorer(), batch.atoms, batch.offsets, candidates, self.prior)
 
+    def label(self, batch: Batch, heads: I32) -> I32:
+        return self.labeller.label(batch, heads)
+
     def parse(self, batch: Batch, given: I32 | None = None) -> Trees:
         heads = self.decoder(batch, self.pruner.prune(batch, given)).parse()
-        return Trees(heads, self.labeller.label(batch, heads))
+        return Trees(heads, self.label(batch, heads))

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tridep.arrays import I32, U32
+from tridep.arrays import F32, I32, U32
 from tridep.features.batch import COLUMN, Batch
 from tridep.features.templates import compile_keys
 from tridep.kernels.keys import KeyMaker
@@ -32,6 +32,11 @@ class Labeller:
     @property
     def label_count(self) -> int:
         return 1 + len(self.classifier or ())
+
+    def logits(self, batch: Batch, heads: I32) -> F32:
+        assert self.classifier is not None
+        scores = self.classifier.scores(label_keys(self._maker, batch, heads))
+        return scores[:, : len(self.classifier)] * np.float32(self.classifier.scale)
 
     def label(self, batch: Batch, heads: I32) -> I32:
         if self.classifier is None:

@@ -5,6 +5,7 @@ give each word one vector for arcs and two for labels: as a dependent and as a h
 """
 
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -14,9 +15,11 @@ from tridep.features.batch import Batch
 from tridep.features.templates import compile_keys
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.network import ARC_WIDTH, BLOCK, embed, product, score_arcs, sweep
+from tridep.pipeline.checks import require_indices
 from tridep.pipeline.graph_parser import Candidates
 from tridep.pipeline.key_map import KeyMap
 
+PIECE_WORDS = 256  # read at once, so that the layers stay in the cache
 MOST_LAYERS = 4
 MOST_WIDTH = 1024
 
@@ -84,9 +87,8 @@ class Network:
         self._maker = compile_keys(self.templates)
         count, width = len(self.loops), self.embeddings.width
         require(count == len(self.inputs) <= 2 * MOST_LAYERS, "the network has too many layers")
-        fits = count % 2 == 0 and self.features.values.max(initial=-1) + 1 < len(
-            self.embeddings.values
-        )
+        require_indices(self.features.values, len(self.embeddings.values) - 1, "a feature")
+        fits = count % 2 == 0
         for i, (inputs, loop) in enumerate(zip(self.inputs, self.loops)):
             size = len(self.loops[i - i % 2].values)
             fits &= inputs.values.shape == (width + 1, 4 * size) and size % BLOCK == 0
@@ -98,12 +100,18 @@ class Network:
 
     def read(self, batch: Batch) -> F32:
         """The vectors of each word."""
-        words = embed(self.embeddings.values, feature_rows(self._maker, self.features, batch))
+        rows = feature_rows(self._maker, self.features, batch)
+        cuts = np.flatnonzero(np.diff(batch.offsets[:-1] // PIECE_WORDS)) + 1
+        pieces = (batch.offsets[a : b + 1] for a, b in pairwise([0, *cuts, len(batch)]))
+        return np.concatenate([self._read(rows[p[0] : p[-1]], p - p[0]) for p in pieces])
+
+    def _read(self, rows: U32, offsets: I32) -> F32:
+        words = embed(self.embeddings.values, rows)
         for first in range(0, len(self.loops), 2):
             states = []
             for i in (first, first + 1):
                 gates = affine(words, self.inputs[i].values)
-                states.append(recur(gates, self.loops[i].values, batch.offsets, i > first)[1])
+                states.append(recur(gates, self.loops[i].values, offsets, i > first)[1])
             words = np.hstack(states)
         return affine(words, self.output.values)
 
@@ -118,4 +126,4 @@ class Network:
 
 def feature_rows(maker: KeyMaker, features: KeyMap, batch: Batch) -> U32:
     keys = maker.keys(batch.atoms, batch.offsets)
-    return (features.get(keys.ravel()).clip(-1) + 1).astype(np.uint32).reshape(keys.shape)
+    return (features.get(keys.ravel()) + 1).astype(np.uint32).reshape(keys.shape)

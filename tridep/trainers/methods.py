@@ -18,6 +18,8 @@ METHODS = {
     "boost": "boosting",
     "convex": "convex",
     "transition": "transition",
+    "stack": "stacking",
+    "tritrain": "tritraining",
     "pcfgla": "pcfgla",
 }
 NEEDS_RAW = ("convex", "tritrain")

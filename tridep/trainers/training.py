@@ -16,6 +16,7 @@ from tridep.pipeline.phrases import PhraseAnalyzer
 from tridep.pipeline.pipeline import Pipeline
 from tridep.progress import Progress, Report, silent
 from tridep.sentence import BLANK, Sentence
+from tridep.trainers import accurate
 from tridep.trainers.dependencies import Task, train_analyzer
 from tridep.trainers.examples import Run
 from tridep.trainers.methods import NEEDS_RAW, method_module, options_for
@@ -106,7 +107,7 @@ def _resumed(resume: Model | FilePath | None, method: str | None, raw: object) -
     pipeline = (resume if isinstance(resume, Model) else load(resume))._pipeline
     parser = getattr(pipeline.analyzer, "parser", None)
     methods = {pipeline.info["method"], method or "svm"}
-    if methods != {"svm"} or not isinstance(parser, GraphParser):
+    if methods != {"svm"} or type(parser) is not GraphParser:
         raise UsageError(
             "only the method svm offers --resume, with the preset default or fast. Train anew."
         )
@@ -116,7 +117,8 @@ def _resumed(resume: Model | FilePath | None, method: str | None, raw: object) -
 
 
 def _fit(method: str, task: Task, options: Any, run: Run) -> Analyzer:
-    trainer = method_module(method).train
+    is_blended = method == "svm" and run.preset.name == "accurate" and not task.start
+    trainer = accurate.train if is_blended else method_module(method).train
     if method != "pcfgla":
         return train_analyzer(task, trainer, options, run)
     shared = {"preset": run.preset.name, "seed": run.seed, "threads": run.threads}
