@@ -14,7 +14,7 @@ from tridep.kernels.hashing import SPELLING, spell_words
 from tridep.kernels.relatives import TREE_ATOMS
 from tridep.kernels.scorer import LEADING_COLUMNS
 
-LEXICON_ATOMS = ("word", "ambiguity", "usual", "cluster", "subcluster", "casing")
+LEXICON_ATOMS = ("word", "ambiguity", "usual", "cluster", "subcluster", "casing", "guess")
 TAG_ATOMS = ("upos", "xpos", "tag", "feats", "case", "agreement", "person", "verb", "kind")
 GUIDE_ATOMS = tuple(
     f"guide_{name}" for name in ("label", "tag", "offset", "before", "after", "grand", "children")

@@ -12,6 +12,7 @@ FIRST_PASS = listed("""
     w-1.ambiguity, w+1.ambiguity, w-2.ambiguity, w+2.ambiguity, w-1.shape, w+1.shape
     w-1.last, w+1.first
     w.cluster, w.subcluster, w-1.subcluster, w+1.subcluster, w.casing w.shape
+    w.guess, w.guess w.ambiguity, w-1.guess, w+1.guess
 """)
 
 # The tags here are those of the first pass.
@@ -24,12 +25,12 @@ SECOND_PASS = listed("""
     w-1.lower, w+1.lower, w-2.lower w-1.upos, w-1.lower w.lower, w.lower w+1.lower
     w-1.upos w-1.rival, w+1.upos w+1.rival, w-2.upos, w+2.upos
     w.s2 w-1.upos, w.s2 w+1.upos, w.shape w-1.upos
-    w.subcluster, w.cluster w-1.upos, w.cluster w+1.upos
+    w.subcluster, w.cluster w-1.upos, w.cluster w+1.upos, w.guess w.shape, w.guess w-1.upos
 """)
 
 FAST = listed("""
     w.lower, w.shape w-1.punct, w.ambiguity, w.usual, w.p1, w.p3, w.s1, w.s2, w.s3, w.s4
     w-1.lower, w+1.lower, w-1.usual, w+1.usual, w-2.ambiguity w-1.ambiguity
     w-1.ambiguity w.ambiguity, w.ambiguity w+1.ambiguity, w.lower w+1.ambiguity
-    w.cluster, w.subcluster
+    w.guess, w.subcluster
 """)

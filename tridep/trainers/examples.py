@@ -76,7 +76,7 @@ class TrainingData:
     """The tags in `train` are jackknifed, unless the user asked for gold tags.
 
     `raw(sentences)` gives a seeded sample of at most that many raw sentences, tagged, in
-    batches. `start` is the parser to go on from.
+    batches. `start` is the parser to go on from. `taught` has model-labelled raw sentences.
     """
 
     train: Examples
@@ -84,6 +84,7 @@ class TrainingData:
     labels: list[str]
     raw: Callable[[int], Iterator[Batch]] | None = None
     start: Parser | None = None
+    taught: Examples | None = None
 
 
 def folds(sentences: int, count: int) -> np.ndarray:

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 from tridep.features import parsing, tagging
 
-CLUSTER_ATOMS = ("cluster", "casing")
+CLUSTER_ATOMS = ("cluster", "casing", "guess")
 
 
 @dataclass(frozen=True)

@@ -21,6 +21,7 @@ from tridep.trainers.updates import PassiveAggressive, Subgradient, Weights
 from tridep.trainers.workers import checkpoint, run_all
 
 WORD_DROPOUT = 0.15
+TREEBANK_WEIGHT = 0.2  # against model-labelled text
 WIDER = 2  # training keeps more heads, since the pruner has seen these sentences
 PRIOR = 0.07  # the weight of the pruner's scores
 
@@ -44,14 +45,24 @@ class Options:
 def train(data: TrainingData, options: Options, run: Run) -> GraphParser:
     """Train the pruner, the parser and the labeller, with the templates of `run.preset`."""
     start = data.start if isinstance(data.start, GraphParser) else None
-    pruner = train_pruner(data.train, run, start.pruner if start else None)
-    whole = complete(data.train, pruner)
+    examples = data.train
+    if data.taught:
+        examples = _mix(data.train, data.taught)
+        options = replace(options, epochs=max(1, options.epochs * 3 // 7))
+    pruner = train_pruner(examples, run, start.pruner if start else None)
+    whole = complete(examples, pruner)
     tasks = [
-        partial(train_parts, data.train, whole, pruner, options, run, start),
+        partial(train_parts, examples, whole, pruner, options, run, start),
         partial(train_labeller, whole, len(data.labels), run, start=start and start.labeller),
     ]
     parts, labeller = run_all(tasks, run.threads)  # type: ignore[arg-type,var-annotated]
     return GraphParser(pruner, parts, labeller, PRIOR)
+
+
+def _mix(treebank: Examples, taught: Examples) -> Examples:
+    """Both, with the treebank repeated so that the raw text does not drown it."""
+    repeats = round(TREEBANK_WEIGHT * len(taught.heads) / len(treebank.heads))
+    return Examples.join([*[treebank] * max(1, repeats), taught])
 
 
 def train_parts(
@@ -64,7 +75,7 @@ def train_parts(
 ) -> PartWeights:
     """`whole` has a tree for each of the `examples` that agrees with its known heads."""
     templates = start.parts.templates if start else run.preset.parser
-    weights = Weights(first_weights(start and start.parts, 16 * len(examples.heads), 21))
+    weights = Weights(first_weights(start and start.parts, 16 * len(examples.heads), 20))
     scorer = PartTemplates(templates).scorer(weights.values)
     rule = (
         Subgradient(options.step, options.alpha, len(examples))

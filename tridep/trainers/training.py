@@ -21,6 +21,7 @@ from tridep.trainers.dependencies import Task, train_analyzer
 from tridep.trainers.examples import Run
 from tridep.trainers.methods import NEEDS_RAW, method_module, options_for
 from tridep.trainers.presets import PRESETS
+from tridep.trainers.raw_learning import learn_from_raw
 from tridep.trainers.raw_text import RawText
 from tridep.trainers.tokenizing import train_tokenizer
 from tridep.trainers.treebanks import Treebank, hold_out, name_of, read_treebank, require_structure
@@ -82,7 +83,16 @@ def train(
         "resumed_from": start and start.info.get("treebank"),
         "version": __version__,
     }
-    pipeline = Pipeline(info, tokenizer, _fit(method, task, options, run))
+    if text and method != "pcfgla" and text.check(sentences) and method != "convex":
+        from tridep.trainers.clusters import induce_clusters  # scikit-learn is slow to import
+
+        task = replace(task, clusters=induce_clusters(text, fitted, run))
+    analyzer: Analyzer
+    if task.clusters and method == "svm" and preset != "accurate":
+        analyzer, task = learn_from_raw(task, method_module(method).train, options, run)
+    else:
+        analyzer = _fit(method, task, options, run)
+    pipeline = Pipeline(info, tokenizer, analyzer)
     if isinstance(pipeline.analyzer, PhraseAnalyzer):
         info["grammar"] = pipeline.analyzer.parser.summary()
     if held_out is not fitted:

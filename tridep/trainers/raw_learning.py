@@ -1,0 +1,59 @@
+"""`--raw` for the default method: word clusters, then trees from teachers. Dev decides."""
+
+from dataclasses import replace
+from typing import Any
+
+from tridep.errors import warn
+from tridep.metrics import paired_p_value
+from tridep.pipeline.dependencies import DependencyAnalyzer
+from tridep.progress import Progress
+from tridep.sentence import Sentence
+from tridep.trainers.dependencies import Task, TrainParser, train_analyzer, train_tagging
+from tridep.trainers.examples import Examples, Run
+from tridep.trainers.teaching import label_raw, train_teachers
+
+RAW_PER_SENTENCE = 25  # raw sentences for each one of the treebank
+MOST_RAW = 40_000
+DOUBT = 0.3  # a step is undone if it loses on dev with a p-value below this
+
+
+def learn_from_raw(
+    task: Task, train: TrainParser, options: Any, run: Run
+) -> tuple[DependencyAnalyzer, Task]:
+    """The best model, and the task that gives it. `task` comes with its clusters."""
+    assert task.raw
+    plain = replace(task, clusters=None)
+    best = train_analyzer(plain, train, options, run), plain
+    tagged = train_tagging(task, run)
+    clustered = tagged.with_parser(train(tagged.data, options, run))
+    if _holds_up(clustered, best[0], task, "word clusters", run):
+        best = clustered, task
+    count = min(MOST_RAW, RAW_PER_SENTENCE * len(task.train))
+    raw = task.raw.sample(count, run.random("raw"))
+    taught = replace(task, taught=label_raw(raw, clustered, train_teachers(tagged.data, run), run))
+    student = tagged.with_parser(train(tagged.teach(taught.taught), options, run))
+    if _holds_up(student, best[0], task, f"{len(raw):,} parsed raw sentences", run):
+        best = student, taught
+    if best[1] is plain:
+        warn(f"{task.raw.name} did not help on dev and was left out. Try text more like the treebank.")
+    return best
+
+
+def _holds_up(
+    new: DependencyAnalyzer, old: DependencyAnalyzer, task: Task, step: str, run: Run
+) -> bool:
+    """A small dev set is noisy, and each step mostly helps, so only a clear loss counts."""
+    now, before = (_right_words(model, task.dev, task.gold_tags) for model in (new, old))
+    holds = sum(now) >= sum(before) or paired_p_value(now, before) > DOUBT
+    words = sum(map(len, task.dev)) / 100
+    change = f"dev LAS goes from {sum(before) / words:.2f} to {sum(now) / words:.2f}"
+    run.report(Progress("raw text", 1, 1, f"With {step}, {change}: {'kept' if holds else 'undone'}."))
+    return holds
+
+
+def _right_words(model: DependencyAnalyzer, dev: list[Sentence], gold_tags: bool) -> list[int]:
+    _, batch, _ = model.tag(dev, retag=not gold_tags)
+    gold = Examples.of(batch, dev, model.labels)
+    trees = model.parser.parse(batch)
+    right = (trees.heads == gold.heads) & (trees.labels == gold.labels)
+    return [int(right[batch.span(i)].sum()) for i in range(len(batch))]
