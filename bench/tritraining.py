@@ -1,0 +1,135 @@
+"""The tables of Søgaard and Rishøj (2010), on the test files, with gold tags and no FEATS or lemmas.
+
+python -m bench.tritraining [da_ddt] [pt_bosque] [--only paper|default] [--threads N]
+"""
+
+import os
+from dataclasses import replace
+from itertools import pairwise
+from pathlib import Path
+
+import fire
+import numpy as np
+
+import tridep
+from bench.s3vm import ArcClassifier
+from tridep.pipeline.parser import Trees
+from tridep.progress import silent
+from tridep.sentence import BLANK, Sentence
+from tridep.trainers import tritraining
+from tridep.trainers.dependencies import Task, train_tagging
+from tridep.trainers.examples import Run
+from tridep.trainers.presets import PRESETS
+from tridep.trainers.raw_text import RawText
+from tridep.trainers.tokenizing import train_tokenizer
+
+TREEBANKS = {"da_ddt": ("conll", "da.txt"), "pt_bosque": ("conllu", "pt.txt")}
+TRIAD = ("mst2", "malt/mst2", "malt/mst1")
+BASELINES = ("self-training", "bootstrap", "co-forest", "tri-training")
+RAW_SENTENCES, BASELINE_SENTENCES = 100_000, 10_000
+COLUMNS = ("las", "uas", "label_accuracy", "labelled_complete_match")
+
+Parses = dict[str, list[Sentence]]
+
+
+def read(path: Path) -> list[Sentence]:
+    return [replace(s, feats=[BLANK] * len(s), lemmas=[BLANK] * len(s)) for s in tridep.read(path)]
+
+
+def as_published(
+    train: list[Sentence], test: list[Sentence], path: Path, run: Run
+) -> tuple[Parses, Parses]:
+    """The parses of the main table, and those of the baselines, all from one triad."""
+    text = RawText(path, None, train_tokenizer(train, run))
+    data = train_tagging(Task(train, test, gold_tags=True, raw=text), run).data
+    options, batch = tritraining.Options(triad="paper"), data.dev.batch
+    seen, unseen = tritraining.split(data.train, options.held_out, run.random("held out"))
+    triad = tritraining.train_triad(replace(data, train=seen), options.triad, run)
+    parses = triad.parse(batch)
+
+    def spell(trees: Trees) -> list[Sentence]:
+        heads, labels = trees.heads.tolist(), [data.labels[label] for label in trees.labels]
+        spans = pairwise(batch.offsets)
+        return [replace(s, heads=heads[a:b], deprels=labels[a:b]) for s, (a, b) in zip(test, spans)]
+
+    def learn(learner: str, raw: np.ndarray, vote: float | None = None) -> list[Sentence]:
+        settings = replace(options, learner=learner)
+        parser = tritraining.train_classifiers(triad, unseen, raw, settings, run)
+        return spell(replace(parser, vote=vote or parser.vote).combine(batch, parses))
+
+    batches = data.raw(RAW_SENTENCES)
+    first = []
+    while sum(len(part) for part, _ in first) < BASELINE_SENTENCES and (part := next(batches, 0)):
+        first.append((part, triad.parse(part)))
+    some = np.concatenate([triad.points(*parsed) for parsed in first], axis=1)
+    raw = np.concatenate([some, tritraining.points_of(triad, batches)], axis=1)
+    main = dict(zip(TRIAD, map(spell, parses)))
+    main["vote of the three"] = learn("supervised", raw[:, :0], vote=100)
+    main["forests, no raw text"] = learn("supervised", raw[:, :0])
+    main["tri-training"] = learn("tri-training", raw)
+    classifier = ArcClassifier(triad)
+    classifier.fit((unseen.batch, triad.parse(unseen.batch)), unseen.heads, first)
+    baselines = {"S3VM": spell(Trees(classifier.heads(batch, parses), parses[0].labels))}
+    return main, baselines | {learner: learn(learner, some) for learner in BASELINES}
+
+
+def by_default(train: list[Sentence], test: list[Sentence], raw: Path, threads: int) -> Parses:
+    settings = {"method": "tritrain", "gold_tags": True, "threads": threads}
+    model = tridep.train(train, dev=train[:1], raw=raw, **settings)  # the method has no use for dev
+    return {"default tritrain": model.parse(test)}
+
+
+def table(title: str, columns: list[str], rows: dict[str, list[str]]) -> None:
+    print(f"| {title} | {' | '.join(columns)} |\n" + "|---" * (len(columns) + 1) + "|")
+    print(*(f"| {name} | {' | '.join(row)} |" for name, row in rows.items()), "", sep="\n")
+
+
+def reduction(score: float, base: float) -> str:
+    return f"{100 * (score - base) / (100 - base):+.1f}%"
+
+
+def report(name: str, test: list[Sentence], systems: Parses) -> None:
+    """Error reductions and p-values are against the better stacked parser."""
+    scores = {
+        system: tridep.evaluate(test, trees, by="length") for system, trees in systems.items()
+    }
+    best = max(TRIAD[1:], key=lambda system: scores[system].las) if TRIAD[1] in scores else None
+    rows = {}
+    for system, trees in systems.items():
+        both = scores[system], tridep.evaluate(test, trees, punct=False)
+        rows[system] = [" / ".join(f"{getattr(s, key):.2f}" for s in both) for key in COLUMNS]
+        if best and system != best:
+            p_value = tridep.evaluate(test, trees, against=systems[best]).p_value
+            rows[system] += [reduction(both[0].las, scores[best].las), f"{p_value:.4f}"]
+        else:
+            rows[system] += ["", ""]
+    table(name, ["LAS", "UAS", "Labels", "Complete match", "Error reduction", "p"], rows)
+    rows = {}
+    for system in (s for s in scores if s == best or "tri" in s):
+        rows[system] = [
+            f"{group.f1:.1f}"
+            + (f" ({reduction(group.f1, scores[best].breakdown[length].f1)})" if best else "")
+            * (system != best)
+            for length, group in scores[system].breakdown.items()
+        ]
+    table(f"{name}, F1 by arc length", list(next(iter(scores.values())).breakdown), rows)
+
+
+def main(*names: str, only: str | None = None, threads: int = 1) -> None:
+    data = Path(os.environ["TRIDEP_DATA"])
+    run = Run(PRESETS["default"].without_clusters(), 0, threads, silent)
+    for name in names or TREEBANKS:
+        suffix, text = TREEBANKS[name]
+        train, test = (read(data / name / f"{part}.{suffix}") for part in ("train", "test"))
+        systems: Parses = {}
+        if only != "default":
+            systems, baselines = as_published(train, test, data / "raw" / text, run)
+            scores = [f"{tridep.evaluate(test, trees).uas:.2f}" for trees in baselines.values()]
+            table("Baselines, UAS", list(baselines), {name: scores})
+        if only != "paper":
+            systems |= by_default(train, test, data / "raw" / text, threads)
+        report(name, test, systems)
+
+
+if __name__ == "__main__":
+    fire.Fire(main)
