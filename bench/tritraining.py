@@ -1,4 +1,4 @@
-"""The tables of Søgaard and Rishøj (2010), on the test files, with gold tags and no FEATS or lemmas.
+"""The tables of Søgaard and Rishøj (2010), on test files with gold tags, no FEATS or lemmas.
 
 python -m bench.tritraining [da_ddt] [pt_bosque] [--only paper|default] [--threads N]
 """

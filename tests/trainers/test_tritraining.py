@@ -47,7 +47,9 @@ def ledger(monkeypatch):
     entries = []
 
     def watch(module, name, learned):
-        def train(first, *rest, real=getattr(module, name)):
+        real = getattr(module, name)
+
+        def train(first, *rest):
             part = real(first, *rest)
             part.saw = names(learned(first).batch)
             return part
@@ -55,7 +57,9 @@ def ledger(monkeypatch):
         monkeypatch.setattr(module, name, train)
 
     def listen(kind, name, batch_at):
-        def parse(self, *arguments, real=getattr(kind, name)):
+        real = getattr(kind, name)
+
+        def parse(self, *arguments):
             entries.append((self.saw, names(arguments[batch_at])))
             return real(self, *arguments)
 

@@ -33,7 +33,7 @@ class DecisionForest:
         fits = all(array.ndim == 1 and array.size for array in lists)
         fits = fits and self.nodes.shape[1:] == (4,) and len(self.outcomes) <= MOST_CLASSES
         require(fits and len(self.classes) == len(self.shares), "a forest is malformed")
-        require(0 <= self.shares.min() and self.shares.max() <= 1, "a share is out of range")
+        require(self.shares.min() >= 0 and self.shares.max() <= 1, "a share is out of range")
         require_indices(self.classes, len(self.outcomes), "a class")
         require_indices(self.roots, len(self.nodes), "a tree")
         ends = np.append(self.roots[1:], len(self.nodes))

@@ -110,8 +110,8 @@ class Learner:
         vectors, further = _dense(words, self.output)
         slopes = _arc_loss(vectors, examples)
         self._add_label_loss(vectors, examples, slopes)
-        for back in reversed([*path, back, further]):
-            slopes = back(slopes)
+        for layer in reversed([*path, back, further]):
+            slopes = layer(slopes)
         return slopes
 
     def _kept(self, shape: tuple[int, ...], dropout: float) -> np.ndarray:

@@ -128,7 +128,7 @@ def _resumed(resume: Model | FilePath | None, method: str | None, raw: object) -
 
 def _fit(method: str, task: Task, options: Any, run: Run) -> Analyzer:
     is_blended = method == "svm" and run.preset.name == "accurate" and not task.start
-    trainer = accurate.train if is_blended else method_module(method).train
+    trainer = (accurate if is_blended else method_module(method)).train
     if method != "pcfgla":
         return train_analyzer(task, trainer, options, run)
     shared = {"preset": run.preset.name, "seed": run.seed, "threads": run.threads}
