@@ -15,7 +15,7 @@ import ufal.udpipe
 
 import tridep
 
-ROUNDS = 5
+ROUNDS = 3
 
 
 def udpipe(path: str, sentences: list[list[str]]) -> Callable[[], object]:

@@ -28,7 +28,7 @@ def parser():
 @pytest.mark.filterwarnings("ignore::tridep.errors.TridepWarning")
 @pytest.mark.parametrize(
     "words",
-    [["we"], ["qq"] * 7, ["fee", "(", "net", ")"], ["雨", "_", "😀"], WORDS * 100, ["we"] * 205],
+    [["we"], ["qq"] * 7, ["fee", "(", "net", ")"], ["雨", "_", "😀"], WORDS * 100, ["we"] * 125],
     ids=["one", "unknown", "parentheses", "foreign", "800", "no punctuation"],
 )
 def test_every_sentence_gets_a_tree_over_its_words(parser, words):

@@ -18,7 +18,7 @@ from tridep.kernels.phrase_chart import Chart, Rules
 from tridep.sentence import BLANK, Sentence, locate
 from tridep.tree import Tree
 
-PIECE_WORDS = 200  # time is cubic, so a longer sentence is parsed in pieces
+PIECE_WORDS = 120  # time is cubic, so a longer sentence is parsed in pieces
 GROUP_WORDS = 4_000  # looked up in the lexicon together
 MAX_EDGES = 2_000_000
 BREAKS = (frozenset(".!?;。！？；"), frozenset(",:，：、"))
