@@ -114,7 +114,6 @@ def test_gradients_equal_finite_differences(examples, features):
         ),
     ):
         dense = np.bincount(*gradient, len(theta))
-        assert model.squared_length(*gradient) == pytest.approx(dense @ dense, rel=1e-4)
         for index in np.random.default_rng(1).choice(gradient[0], 20):
             ends = []
             for nudge in (2e-3, -4e-3, 2e-3):

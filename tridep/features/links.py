@@ -19,12 +19,9 @@ STATIC = {
 # Each is joined with the direction, and a `count` one with the number of earlier children.
 # `s` is the previous sibling, and `c` the first child of a preposition.
 DYNAMIC = {
-    "count": listed("h.upos, h.word, h.upos d.upos"),
-    "sibling": listed("h.upos s.upos, d.upos s.upos, h.upos d.upos s.upos, h.upos d.word s.upos"),
-    "child": listed("""
-        h.upos d.upos c.upos, h.upos d.word c.upos, h.upos d.word c.word
-        h.word d.word c.upos, h.word d.word c.word
-    """),
+    "count": listed("h.upos d.upos"),
+    "sibling": listed("d.upos s.upos, h.upos d.upos s.upos"),
+    "child": listed("h.upos d.word c.upos, h.upos d.word c.word"),
 }
 PREPOSITIONS = ["ADP", "IN", "P", "TO"]
 

@@ -16,11 +16,15 @@ from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.types cimport f32, i32, i64
 
 cdef enum:  # scratch buffers
-    CELLS, ITEMS, SUBTREES, ARCS, LATEST, EXTENTS
+    CELLS, ITEMS, SUBTREES, ARCS, LATEST, EXTENTS, REACHES
 
 cdef struct Cell:  # a span's items
     i32 start, stop
     i32 split  # where the backbone divides this span, or 0
+
+cdef struct Reach:  # of the heads that a word may have
+    i32 leftmost, rightmost
+    bint may_be_root
 
 cdef struct Item:
     i32 head
@@ -55,12 +59,13 @@ cdef class Cky(Scratch):
     cdef Py_ssize_t row  # before the sentence's first word
     cdef int size, item_count, subtree_count, room
     cdef Cell* cells  # [first word][last word]
+    cdef Reach* reaches
     cdef Item* items
     cdef Subtree* subtrees
     cdef i32* arcs  # [dependent][head], or -1
     cdef i32* latest  # each head's newest item
 
-    def __init__(self, offsets, candidates, dynamic=None, i64 effort=40_000_000):
+    def __init__(self, offsets, candidates, dynamic=None, i64 effort=30_000_000):
         self.offsets, self.effort, self.is_dynamic = offsets, effort, dynamic is not None
         self.starts, self.heads, self.scores, self.backbone = candidates
         if self.is_dynamic:
@@ -83,18 +88,26 @@ cdef class Cky(Scratch):
 
     cdef int lay_out(self) except -1 nogil:
         cdef size_t square = <size_t>self.size * self.size
-        cdef int word, arc
+        cdef int word, arc, head
+        cdef Reach reach
         self.cells = <Cell*>self.reserve(CELLS, square * sizeof(Cell))
         self.arcs = <i32*>self.reserve(ARCS, square * sizeof(i32))
         self.latest = <i32*>self.reserve(LATEST, self.size * sizeof(i32))
+        self.reaches = <Reach*>self.reserve(REACHES, self.size * sizeof(Reach))
         memset(self.cells, 0, square * sizeof(Cell))
         memset(self.arcs, 255, square * sizeof(i32))
         memset(self.latest, 255, self.size * sizeof(i32))
         self.item_count = self.subtree_count = self.steps = 0
         for word in range(1, self.size):
+            reach = Reach(word, word, False)
             for arc in range(self.starts[self.row + word], self.starts[self.row + word + 1]):
+                head = self.heads[arc]
                 if self.scores[arc] > -INFINITY:
-                    self.arcs[word * self.size + self.heads[arc]] = arc
+                    self.arcs[word * self.size + head] = arc
+                    reach.leftmost = min(reach.leftmost, head if head else word)
+                    reach.rightmost = max(reach.rightmost, head)
+                    reach.may_be_root |= head == 0
+            self.reaches[word] = reach
             self.cells[word * self.size + word] = Cell(word - 1, word, 0)
             self.offer(word - 1, Subtree(0, State(0, 0, 0), word, -1, -1, -1))
         return 0
@@ -147,13 +160,20 @@ cdef class Cky(Scratch):
             for b in range(right.start, right.stop):
                 y = self.items[b].head
                 arc = self.arcs[x * self.size + y]
-                if arc >= 0:
+                if arc >= 0 and self.can_attach(y, first, last):
                     self.attach(start, b, a, arc, y == split + 1)
                 if x == first:
                     arc = self.arcs[y * self.size + x]
-                    if arc >= 0:
+                    if arc >= 0 and self.can_attach(x, first, last):
                         self.attach(start, a, b, arc, x == split)
         return 0
+
+    cdef inline bint can_attach(self, int head, int first, int last) noexcept nogil:
+        """Whether this item may still find a head of its own. Most pruned ones cannot."""
+        cdef Reach reach = self.reaches[head]
+        if reach.leftmost < first or reach.rightmost > last:
+            return True
+        return reach.may_be_root and (head == first or last == self.size - 1)
 
     cdef inline int attach(
         self, int start, int parent, int child, int arc, bint opens_side
@@ -162,6 +182,8 @@ cdef class Cky(Scratch):
         cdef int head = self.items[parent].head, rest = self.items[parent].subtrees, below
         cdef f32 gain = self.as_child(child, arc, &below), score
         cdef State state
+        # Neighbours in the list often lead to one state, so only the best of them is offered.
+        cdef Subtree held = Subtree(-INFINITY, State(0, 0, 0), head, -1, -1, -1)
         cdef bint keeps_first = (
             opens_side and self.items[child].head > head and self.asks_first(head)
         )
@@ -171,13 +193,18 @@ cdef class Cky(Scratch):
                 if opens_side:
                     state.count = state.sibling = 0
                 score += self.among_siblings(arc, state)
-                state.count = min(state.count + 1, self.counts.shape[1] - 1)
+                state.count = min(state.count + 1, <int>self.counts.shape[1] - 1)
                 state.sibling = self.ranks[arc] + 1
                 if keeps_first:
                     state.first = state.sibling
-            self.offer(start, Subtree(score, state, head, rest, below, -1))
+            if held.rest >= 0 and not same(held.state, state):
+                self.offer(start, held)
+                held.rest = -1
+            if held.rest < 0 or score > held.score:
+                held = Subtree(score, state, head, rest, below, -1)
             rest = self.subtrees[rest].next
-        return 0
+            self.steps += 1
+        return self.offer(start, held)
 
     cdef inline bint asks_first(self, int word) noexcept nogil:
         return self.is_dynamic and (

@@ -33,11 +33,11 @@ class Options:
     step: float = field(
         default=1.0, metadata={"help": "the weight added, or the factor on a round's vote"}
     )
-    lambda_: float = field(default=0.5, metadata={"help": "Goodman's regulariser λ"})
+    lambda_: float = field(default=1.0, metadata={"help": "Goodman's regulariser λ"})
     features: Literal["dynamic", "static"] = field(
         default="dynamic", metadata={"help": "with or without the dynamic features"}
     )
-    heads: int = field(default=8, metadata={"help": "the most heads that a word keeps"})
+    heads: int = field(default=7, metadata={"help": "the most heads that a word keeps"})
 
     def __post_init__(self) -> None:
         if self.rounds < 1 or self.lambda_ <= 0:
@@ -55,7 +55,7 @@ def train(data: TrainingData, options: Options, run: Run) -> LinkParser:
 
 
 def boost(learner: "Learner", options: Options, run: Run) -> Iterator[LinkModel]:
-    """The ensemble after each round. Its members are linear, so their weighted mean is one model."""
+    """The ensemble after each round. Its members are linear, so their mean is one model."""
     pairs, regression = learner.pairs, learner.regression
     rule, members = RULES[options.rule](pairs.classes, options.step), []
     for round_ in range(1, options.rounds + 1):

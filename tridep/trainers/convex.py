@@ -13,19 +13,19 @@ from tridep.features.links import PAIRS
 from tridep.features.templates import PartTemplates
 from tridep.pipeline.graph_parser import OVERHANG, GraphParser, PartWeights
 from tridep.pipeline.parser import UNKNOWN
-from tridep.progress import Progress
+from tridep.progress import Progress, silent
 from tridep.trainers.convex_objective import DECODERS, ArcModel
 from tridep.trainers.convex_qp import Projector, chain
 from tridep.trainers.examples import Examples, Run, TrainingData
 from tridep.trainers.labelling import train_labeller
 from tridep.trainers.pruning import complete, train_pruner
 from tridep.trainers.tables import new_table, quantise
-from tridep.trainers.updates import Subgradient
+from tridep.trainers.updates import PassiveAggressive, Subgradient
 from tridep.trainers.workers import checkpoint, run_all
 
 ARC_KINDS = ("arc", "between")
-ALPHAS = (3.0, 10.0, 30.0)
-LAMBDAS = (0.001, 0.01)
+ALPHAS = (1.0, 5.0, 25.0)
+LAMBDAS = (0.003, 0.03)
 STEPS = {"full": 0.02, "pairs": 0.1}
 
 
@@ -107,7 +107,7 @@ class Problem:
 
     def model(self, weights: F32 | None = None) -> ArcModel:
         if weights is None:
-            weights = new_table(64 * len(self.labelled.heads), OVERHANG, 21)
+            weights = new_table(16 * len(self.labelled.heads), OVERHANG, 20)
         return ArcModel(self._compiled, weights, DECODERS[self.options.decoder])
 
     def solve(self, alpha: float, lambda_: float, start: F32 | None = None) -> F32:
@@ -115,20 +115,20 @@ class Problem:
         options, model, projector = self.options, self.model(start), Projector()
         targets = [chain(words) for words in self.raw.lengths] if lambda_ else []
         share = alpha / 2 if targets else alpha
-        rate = min(options.step or STEPS[options.features], 1 / share * len(self.labelled))
+        rate = min(options.step or STEPS[options.features], len(self.labelled) / share)
         rule = Subgradient(rate, share, len(self.labelled))
         random, raw_random = self.run.random("convex"), self.run.random("convex raw")
         for iteration in range(1, options.iterations + 1):
-            for sentence in random.permutation(len(self.labelled)).tolist():
-                self._labelled_step(model, rule, sentence)
+            self.labelled_pass(model, rule, random)
             length = rule.rate / (1 + rule.rate * rule.decay * rule.steps)
             for sentence in raw_random.permutation(len(targets)).tolist():
                 model.weights.shrink(1 / (1 + length * share / len(targets)))
-                self._raw_step(model, sentence, targets[sentence], length * lambda_)
-                targets[sentence] = projector.nearest(model.raw_scores(self.raw, sentence))
-            value = self.objective(model, targets, alpha, lambda_)
-            note = f"α = {alpha:g}, λ = {lambda_:g}, iteration {iteration}: objective {value:.2f}."
-            self.run.report(Progress("parser", iteration, options.iterations, note))
+                scores = self._raw_step(model, sentence, targets[sentence], length * lambda_)
+                targets[sentence] = projector.nearest(scores)
+            if self.run.report is not silent:  # the objective takes a pass of its own
+                value = self.objective(model, targets, alpha, lambda_)
+                note = f"α = {alpha:g}, λ = {lambda_:g}, pass {iteration}: objective {value:.2f}."
+                self.run.report(Progress("parser", iteration, options.iterations, note))
         return model.weights.mean() if options.average else model.weights.current()
 
     def objective(self, model: ArcModel, targets: list[F32], alpha: float, lambda_: float) -> float:
@@ -143,28 +143,40 @@ class Problem:
 
     def parse(self, weights: F32, batch: Batch) -> np.ndarray:
         model = self.model(weights)
-        return np.concatenate([model.decode(model.scores(batch, s))[0] for s in range(len(batch))])
+        trees = []
+        for sentence in range(len(batch)):
+            checkpoint()
+            trees.append(model.decode(model.scores(batch, sentence))[0])
+        return np.concatenate(trees)
 
     def accuracy(self, weights: F32, examples: Examples) -> float:
         right = self.parse(weights, examples.batch) == examples.heads
         return 100 * float(right[examples.heads != UNKNOWN].mean())
 
-    def _labelled_step(self, model: ArcModel, rule: Subgradient, sentence: int) -> None:
-        checkpoint()
+    def labelled_pass(
+        self, model: ArcModel, rule: Subgradient | PassiveAggressive, random: np.random.Generator
+    ) -> None:
         batch = self.labelled.batch
-        _, gold, rival = model.hinge(self.labelled, sentence)
-        known = self.labelled.heads[batch.span(sentence)] != UNKNOWN
-        cost = np.count_nonzero((gold != rival) & known)
-        rule.step(model.weights, *model.difference(batch, sentence, gold, rival), cost)
+        for sentence in random.permutation(len(batch)).tolist():
+            checkpoint()
+            _, gold, rival = model.hinge(self.labelled, sentence)
+            known = self.labelled.heads[batch.span(sentence)] != UNKNOWN
+            cost = np.count_nonzero((gold != rival) & known)
+            rule.step(model.weights, *model.difference(batch, sentence, gold, rival), cost)
 
-    def _raw_step(self, model: ArcModel, sentence: int, target: F32, length: float) -> None:
-        """A long sentence has a steep loss, so no step may be longer than one that can clear it."""
+    def _raw_step(self, model: ArcModel, sentence: int, target: F32, length: float) -> F32:
+        """Step on θ, and give the new scores. A step past the sentence's minimum is cut back."""
         checkpoint()
-        residuals = model.raw_scores(self.raw, sentence) - target
-        gradient = model.squares_gradient(self.raw, sentence, residuals)
-        safe = _squares(residuals) / max(model.squared_length(*gradient), 1e-12)
-        model.weights.add(*gradient, -min(length, safe))
+        before = model.raw_scores(self.raw, sentence)
+        gradient = model.squares_gradient(self.raw, sentence, before - target)
+        model.weights.add(*gradient, -length)
+        change = model.raw_scores(self.raw, sentence) - before
+        needed = float((change * (target - before)).sum()) / max(_squares(change), 1e-12)
+        share = min(max(needed, 0), 1)
+        if share < 1:
+            model.weights.add(*gradient, (1 - share) * length)
         model.weights.end_step()
+        return before + np.float32(share) * change
 
 
 def _squares(values: F32) -> float:

@@ -14,7 +14,6 @@ from tridep.kernels.cky import Cky
 from tridep.kernels.eisner import eisner
 from tridep.kernels.listing import arc_features
 from tridep.kernels.spanning import chu_liu_edmonds
-from tridep.kernels.vector import sparse_add, sparse_dot
 from tridep.pipeline.parser import UNKNOWN
 from tridep.trainers.convex_qp import arc_mask
 from tridep.trainers.examples import Examples
@@ -43,7 +42,6 @@ class ArcModel:
     def __init__(self, templates: PartTemplates, values: F32, decode: Decode) -> None:
         self.weights, self.decode = Weights(values), decode
         self._scorer = templates.scorer(values)
-        self._tally = np.zeros_like(values)
 
     def scores(self, batch: Batch, sentence: int) -> F32:
         """`scores[dependent, head]`."""
@@ -80,12 +78,6 @@ class ArcModel:
         """The gradient of ½ ‖residuals‖², which are the scores less Y."""
         dependents, heads = np.nonzero(arc_mask(len(residuals)))
         return self._features(batch, sentence, dependents, heads, residuals.ravel())
-
-    def squared_length(self, indices: U32, values: F32) -> float:
-        sparse_add(self._tally, indices, values, 1)
-        length = sparse_dot(self._tally, indices, values)
-        self._tally[indices] = 0
-        return length
 
     def _features(
         self,

@@ -9,11 +9,12 @@ from tridep.errors import TridepError
 
 SETTINGS = {
     "verbose": False,
-    "eps_abs": 1e-4,
-    "eps_rel": 1e-4,
+    "eps_abs": 5e-4,
+    "eps_rel": 0,
     "max_iter": 20_000,
-    "check_termination": 2,
-    "rho": 1.0,
+    "check_termination": 4,
+    "rho": 5.0,
+    "scaling": 0,
     "adaptive_rho": False,  # it would make a result depend on the sentences before
 }
 
