@@ -72,9 +72,9 @@ def test_partial_annotation(train, method):
 @pytest.mark.parametrize(
     "method, settings",
     [
-        ("boost", {}),
-        ("boost", {"features": "static", "rule": "m2"}),
-        ("convex", {"alpha": None, "raw_sentences": 50}),
+        ("boost", {"lambda_": 1e-9, "step": 10}),
+        ("boost", {"features": "static", "rule": "m2", "lambda_": 1e9}),
+        ("convex", {"alpha": None, "raw_sentences": 50, "lambda_": 1e30, "iterations": 1}),
         ("convex", {"features": "pairs", "decoder": "cky", "average": False, "step": 1e3}),
     ],
 )

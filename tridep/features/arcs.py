@@ -1,6 +1,7 @@
 """The kept arcs of a batch, and the neighbours that dynamic features ask about."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,14 @@ from tridep.arrays import I32, I64, Mask
 from tridep.features.batch import Batch
 
 NOBODY = -1
+
+
+class Choices(NamedTuple):
+    """Choice i gives the arc `arcs[i]` the relative `words[i]`. Arc a's begin at `starts[a]`."""
+
+    starts: I32
+    arcs: I64
+    words: I32
 
 
 class Arcs:
@@ -45,11 +54,11 @@ class Arcs:
         """Each arc's place in its run."""
         return (self._places - self._find(self._runs)).astype(np.int32)
 
-    def possible_siblings(self) -> tuple[I32, I64, I32]:
-        """For each arc nobody, and then each earlier word of its run: (starts, arcs, words)."""
+    def possible_siblings(self) -> Choices:
+        """For each arc nobody, and then each earlier word of its run."""
         return self._choices(self._places - self.ranks, self.ranks + 1)
 
-    def possible_children(self, asked: Mask) -> tuple[I32, I64, I32]:
+    def possible_children(self, asked: Mask) -> Choices:
         """The same for the first right child of the dependent, for the `asked` arcs alone."""
         first, stop = self._find(2 * self.rows + 1), self._find(2 * self.rows + 2)
         return self._choices(first, (stop - first + 1) * asked)
@@ -70,9 +79,9 @@ class Arcs:
     def _find(self, runs: I32) -> I64:
         return np.searchsorted(self._runs[self._order], runs)
 
-    def _choices(self, first: I64, sizes: np.ndarray) -> tuple[I32, I64, I32]:
+    def _choices(self, first: I64, sizes: np.ndarray) -> Choices:
         starts = np.concatenate([[0], np.cumsum(sizes)]).astype(np.int32)
         arcs = np.repeat(np.arange(len(self)), sizes)
         choices = np.arange(len(arcs)) - starts[arcs]
         words = self.dependents[self._order[first[arcs] + choices - 1]]
-        return starts, arcs, np.where(choices, words, np.int32(NOBODY))
+        return Choices(starts, arcs, np.where(choices, words, np.int32(NOBODY)))

@@ -106,15 +106,15 @@ class LinkModel:
             return self._sum(self.features.dynamic(kind, arcs, chosen, contexts))
 
         counts = score("count", *np.divmod(np.arange(len(arcs) * COUNTS), COUNTS))
-        sibling_starts, *siblings = arcs.possible_siblings()
-        child_starts, *children = arcs.possible_children(self.features.into_prepositions(arcs))
+        siblings = arcs.possible_siblings()
+        children = arcs.possible_children(self.features.into_prepositions(arcs))
         return Dynamic(
             arcs.ranks,
             counts.reshape(-1, COUNTS),
-            sibling_starts,
-            score("sibling", *siblings),
-            child_starts,
-            score("child", *children),
+            siblings.starts,
+            score("sibling", siblings.arcs, siblings.words),
+            children.starts,
+            score("child", children.arcs, children.words),
         )
 
     def _sum(self, keys: U32) -> F32:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import partial
+from functools import partial, reduce
 from typing import Literal
 
 import numpy as np
@@ -65,7 +65,8 @@ def boost(learner: "Learner", options: Options, run: Run) -> Iterator[LinkModel]
         wrong = np.count_nonzero(parsed != pairs.classes)
         note = f"Round {round_}: {wrong:,} of {len(pairs):,} word pairs are misparsed."
         run.report(Progress("parser", round_, options.rounds, note))
-        yield regression.model(sum(map(np.multiply, rule.votes, members)) / sum(rule.votes))
+        total = reduce(np.add, map(np.multiply, rule.votes, members))
+        yield regression.model(total / sum(rule.votes))
 
 
 class Learner:

@@ -8,7 +8,7 @@ import numpy as np
 from tridep.arrays import F32, F64, I32, I64, U32
 from tridep.features.arcs import Arcs
 from tridep.kernels.logistic import descend
-from tridep.pipeline.link_parser import LinkFeatures, LinkModel
+from tridep.pipeline.link_parser import DYNAMIC_ROLES, LinkFeatures, LinkModel
 from tridep.pipeline.parser import UNKNOWN
 from tridep.trainers.workers import checkpoint, run_all
 
@@ -112,17 +112,18 @@ class Regression:
         static = np.concatenate([self.features.static(arcs, b).T.copy() for b in blocks], axis=1)
         yield from ((keys, links) for keys in static)
         if self.features.is_dynamic:
-            for kind, contexts in zip(("count", "sibling", "child"), arcs.relatives(tree)):
+            relatives: tuple[np.ndarray, ...] = arcs.relatives(tree)
+            for kind, contexts in zip(DYNAMIC_ROLES, relatives):
                 has = self.features.into_prepositions(arcs)[known] | (kind != "child")
                 table = self.features.dynamic(kind, arcs, known[has], contexts[known[has]])
-                yield from ((keys, links[has]) for keys in table.T if len(keys))
+                yield from ((keys, links[has]) for keys in table.T)
 
     def _column(self, keys: U32, links: I32) -> tuple[U32, I32, I32, I32]:
         """The keys that occur twice or more, how often, their partitions, and their links."""
         checkpoint()
         entries = np.sort(keys.astype(np.int64) << 31 | links)
         keys, links = (entries >> 31).astype(np.uint32), (entries & (2**31 - 1)).astype(np.int32)
-        starts = np.flatnonzero(np.append(True, keys[1:] != keys[:-1]))
+        starts = np.flatnonzero(np.diff(entries >> 31, prepend=-1))
         sizes = np.diff(starts, append=len(keys))
         first, last = (self.pairs.partitions[links[i] // 2] for i in (starts, starts + sizes - 1))
         partitions = np.where(first == last, first, SHARED)

@@ -12,7 +12,7 @@ from tridep.features.batch import Batch
 from tridep.features.links import PAIRS
 from tridep.features.templates import PartTemplates
 from tridep.pipeline.graph_parser import OVERHANG, GraphParser, PartWeights
-from tridep.pipeline.parser import UNKNOWN
+from tridep.pipeline.parser import UNKNOWN, Trees
 from tridep.progress import Progress, silent
 from tridep.trainers.convex_objective import DECODERS, ArcModel
 from tridep.trainers.convex_qp import Projector, chain
@@ -150,8 +150,7 @@ class Problem:
         return np.concatenate(trees)
 
     def accuracy(self, weights: F32, examples: Examples) -> float:
-        right = self.parse(weights, examples.batch) == examples.heads
-        return 100 * float(right[examples.heads != UNKNOWN].mean())
+        return examples.attachment(Trees(self.parse(weights, examples.batch), examples.labels))[0]
 
     def labelled_pass(
         self, model: ArcModel, rule: Subgradient | PassiveAggressive, random: np.random.Generator
@@ -161,12 +160,13 @@ class Problem:
             checkpoint()
             _, gold, rival = model.hinge(self.labelled, sentence)
             known = self.labelled.heads[batch.span(sentence)] != UNKNOWN
-            cost = np.count_nonzero((gold != rival) & known)
+            cost = int(np.count_nonzero((gold != rival) & known))
             rule.step(model.weights, *model.difference(batch, sentence, gold, rival), cost)
 
     def _raw_step(self, model: ArcModel, sentence: int, target: F32, length: float) -> F32:
         """Step on θ, and give the new scores. A step past the sentence's minimum is cut back."""
         checkpoint()
+        length = min(length, 1)  # a longer one is sure to be cut back
         before = model.raw_scores(self.raw, sentence)
         gradient = model.squares_gradient(self.raw, sentence, before - target)
         model.weights.add(*gradient, -length)
