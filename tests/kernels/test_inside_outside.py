@@ -6,11 +6,11 @@ from itertools import product
 
 import numpy as np
 import pytest
-from tridep.kernels.vector import cpu_path, cpu_paths, set_cpu_path
 
 from tridep.constituency.grammar import NOTHING, ROOT, RULE, Forest, Grammar, Refinement
 from tridep.kernels.forest import InsideOutside, best_edges
 from tridep.kernels.phrase_chart import Chart, Rules
+from tridep.kernels.vector import cpu_path, cpu_paths, set_cpu_path
 
 PHRASES, SYMBOLS, WIDTH = 3, 5, 16
 

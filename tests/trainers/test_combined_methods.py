@@ -9,9 +9,9 @@ from dataclasses import fields, is_dataclass, replace
 import numpy as np
 import pytest
 import toy
-from tridep.kernels.vector import cpu_path, set_cpu_path
 
 import tridep
+from tridep.kernels.vector import cpu_path, set_cpu_path
 from tridep.pipeline.model_file import pack
 from tridep.trainers import accurate, learners, softmax
 

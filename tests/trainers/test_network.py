@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
-from tridep.kernels.vector import cpu_path, cpu_paths, set_cpu_path
 
 from tridep.features.batch import Batch
 from tridep.kernels import network as kernels
+from tridep.kernels.vector import cpu_path, cpu_paths, set_cpu_path
 from tridep.trainers import network
 from tridep.trainers.examples import Examples
 

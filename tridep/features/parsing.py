@@ -70,7 +70,8 @@ PARSER = {
         g.upos h.upos d-1.upos d.upos dir gdir, g.upos h.upos d.upos d+1.upos dir gdir
         g.upos g.case h.upos h.case d.upos gdir, g.s2 h.s2 d.upos gdir, g.p4 d.word h.upos gdir
         g.upos d.upos dir gdir, g.upos h.upos dir gdir, d.word dir gdir, h.upos d.upos dir gdir
-        g.word d.upos gdir, h.word d.upos dir gdir, h.s2 d.upos dir gdir, g.shape h.shape d.word gdir
+        g.word d.upos gdir, h.word d.upos dir gdir, h.s2 d.upos dir gdir
+        g.shape h.shape d.word gdir
     """),
 }
 

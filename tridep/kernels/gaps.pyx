@@ -79,7 +79,8 @@ def sort_gaps(const u32[::1] text):
             third = text[i + 2] if i + 2 < size else PASSAGE_BREAK
             if after & SPACE_FOLLOWS or after == PASSAGE_BREAK:
                 third = PASSAGE_BREAK
-            kinds[i] = td_hash_step(td_hash_step(TD_HASH_START, symbol(before) | space), symbol(after))
+            kinds[i] = td_hash_step(TD_HASH_START, symbol(before) | space)
+            kinds[i] = td_hash_step(kinds[i], symbol(after))
             trigrams[i] = td_hash_step(kinds[i], folded(before))
             trigrams[i] = td_hash_step(td_hash_step(trigrams[i], folded(after)), folded(third))
             if not space:

@@ -41,7 +41,8 @@ def find_relatives(u32[:, ::1] atoms, const i32[::1] offsets, const i32[::1] hea
                 row, head = base + word, heads[base + word]
                 own, above, distance = &atoms[row, column], base + head, abs(head - word)
                 own[SIDE] = head < word
-                own[DISTANCE] = 2 * (min(distance, 4) + (distance > 6) + (distance > 10)) + own[SIDE]
+                distance = min(distance, 4) + (distance > 6) + (distance > 10)
+                own[DISTANCE] = 2 * distance + own[SIDE]
                 roles[row, WORD], roles[row, HEAD] = word, head
                 if head == 0:
                     continue

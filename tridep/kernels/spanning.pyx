@@ -75,7 +75,7 @@ cdef f32 best_spanning(Scratch scratch, const f32* scores, int n, i32* heads) ex
 
 
 cdef void copy_arcs(const f32* scores, int size, Arc* arcs) noexcept nogil:
-    """A forbidden arc gets a score below that of any tree, since infinities cannot be subtracted."""
+    """A forbidden arc gets a score below that of any tree, as infinities cannot be subtracted."""
     cdef f64 largest = 1
     cdef int i
     for i in range(size, size * size):

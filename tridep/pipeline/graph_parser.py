@@ -58,7 +58,7 @@ class Pruner:
         require(0 < self.most <= MOST_HEADS and 0 <= self.margin < 1e6, "the pruner is malformed")
 
     def prune(self, batch: Batch, given: I32 | None = None, extra: I32 | None = None) -> Candidates:
-        """`given` heads are binding where they are not -1, and hold no cycle and at most one root."""
+        """`given` heads are binding where not -1, and hold no cycle and at most one root."""
         scorer = self.parts.scorer()
         return Candidates(
             *prune(scorer, batch.atoms, batch.offsets, self.most, self.margin, given, extra)

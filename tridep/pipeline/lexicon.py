@@ -17,7 +17,8 @@ _COLUMNS = columns(LEXICON_ATOMS)
 class Lexicon:
     """`entries[i]` holds the `LEXICON_ATOMS` of the word whose atom `lower` is `keys[i]`.
 
-    Zero means unknown. The atom `word` is 1 here for a word of the treebank, and its key in a batch.
+    Zero means unknown. For a word of the treebank, the atom `word` is 1 here and its key in a
+    batch.
     """
 
     keys: U32

@@ -67,9 +67,9 @@ def _vocabulary(text: Iterable[Batch]) -> tuple[U32, F64]:
     keys, counts = np.empty(0, np.uint32), np.empty(0)
     for batch in text:
         keys, places = np.unique(np.concatenate([keys, batch["lower"]]), return_inverse=True)
-        counts = np.bincount(places, np.concatenate([counts, np.ones(len(batch.atoms))]))
-        kept = np.argsort(-counts, kind="stable")[:COUNTED_WORDS]
-        keys, counts = keys[kept], counts[kept]
+        totals = np.bincount(places, np.concatenate([counts, np.ones(len(batch.atoms))]))
+        kept = np.argsort(-totals, kind="stable")[:COUNTED_WORDS]
+        keys, counts = keys[kept], totals[kept].astype(np.float64)
     size = min(MOST_WORDS, max(2, np.count_nonzero(counts >= LEAST_COUNT)))
     return keys[:size], counts[:size]
 
@@ -113,7 +113,7 @@ def _embed(counts: sparse.csr_array, seed: int) -> F32:
 def _guess_tags(inputs: F64, index: KeyIndex, treebank: list[Sentence]) -> I32:
     """The two likeliest UPOS of each word, by ridge regression from its vector.
 
-    A word of the treebank is left out of its own regression, or its guess would be trusted too much.
+    A word of the treebank is left out of its own regression, or its guess would seem too good.
     """
     words = index.find(Batch.spell(column(treebank, "forms"), map(len, treebank))["lower"])
     names, tags = np.unique(column(treebank, "upos"), return_inverse=True)

@@ -71,14 +71,14 @@ def train_tagging(task: Task, run: Run) -> Tagged:
     known = start.lexicon if start else task.clusters
     forms, tags = column(task.train, "forms"), tags_of(task.train)
     batch = Batch.spell(forms, map(len, task.train))
-    tagset, combinations = learn_tagset(batch, tags, start and start.tagger.tagset)
+    tagset, combinations = learn_tagset(batch, tags, start.tagger.tagset if start else None)
     tagset.mark_combinations(batch, combinations)
     lemmas = column(task.train, "lemmas")
-    lemmatizer = train_lemmatizer(forms, lemmas, batch, start and start.lemmatizer)
+    lemmatizer = train_lemmatizer(forms, lemmas, batch, start.lemmatizer if start else None)
     lexicon = learn_lexicon(batch, known, slice(None))
     lexicon.look_up(batch)
     look_up_unseen(batch, known)
-    tagger = train_tagger(batch, tagset, combinations, run, start and start.tagger)
+    tagger = train_tagger(batch, tagset, combinations, run, start.tagger if start else None)
     if task.gold_tags:
         tagger = replace(tagger, doubts=[*tagger.doubts[:-1], -1e4])  # the parser has seen no rival
         tagset.mark_combinations(batch, combinations)
@@ -87,7 +87,9 @@ def train_tagging(task: Task, run: Run) -> Tagged:
     def raw(count: int) -> Iterator[Batch]:
         sample = task.raw.sample(count, run.random("raw")) if task.raw else []
         for first in range(0, len(sample), RAW_BATCH):
-            yield _tag(lexicon, tagger, [Sentence(forms) for forms in sample[first : first + RAW_BATCH]])
+            yield _tag(
+                lexicon, tagger, [Sentence(forms) for forms in sample[first : first + RAW_BATCH]]
+            )
 
     dev = _tag(lexicon, tagger, task.dev)
     if task.gold_tags:
@@ -98,7 +100,7 @@ def train_tagging(task: Task, run: Run) -> Tagged:
         Examples.of(dev, task.dev, labels),
         labels,
         raw if task.raw else None,
-        start and start.parser,
+        start.parser if start else None,
     )
     return Tagged(lexicon, tagger, lemmatizer, data)
 

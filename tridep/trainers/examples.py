@@ -52,7 +52,7 @@ class Examples:
     def attachment(self, trees: Trees) -> tuple[float, float]:
         """UAS and LAS of `trees` over the known heads, with whole labels."""
         attached = trees.heads == self.heads
-        known = max(1, np.count_nonzero(self.heads != UNKNOWN))
+        known = max(1, int(np.count_nonzero(self.heads != UNKNOWN)))
         labelled = attached & (trees.labels == self.labels)
         return 100 * int(attached.sum()) / known, 100 * int(labelled.sum()) / known
 

@@ -35,7 +35,7 @@ def learn_from_raw(
     if _holds_up(student, best[0], task, f"{len(raw):,} parsed raw sentences", run):
         best = student, taught
     if best[1] is plain:
-        warn(f"{task.raw.name} did not help on dev and was left out. Try text more like the treebank.")
+        warn(f"{task.raw.name} did not help on dev and was left out. Try text like the treebank's.")
     return best
 
 
@@ -47,7 +47,9 @@ def _holds_up(
     holds = sum(now) >= sum(before) or paired_p_value(now, before) > DOUBT
     words = sum(map(len, task.dev)) / 100
     change = f"dev LAS goes from {sum(before) / words:.2f} to {sum(now) / words:.2f}"
-    run.report(Progress("raw text", 1, 1, f"With {step}, {change}: {'kept' if holds else 'undone'}."))
+    run.report(
+        Progress("raw text", 1, 1, f"With {step}, {change}: {'kept' if holds else 'undone'}.")
+    )
     return holds
 
 

@@ -28,7 +28,7 @@ class Schedule:
 
 
 class Start(NamedTuple):
-    """A classifier to go on from. Class c was its class `classes[c]`, or is new where that is -1."""
+    """A classifier to go on from. Class c was its class `classes[c]`, or is new if that is -1."""
 
     classifier: Classifier
     classes: np.ndarray
@@ -58,7 +58,7 @@ class Problem:
                     weights, squares, self.keys, self.classes, self.groups, columns,
                     order[first : first + CHUNK], schedule.rate, schedule.dropout,
                     schedule.margin,
-                    random.integers(1 << 32),
+                    int(random.integers(1 << 32)),
                 )  # fmt: skip
         integers = np.rint(weights / np.float32(SCALE)).clip(-127, 127).astype(np.int8)
         return Classifier(self.templates, integers, columns, SCALE)

@@ -57,7 +57,8 @@ def _own_spacing(sentence: Sentence) -> list[bool]:
 
 def _usual_spacing(forms: list[str]) -> list[bool]:
     """How most scripts are spaced, for a treebank that does not say."""
-    spacing, quotes = [], 0
+    spacing: list[bool] = []
+    quotes = 0
     for form, following in zip(forms, [*forms[1:], forms[0]]):
         quotes += form == '"'
         is_quoted = quotes % 2 and '"' in (form, following)

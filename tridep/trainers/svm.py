@@ -53,7 +53,9 @@ def train(data: TrainingData, options: Options, run: Run) -> GraphParser:
     whole = complete(examples, pruner)
     tasks = [
         partial(train_parts, examples, whole, pruner, options, run, start),
-        partial(train_labeller, whole, len(data.labels), run, start=start and start.labeller),
+        partial(
+            train_labeller, whole, len(data.labels), run, start=start.labeller if start else None
+        ),
     ]
     parts, labeller = run_all(tasks, run.threads)  # type: ignore[arg-type,var-annotated]
     return GraphParser(pruner, parts, labeller, PRIOR)
@@ -75,7 +77,7 @@ def train_parts(
 ) -> PartWeights:
     """`whole` has a tree for each of the `examples` that agrees with its known heads."""
     templates = start.parts.templates if start else run.preset.parser
-    weights = Weights(first_weights(start and start.parts, 16 * len(examples.heads), 20))
+    weights = Weights(first_weights(start.parts if start else None, 16 * len(examples.heads), 20))
     scorer = PartTemplates(templates).scorer(weights.values)
     rule = (
         Subgradient(options.step, options.alpha, len(examples))
@@ -100,7 +102,7 @@ def train_parts(
             if not known.all():
                 gold, _ = decoder.best(forbidden[arcs], gold)
             rival, _ = decoder.best(costs[arcs])
-            cost = np.count_nonzero((rival != gold) & known)
+            cost = int(np.count_nonzero((rival != gold) & known))
             rule.step(weights, *decoder.difference(gold, rival), cost)
         run.report(Progress("parser", epoch + 1, options.epochs))
     return PartWeights(templates, *quantise(weights.mean(), np.int16, 255))

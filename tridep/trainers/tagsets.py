@@ -81,7 +81,7 @@ def _values(bundle: Bundle) -> Iterable[tuple[str, str]]:
 
 
 def _decisions(counts: Counter[Bundle], old: list[list[str]]) -> list[list[str]]:
-    """The values of each decision, `_` first. Frequent ones lie together, so fewer blocks change."""
+    """The values of each decision, `_` first. Common ones lie together, so fewer blocks change."""
     upos: Counter[str] = Counter()
     xpos: Counter[str] = Counter()
     pairs: Counter[str] = Counter()

@@ -1,4 +1,4 @@
-"""Unlike parsers label raw text, so that the fast parser can learn from the arcs that they share."""
+"""Unlike parsers label raw text, so that the fast parser learns from the arcs that they share."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -29,7 +29,7 @@ def train_teachers(data: TrainingData, run: Run) -> list[Parser]:
 def label_raw(
     raw: list[list[str]], analyzer: DependencyAnalyzer, teachers: Sequence[Parser], run: Run
 ) -> list[Sentence]:
-    """The sentences with the heads and labels that most of the parsers give, and blanks elsewhere."""
+    """The sentences with the heads and labels that most parsers give, and blanks elsewhere."""
 
     def label(first: int) -> list[Sentence]:
         checkpoint()

@@ -38,7 +38,8 @@ class Weights:
         return self.values * np.float32(self.scale)
 
     def mean(self) -> F32:
-        return (np.float32(self._scales) * self.values - self._late) / np.float32(self._steps)
+        total = np.float32(self._scales) * self.values - self._late
+        return np.divide(total, self._steps, dtype=np.float32)
 
 
 class PassiveAggressive:

@@ -10,7 +10,7 @@ _local = threading.local()
 
 
 def checkpoint() -> None:
-    """Call this often in a long task: it ends the task once its caller has failed or been stopped."""
+    """Call this often in a long task: it ends the task if its caller has failed or stopped."""
     if any(event.is_set() for event in getattr(_local, "stops", ())):
         raise CancelledError
 
