@@ -74,9 +74,11 @@ def as_published(
 
 
 def by_default(train: list[Sentence], test: list[Sentence], raw: Path, threads: int) -> Parses:
-    settings = {"method": "tritrain", "gold_tags": True, "threads": threads}
-    model = tridep.train(train, dev=train[:1], raw=raw, **settings)  # the method has no use for dev
-    return {"default tritrain": model.parse(test)}
+    settings = {"dev": train[:1], "gold_tags": True, "threads": threads}  # neither tunes on dev
+    return {
+        "default stack": tridep.train(train, method="stack", **settings).parse(test),
+        "default tritrain": tridep.train(train, method="tritrain", raw=raw, **settings).parse(test),
+    }
 
 
 def table(title: str, columns: list[str], rows: dict[str, list[str]]) -> None:

@@ -53,7 +53,7 @@ class Options:
     held_out: int = field(
         default=4000, metadata={"help": "words kept from the parsers, for the classifiers"}
     )
-    raw_sentences: int = field(default=20_000, metadata={"help": "the most raw sentences to use"})
+    raw_sentences: int = field(default=10_000, metadata={"help": "the most raw sentences to use"})
 
     def __post_init__(self) -> None:
         if self.held_out < 1 or self.raw_sentences < 1:
