@@ -1,11 +1,13 @@
 import os
 from pathlib import Path
 
+import numpy as np
 import pytest
 import toy
 from hypothesis import settings
 
 import tridep
+from tridep.kernels import vector
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("quick")
@@ -23,3 +25,16 @@ def data():
 def model():
     """The default method, trained on the toy treebank."""
     return tridep.train(toy.treebank(200), dev=toy.treebank(40, seed=1))
+
+
+@pytest.fixture
+def random():
+    return np.random.default_rng(0)
+
+
+@pytest.fixture(params=vector.cpu_paths())
+def each_cpu_path(request):
+    before = vector.cpu_path()
+    vector.set_cpu_path(request.param)
+    yield
+    vector.set_cpu_path(before)

@@ -1,23 +1,33 @@
 """Train and run syntactic parsers on a CPU."""
 
 from importlib import import_module as _import_module
-from typing import TYPE_CHECKING as _TYPE_CHECKING
 
-from tridep.errors import InputError, ModelError, TridepError, TridepWarning, UsageError
-from tridep.sentence import Sentence, Word
-from tridep.tree import Tree
 from tridep.version import __version__
 
-if _TYPE_CHECKING:
+TYPE_CHECKING = False  # as in `typing`, which is slow to import
+if TYPE_CHECKING:
     from tridep.cluster import parse_files
+    from tridep.errors import InputError, ModelError, TridepError, TridepWarning, UsageError
     from tridep.formats import read, write
     from tridep.metrics import evaluate
     from tridep.pipeline.model import Model, load
+    from tridep.sentence import Sentence, Word
     from tridep.trainers.training import train
+    from tridep.tree import Tree
+del TYPE_CHECKING
 
-# Imported on first use, so that parsing never pays for training.
+# Imported on first use, so that parsing never pays for training, and so that the command line is
+# soon ready for Ctrl-C.
 _LAZY = {
+    "InputError": "errors",
     "Model": "pipeline.model",
+    "ModelError": "errors",
+    "Sentence": "sentence",
+    "Tree": "tree",
+    "TridepError": "errors",
+    "TridepWarning": "errors",
+    "UsageError": "errors",
+    "Word": "sentence",
     "evaluate": "metrics",
     "load": "pipeline.model",
     "parse_files": "cluster",
@@ -49,7 +59,8 @@ __all__ = [
 def __getattr__(name: str) -> object:
     if name not in _LAZY:
         raise AttributeError(f"module 'tridep' has no attribute {name!r}")
-    return getattr(_import_module(f"tridep.{_LAZY[name]}"), name)
+    globals()[name] = getattr(_import_module(f"tridep.{_LAZY[name]}"), name)
+    return globals()[name]
 
 
 def __dir__() -> list[str]:

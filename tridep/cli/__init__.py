@@ -1,5 +1,9 @@
 """The command line: options in, API call, result out."""
 
-from tridep.cli.run import main
 
-__all__ = ["main"]
+def main() -> None:
+    try:
+        from tridep.cli import run
+    except KeyboardInterrupt:  # before `run` can catch it
+        raise SystemExit(130) from None
+    run.main()

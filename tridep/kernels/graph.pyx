@@ -67,7 +67,7 @@ cdef class Decoder:
         cdef i32[::1] heads = result
         cdef const i32* start = &self.backbone[self.row] if fallback is None else &fallback[0]
         cdef int a
-        cdef f32 score
+        cdef f32 score = -INFINITY
         self.reset_bonuses()
         if bonuses is not None:
             for a in range(self.chart.count):
@@ -77,8 +77,8 @@ cdef class Decoder:
                 self.search(start)
             else:
                 self.chart.choose(start)
-                self.chart.decode()
-            score = tree_score(self.chart)
+            if crossing or self.chart.decode() > -INFINITY:
+                score = tree_score(self.chart)
             self.chart.read(&heads[0])
         return result, score
 

@@ -15,7 +15,7 @@ from tridep.formats.files import FilePath, output_errors, path_text, replacing
 from tridep.pipeline.analyzer import Request
 from tridep.pipeline.batching import Item, batches, map_in_order, thread_count
 from tridep.pipeline.model_file import pack, unpack
-from tridep.pipeline.pipeline import Pipeline
+from tridep.pipeline.pipeline import Pipeline, tokenized
 from tridep.sentence import PAUSE, Passage, Sentence, spell
 
 BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "models", "english.tridep")
@@ -114,12 +114,22 @@ class Model:
             raise UsageError(
                 f"cannot parse a {type(items).__name__}. Give a string, or `tridep.read(path)`."
             )
-        size = SLOW_BATCH_WORDS if extras or method == "pcfgla" else BATCH_WORDS
+        divide = self._small_batches if extras or method == "pcfgla" else _large_batches
         work = partial(self._pipeline.run, request=request)
         count = thread_count(threads)
         bursts = (run for paused, run in groupby(items, lambda item: item is PAUSE) if not paused)
-        results = (done for run in bursts for done in map_in_order(work, batches(run, size), count))
+        results = (done for run in bursts for done in map_in_order(work, divide(run), count))
         return _identified(chain.from_iterable(results), prefix)
+
+    def _small_batches(self, items: Iterable[Item]) -> Iterator[list[Sentence | Passage]]:
+        """Text is tokenised first, since one passage may hold thousands of sentences."""
+        split = partial(tokenized, self._pipeline.tokenizer)
+        for batch in batches(items, SLOW_BATCH_WORDS):
+            yield from batches(split(batch), SLOW_BATCH_WORDS)
+
+
+def _large_batches(items: Iterable[Item]) -> Iterator[list[Sentence | Passage]]:
+    return batches(items, BATCH_WORDS)
 
 
 def load(path: FilePath | None = None) -> Model:

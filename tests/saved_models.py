@@ -1,0 +1,68 @@
+"""Tiny models as each release saved them, with their output, so that later ones must open them.
+
+    ./dev python tests/saved_models.py
+
+adds those that this release's model format lacks. Never change those of a published release.
+"""
+
+import tempfile
+from pathlib import Path
+
+import toy
+import toy_phrases
+
+import tridep
+from tridep.pipeline.model_file import FORMAT_VERSION
+
+FOLDER = Path(__file__).parent / "saved"
+CURRENT = FOLDER / f"format-{FORMAT_VERSION}"
+SETTINGS = {
+    "svm": {},
+    "fast": {"preset": "fast"},
+    "accurate": {"preset": "accurate"},
+    "raw": {"raw": True},
+    "boost": {"method": "boost", "rounds": 2},
+    "convex": {"method": "convex", "raw": True, "iterations": 2},
+    "transition": {"method": "transition"},
+    "stack": {"method": "stack", "folds": 2},
+    "tritrain": {"method": "tritrain", "raw": True, "raw_sentences": 100},
+    "pcfgla": {"method": "pcfgla", "cycles": 2, "preset": "fast"},
+}
+# Most of it is unlike the treebank, so that the output hangs on small weights.
+TEXT = (
+    "The old farmer didn't paint the boats today of Anna. Near the quiet river, strangers who "
+    "admired Omar's 12 songs followed the happy teacher and greeted Zoë in Lagos!\n\n"
+    "we bkoted the dmaker of the tbumish ktader in the green market"
+)
+
+
+def path(name):
+    return CURRENT / f"{name}.tridep"
+
+
+def write_output(model, output):
+    sentences = model.parse(TEXT)
+    tridep.write(sentences, output, format="conllu" if sentences[0].tree is None else "brackets")
+
+
+def train(name, raw):
+    settings = SETTINGS[name] | ({"raw": raw} if "raw" in SETTINGS[name] else {})
+    source = toy_phrases if name == "pcfgla" else toy
+    return tridep.train(source.treebank(30), dev=source.treebank(10, seed=1), **settings)
+
+
+def add_missing():
+    CURRENT.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory() as folder:
+        raw = Path(folder, "raw.txt")
+        raw.write_text("".join(" ".join(s.forms) + "\n" for s in toy.treebank(1500, seed=2)))
+        for name in SETTINGS:
+            if not path(name).exists():
+                model = train(name, raw)
+                model.save(path(name))
+                write_output(model, path(name).with_suffix(".expected"))
+                print(f"{path(name)}: {path(name).stat().st_size:,} bytes")
+
+
+if __name__ == "__main__":
+    add_missing()
