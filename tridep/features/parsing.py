@@ -94,35 +94,11 @@ LABELLER = listed("""
     d.cluster h.upos d.side, d.subcluster d.side, h.subcluster d.upos d.side
 """)
 
-FAST_PRUNER = {
-    "arc": listed("""
-        h.tag d.tag dist, h.word d.upos dir, h.upos d.word dist
-        h.upos d.upos dir head_twins twins, h.upos d.upos dir puncts verbs conj
-        h.upos h+1.upos d-1.upos d.upos dir, h-1.upos h.upos d-1.upos d.upos dir
-        h-1.upos h.upos d.upos d+1.upos dir
-    """),
-}
-
-FAST_PARSER = {
-    "arc": listed("""
-        h.tag d.tag*, h.word d.upos dir, h.upos d.word dist, h.word d.word dir
-        h.upos h+1.upos d-1.upos d.upos dist, h-1.upos h.upos d-1.upos d.upos dir
-        h.upos h+1.upos d.upos d+1.upos dist, h-1.upos h.upos d.upos d+1.upos dir
-        h.upos d.upos dir head_twins twins, h.upos d.upos dir puncts verbs conj
-        h.upos h.rival d.upos d.rival dir, h.s2 h.upos d.upos dir, h.upos d.s2 d.upos dist
-        h.upos h.case h.agreement d.upos d.case d.agreement dir, h.upos d-1.word d.upos dir
-    """),
-    "sibling": listed("h.upos d.upos s.upos dist, d.tag s.tag dir, d.word s.upos dir"),
-    "grandparent": listed("""
-        g.upos h.upos d.upos dir gdir, g.upos h.upos d.word dir gdir, g.word d.word gdir
-    """),
-}
-
 FAST_LABELLER = listed("""
-    d.word d.side, d.feats d.side, d.s2 d.upos, d.upos d.rival h.upos, h.word d.upos d.side
-    h.tag d.tag d.side, h.upos d.upos d.distance, g.upos h.upos d.upos d.side h.side
-    d.upos d.child_tags h.upos, h.child_tags d.upos d.side, h.upos d.upos d.twin_rank d.side
-    l.word d.upos, l.tag d.upos h.upos d.side, r.tag d.upos h.upos d.side
-    ls.tag d.upos h.upos d.side, rs.tag d.upos h.upos d.side
+    d.word d.side, d.feats d.side, d.tag h.tag d.side, d.s2, d.p4, d.usual, d.rival, d.shape
+    h.word d.side, h.upos d.upos d.distance, g.upos h.upos d.upos d.side h.side
+    d.child_tags, d.upos d.valency, h.child_tags d.upos d.side, h.upos d.upos d.twin_rank d.side
+    l.word, l.tag d.upos h.upos d.side, r.word, ls.tag d.upos h.upos d.side
+    rs.tag d.upos h.upos d.side, hl.word, d-1.word, d+1.word, d-1.upos d.upos d+1.upos
     d.subcluster d.side
 """)

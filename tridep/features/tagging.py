@@ -29,8 +29,9 @@ SECOND_PASS = listed("""
 """)
 
 FAST = listed("""
-    w.lower, w.shape w-1.punct, w.ambiguity, w.usual, w.p1, w.p3, w.s1, w.s2, w.s3, w.s4
+    w.word, w.shape w-1.punct, w.ambiguity, w.usual, w.p1, w.p3, w.s1, w.s2, w.s3, w.s4
     w-1.lower, w+1.lower, w-1.usual, w+1.usual, w-2.ambiguity w-1.ambiguity
     w-1.ambiguity w.ambiguity, w.ambiguity w+1.ambiguity, w.lower w+1.ambiguity
+    w.p2, w.last, w-1.ambiguity, w+1.ambiguity, w+2.ambiguity, w+1.shape
     w.guess, w.subcluster
 """)

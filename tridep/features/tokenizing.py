@@ -10,6 +10,8 @@ GAPS = listed("""
     w.kl1 w.r1, w.l1 w.kr1, w.repeats
     w.left, w.right, w.left w.right, w.left_run, w.right_run, w.left_run w.right_run
     w.left_run w.kr1 w.kr2, w.kl2 w.kl1 w.right_run
+    w.left_mix w.kl1 w.kr1, w.right_mix w.kl1 w.kr1, w.left_mix w.right_mix
+    w.mark, w.mark w.before_mark, w.mark w.after_mark, w.mark w.before_mark w.after_mark
     w.ending, w.starting, w.crossing, w.ending w.starting w.crossing
     w.l1 w.ending w.crossing, w.r1 w.starting w.crossing
     w.l1 w.starting w.crossing, w.r1 w.ending w.crossing
@@ -23,6 +25,7 @@ TOKENS = listed("""
     w-2.shape w-1.shape w-1.spaced w.shape w+1.shape, w-1.lower w.lower w+1.shape
     w-1.length w-1.shape w.shape, w+1.shape w+2.shape w+3.shape, w+1.shape w+2.lower
     w-2.lower w+1.shape, w-1.s2 w.shape, w+1.s3 w+1.shape, w+1.s2, w.s2, w.s3, w.s4, w.p2
+    w.shape w.spaced, w+1.shape, w+1.lower, w-1.shape, w+2.shape
 """)
 
 # The lemmatizer tries these in turn.

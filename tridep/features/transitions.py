@@ -46,3 +46,8 @@ LABELS = listed("""
     s0r.word d.upos, h.left_labels d.upos d.move, h.right_labels d.upos d.move
     d-1.upos d.upos d+1.upos d.move, s1.upos s0.upos b0.upos d.move, d.subcluster d.move
 """)
+
+FAST_LABELS = listed("""
+    d.word d.move, d.tag h.tag d.move, d.feats d.move, d.s2 d.move, h.word d.upos d.move
+    d.upos d.left_labels h.upos d.move, h.left_labels d.upos d.move, h.right_labels d.upos d.move
+""")

@@ -6,6 +6,7 @@ cdef struct Arc:
     i32 rank  # among its head's arcs to that side, the nearest first
     i32 spans  # where its incomplete spans start, one for each grandparent
     Py_ssize_t parts  # where its part scores start, as [previous sibling + 1][grandparent]
+    f32 own  # the score of the arc alone, which is in each of its parts
     f32 bonus  # added to any tree that has it; minus infinity forbids it
     f32 crossing  # added where it is not projective
 

@@ -116,21 +116,34 @@ cdef class Chart(Scratch):
             heads[word] = self.arcs[self.chosen[word + 1]].head
 
 
+cdef inline f32 larger(f32 a, f32 b) noexcept nogil:
+    return a if a > b else b
+
+
 cdef inline f32 span(Chart chart, int arc, int end) noexcept nogil:
     return chart.complete[end * chart.count + arc]
 
 
-cdef inline f32 between(Chart chart, int inner, int outer, int* split) noexcept nogil:
-    """The best way for two siblings to share the words between them. `split` ends the inner's."""
+cdef inline f32 between(Chart chart, int inner, int outer) noexcept nogil:
+    """The best way for two siblings to share the words between them."""
+    cdef int left = min(inner, outer), right = max(inner, outer), _word
+    cdef Py_ssize_t stride = chart.count
+    cdef const f32* ends = chart.complete + chart.arcs[left].dependent * stride
+    cdef f32 best = -INFINITY
+    for _word in range(chart.arcs[left].dependent, chart.arcs[right].dependent):
+        best = larger(best, ends[left] + ends[stride + right])
+        ends += stride
+    return best
+
+
+cdef int inner_end(Chart chart, int inner, int outer) noexcept nogil:
+    """Where the inner sibling's words end in `between`."""
     cdef int word = chart.arcs[inner].dependent, stop = chart.arcs[outer].dependent
     cdef int step = 1 if word < stop else -1
-    cdef f32 score, best = -INFINITY
-    while word != stop:
-        score = span(chart, inner, word) + span(chart, outer, word + step)
-        if score > best:
-            best, split[0] = score, word
+    cdef f32 best = between(chart, inner, outer)
+    while word + step != stop and span(chart, inner, word) + span(chart, outer, word + step) < best:
         word += step
-    return best
+    return word
 
 
 cdef inline f32 as_first_child(Chart chart, int a) noexcept nogil:
@@ -142,7 +155,7 @@ cdef inline void attach(Chart chart, int a) noexcept nogil:
     """Fill the incomplete spans of arc `a`, one for each grandparent."""
     cdef const Arc* arc = chart.arcs + a
     cdef const i32* earlier = siblings(chart, arc)
-    cdef int count = grandparents(chart, arc.head), g, rank, split
+    cdef int count = grandparents(chart, arc.head), g, rank
     cdef f32* out = chart.incomplete + arc.spans
     cdef const f32* parts = chart.parts + arc.parts
     cdef const f32* before
@@ -151,11 +164,11 @@ cdef inline void attach(Chart chart, int a) noexcept nogil:
         out[g] = parts[g] + inside
     for rank in range(arc.rank):
         parts += count
-        inside = between(chart, earlier[rank], a, &split) + arc.bonus
+        inside = between(chart, earlier[rank], a) + arc.bonus
         if inside > -INFINITY:
             before = chart.incomplete + chart.arcs[earlier[rank]].spans
             for g in range(count):
-                out[g] = max(out[g], before[g] + parts[g] + inside)
+                out[g] = larger(out[g], before[g] + parts[g] + inside)
 
 
 cdef inline void finish(Chart chart, const Cursor* cursor, int end) noexcept nogil:
@@ -170,14 +183,14 @@ cdef inline void finish(Chart chart, const Cursor* cursor, int end) noexcept nog
         if outer > -INFINITY:
             inner = chart.incomplete + chart.arcs[a].spans
             for g in range(grandparents(chart, cursor.head)):
-                out[g] = max(out[g], inner[g] + outer)
+                out[g] = larger(out[g], inner[g] + outer)
 
 
 cdef void trace(Chart chart, int above, int end) noexcept nogil:
     """Choose the arcs of the complete span that starts with the arc `above`."""
     cdef int head = chart.arcs[above].dependent, g = above - chart.first[head]
     cdef int side = 2 * head + (end > head), step = 1 if end > head else -1
-    cdef int i, a, last = -1, split = 0
+    cdef int i, a, last = -1
     cdef f32 score, best = -INFINITY
     for i in range(chart.sides[side], chart.sides[side + 1]):
         a = chart.children[i]
@@ -189,10 +202,7 @@ cdef void trace(Chart chart, int above, int end) noexcept nogil:
         chart.chosen[chart.arcs[last].dependent] = last
         trace(chart, last, end)
         a = previous_sibling(chart, last, g)
-        end = head
-        if a >= 0:
-            between(chart, a, last, &split)
-            end = split
+        end = inner_end(chart, a, last) if a >= 0 else head
         trace(chart, last, end + step)
         last = a
 
@@ -203,11 +213,11 @@ cdef int previous_sibling(Chart chart, int a, int g) noexcept nogil:
     cdef const i32* earlier = siblings(chart, arc)
     cdef const f32* parts = chart.parts + arc.parts + g
     cdef f32 score, best = parts[0] + (as_first_child(chart, a) + arc.bonus)
-    cdef int rank, split, found = -1
+    cdef int rank, found = -1
     for rank in range(arc.rank):
         parts += grandparents(chart, arc.head)
         score = chart.incomplete[chart.arcs[earlier[rank]].spans + g] + parts[0]
-        score += between(chart, earlier[rank], a, &split) + arc.bonus
+        score += between(chart, earlier[rank], a) + arc.bonus
         if score > best:
             best, found = score, earlier[rank]
     return found

@@ -1,7 +1,5 @@
 """Crossing arcs, by hill-climbing from a chart's tree (McDonald and Pereira 2006)."""
 
-from libc.math cimport INFINITY
-
 from tridep.kernels.chart cimport Arc, grandparents
 
 cdef enum:
@@ -9,6 +7,7 @@ cdef enum:
     WALK = 16  # scratch buffers, after the chart's own
     CROSSES
 
+cdef f32 SLACK = 1.0  # the most that siblings and grandparents are hoped to make up for
 cdef f32 LEAST_GAIN = 1e-4  # above rounding error, so that no tie moves
 
 
@@ -99,20 +98,26 @@ cdef int climb(Chart chart) except -1 nogil:
     return 0
 
 
+cdef inline f32 moved_score(Chart chart, int word, int old_head, int new_head) noexcept nogil:
+    """All the parts that change when `word` moves."""
+    return family_score(chart, word) + family_score(chart, old_head) + family_score(chart, new_head)
+
+
 cdef bint improve(Chart chart, int word, f32 crossing) except -1 nogil:
     cdef int old = chart.chosen[word], best = old, old_head = chart.arcs[old].head, a, head
-    cdef f32 before = family_score(chart, old_head) + family_score(chart, word)
+    cdef f32 bar = chart.arcs[old].own + chart.arcs[old].bonus + min(<f32>0, crossing) - SLACK
     cdef f32 gain, best_gain = LEAST_GAIN
     for a in range(chart.first[word], chart.first[word + 1]):
         head = chart.arcs[a].head
-        if a == old or head == 0 or chart.arcs[a].bonus == -INFINITY:
+        if a == old or head == 0:
+            continue
+        if chart.arcs[a].own + chart.arcs[a].bonus + chart.arcs[a].crossing < bar:
             continue
         if dominates(chart, word, head):
             continue
-        gain = -before - family_score(chart, head)
+        gain = -moved_score(chart, word, old_head, head)
         chart.chosen[word] = a
-        gain += family_score(chart, old_head) + family_score(chart, word)
-        gain += family_score(chart, head)
+        gain += moved_score(chart, word, old_head, head)
         # Finding what crosses takes a walk of the tree, so only a promising move gets one.
         if gain + max(<f32>0, chart.arcs[a].crossing) - min(<f32>0, crossing) > best_gain:
             gain += crossing_score(chart) - crossing

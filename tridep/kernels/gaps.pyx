@@ -20,6 +20,8 @@ GAP_ATOMS = (
     "left", "right", "left_run", "right_run",  # the text up to a space, and up to punctuation
     "ending", "starting", "crossing",  # the lengths of the dictionary's words here
     "repeats",
+    "left_mix", "right_mix",  # which kinds of character the text up to a space has
+    "mark", "before_mark", "after_mark",  # the same on both sides of the hyphen in `x-ray`
 )
 
 cdef enum:
@@ -31,7 +33,8 @@ cdef enum:
 cdef enum:
     KINDS = 2 * WINDOW
     LEFT = 4 * WINDOW
-    RIGHT, LEFT_RUN, RIGHT_RUN, ENDING, STARTING, CROSSING, REPEATS
+    RIGHT, LEFT_RUN, RIGHT_RUN, ENDING, STARTING, CROSSING, REPEATS, LEFT_MIX, RIGHT_MIX
+    MARK, BEFORE_MARK, AFTER_MARK
 
 
 cdef inline u32 kind_of(u32 marked) noexcept nogil:
@@ -134,6 +137,7 @@ def describe_gaps(const u32[::1] text, const i32[::1] gaps, KeyIndex dictionary,
             gap, out = gaps[row], &atoms[row, 0]
             describe_side(&text[0], gap, -1, out)
             describe_side(&text[0], gap + 1, 1, out)
+            describe_mark(&text[0], gap + (kind_of(text[gap]) != OTHER), out)
             out[REPEATS] = (
                 (out[2] == out[3]) | (out[1] == out[3]) << 1 | (out[2] == out[4]) << 2
                 | (out[1] == out[2]) << 3 | (out[3] == out[4]) << 4
@@ -182,7 +186,7 @@ cdef inline bint is_inside_word(const u32* text, Py_ssize_t gap) noexcept nogil:
 
 
 cdef void describe_side(const u32* text, Py_ssize_t at, int step, u32* out) noexcept nogil:
-    cdef u32 chunk = TD_HASH_START, run = TD_HASH_START, marked
+    cdef u32 chunk = TD_HASH_START, run = TD_HASH_START, mix = 0, marked
     cdef bint in_chunk = True, in_run = True
     cdef int distance, slot
     for distance in range(RUN):
@@ -199,6 +203,7 @@ cdef void describe_side(const u32* text, Py_ssize_t at, int step, u32* out) noex
         in_run &= in_chunk and (distance == 0 or kind_of(marked) != OTHER)
         if in_chunk:
             chunk = td_hash_step(chunk, folded(marked))
+            mix |= 1u << (kind_of(marked) if kind_of(marked) != OTHER else 10 + folded(marked) % 22)
         if in_run:
             run = td_hash_step(run, folded(marked))
         if step > 0 and marked & SPACE_FOLLOWS:
@@ -206,3 +211,24 @@ cdef void describe_side(const u32* text, Py_ssize_t at, int step, u32* out) noex
         if marked != PASSAGE_BREAK:
             at += step
     out[LEFT + (step > 0)], out[LEFT_RUN + (step > 0)] = chunk, run
+    out[LEFT_MIX + (step > 0)] = mix
+
+
+cdef void describe_mark(const u32* text, Py_ssize_t at, u32* out) noexcept nogil:
+    """If punctuation between two words stands `at` this place: it, and those words."""
+    cdef Py_ssize_t i
+    if at == 0 or text[at] == PASSAGE_BREAK or kind_of(text[at]) != OTHER:
+        return
+    if (text[at - 1] | text[at]) & SPACE_FOLLOWS:
+        return
+    if kind_of(text[at - 1]) == OTHER or kind_of(text[at + 1]) == OTHER:
+        return
+    out[MARK] = folded(text[at])
+    for i in range(at - 1, max(-1, at - RUN), -1):
+        if kind_of(text[i]) == OTHER or text[i] & SPACE_FOLLOWS:
+            break
+        out[BEFORE_MARK] = td_hash_step(out[BEFORE_MARK], folded(text[i]))
+    for i in range(at + 1, at + RUN):
+        if kind_of(text[i]) == OTHER or text[i - 1] & SPACE_FOLLOWS:
+            break
+        out[AFTER_MARK] = td_hash_step(out[AFTER_MARK], folded(text[i]))

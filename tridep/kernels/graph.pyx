@@ -205,7 +205,7 @@ cdef void score_arc_parts(Scorer scorer, Chart chart, Arc* arc, f32* grand) noex
     cdef f32* parts = chart.parts + arc.parts
     cdef u32 shape
     cdef f32 score = scorer.score_arc(head, word, &shape)
-    arc.crossing = scorer.score_crossing(head, word, shape)
+    arc.own, arc.crossing = score, scorer.score_crossing(head, word, shape)
     scorer.join(head, word)
     for g in range(count):
         grand[g] = score + scorer.score_grandparent(grandparent_at(chart, head, g), head, shape)

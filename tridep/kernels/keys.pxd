@@ -10,7 +10,8 @@ cdef struct Words:
 
 
 cdef class KeyMaker:
-    cdef const i32[:, ::1] slots
+    cdef const i32[:, ::1] places  # the distinct (role, offset)
+    cdef const i32[:, ::1] slots  # (place, column)
     cdef const i32[:, ::1] table
     cdef const u32[::1] seeds
     cdef readonly int count, padded

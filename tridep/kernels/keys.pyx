@@ -4,7 +4,15 @@ import numpy as np
 
 from tridep.kernels.vector cimport current_ops
 
-cdef u32 ROOT = 0xFFFFFF01u, BEFORE = 0xFFFFFF02u, AFTER = 0xFFFFFF03u, ABSENT = 0xFFFFFF04u
+cdef enum:
+    ROOT, BEFORE, AFTER, ABSENT
+
+cdef enum:
+    MAX_COLUMNS = 256
+
+# The atoms of what is no word.
+cdef u32 stand_ins[4][MAX_COLUMNS]
+stand_ins[:] = [[0xFFFFFF01 + kind] * MAX_COLUMNS for kind in range(4)]
 
 
 cdef class KeyMaker:
@@ -15,26 +23,32 @@ cdef class KeyMaker:
     """
 
     def __init__(self, slots, table, seeds, int count):
-        if len(slots) >= MAX_SLOTS:
+        if len(slots) >= MAX_SLOTS or slots[:, 2].max() >= MAX_COLUMNS:
             raise ValueError("the templates use too many atoms")
-        self.slots, self.table, self.seeds = slots, table, seeds
+        places = {}
+        pairs = [(places.setdefault((r, o), len(places)), c) for r, o, c in slots.tolist()]
+        self.places, self.slots = np.array(list(places), np.int32), np.array(pairs, np.int32)
+        self.table, self.seeds = table, seeds
         self.count, self.padded = count, len(seeds)
 
     cdef void make(self, Words words, const i32* positions, u32* keys) noexcept nogil:
         """Write `padded` keys, for the words that stand at `positions`, one for each role."""
         cdef u32 values[MAX_SLOTS]
+        cdef const u32* rows[MAX_SLOTS]
+        cdef const i32* pair = &self.places[0, 0]
         cdef int i, position
-        cdef const i32* slot
+        for i in range(self.places.shape[0]):
+            position = positions[pair[2 * i]] + pair[2 * i + 1]
+            if positions[pair[2 * i]] == NOBODY:
+                rows[i] = stand_ins[ABSENT]
+            elif <u32>(position - 1) < <u32>words.count:
+                rows[i] = words.atoms + <Py_ssize_t>(position - 1) * words.stride
+            else:
+                rows[i] = stand_ins[ROOT if position == 0 else BEFORE if position < 0 else AFTER]
+        pair = &self.slots[0, 0]
         values[0] = 0
         for i in range(self.slots.shape[0]):
-            slot = &self.slots[i, 0]
-            position = positions[slot[0]] + slot[1]
-            if positions[slot[0]] == NOBODY:
-                values[i + 1] = ABSENT
-            elif <u32>(position - 1) < <u32>words.count:
-                values[i + 1] = atom_of(words, position, slot[2])
-            else:
-                values[i + 1] = ROOT if position == 0 else BEFORE if position < 0 else AFTER
+            values[i + 1] = rows[pair[2 * i]][pair[2 * i + 1]]
         current_ops().make_keys(
             values, &self.table[0, 0], self.table.shape[0], &self.seeds[0], self.padded, keys
         )

@@ -29,8 +29,8 @@ from tridep.trainers.examples import Run, folds
 from tridep.trainers.softmax import Problem, Schedule
 from tridep.trainers.spacing import Token, paragraphs
 
-GAP_SCHEDULE = Schedule(epochs=8, rate=0.15, dropout=0.2, most_bits=21)
-TOKEN_SCHEDULE = Schedule(epochs=5, rate=0.1, dropout=0.2, most_bits=19)
+GAP_SCHEDULE = Schedule(epochs=8, rate=0.1, dropout=0.2, most_bits=21, margin=2.0)
+TOKEN_SCHEDULE = Schedule(epochs=5, rate=0.1, dropout=0.3, most_bits=19, margin=1.0)
 FOLDS = 10
 SETTLED = 0.99  # a kind of gap with one outcome this often needs no classifier
 LEAST_GAPS = 3  # of a kind, for the treebank to overrule the Unicode rules

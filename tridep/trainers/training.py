@@ -57,7 +57,9 @@ def train(
     if method in NEEDS_RAW and raw is None:
         raise UsageError(f"the method {method} learns from raw text. Give some with --raw FILE.")
     sentences = read_treebank(treebank, encoding)
-    method = method or ("svm" if sentences[0].tree is None or start else "pcfgla")
+    if method is None and start is None and sentences[0].tree is not None:
+        method = "pcfgla"
+    method = method or ("transition" if preset == "fast" and start is None else "svm")
     options = options_for(method, settings)
     require_structure(sentences, name_of(treebank), method == "pcfgla")
     if dev is None:
@@ -97,9 +99,10 @@ def train(
         info["grammar"] = pipeline.analyzer.parser.summary()
     if held_out is not fitted:
         info["dev"] = _scores(Model(pipeline), held_out, not gold_tags, run.threads)
-    if len(fitted) < len(sentences) <= MOST_REFITTED and method == "svm":
+    if len(fitted) < len(sentences) <= MOST_REFITTED and method in ("svm", "transition"):
         run.report(Progress("training", 0, 1, "Training again, with the held-out sentences."))
-        pipeline.analyzer = _refit(pipeline.analyzer, replace(task, train=sentences), options, run)
+        pipeline.analyzer = _fit(method, replace(task, train=sentences), options, run)
+        _keep_calibration(analyzer, pipeline.analyzer)
     return Model(pipeline)
 
 
@@ -119,7 +122,7 @@ def _resumed(resume: Model | FilePath | None, method: str | None, raw: object) -
     methods = {pipeline.info["method"], method or "svm"}
     if methods != {"svm"} or type(parser) is not GraphParser:
         raise UsageError(
-            "only the method svm offers --resume, with the preset default or fast. Train anew."
+            "only a model of the default method and preset offers --resume. Train anew."
         )
     if raw is not None:
         raise UsageError("--resume keeps the model's word clusters. Leave out --raw.")
@@ -137,13 +140,11 @@ def _fit(method: str, task: Task, options: Any, run: Run) -> Analyzer:
     )
 
 
-def _refit(first: Analyzer, task: Task, options: Any, run: Run) -> Analyzer:
-    """Only the first model has not seen the dev sentences, so its calibration is kept."""
-    analyzer = _fit("svm", task, options, run)
+def _keep_calibration(first: Analyzer, analyzer: Analyzer) -> None:
+    """Only the first model has not seen the dev sentences, so only it could be calibrated."""
     assert isinstance(first, DependencyAnalyzer) and isinstance(analyzer, DependencyAnalyzer)
     if isinstance(first.parser, GraphParser) and isinstance(analyzer.parser, GraphParser):
         analyzer.parser.calibration = first.parser.calibration
-    return analyzer
 
 
 def _describe(treebank: Treebank, sentences: list[Sentence]) -> dict[str, Any]:

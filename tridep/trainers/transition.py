@@ -64,10 +64,11 @@ def train_moves(
     heads, labels = reading.heads(examples.heads), examples.labels[reading.rows]
     gold = np.array([reading.heads(whole), heads, labels], np.int32)
     random = run.random(f"transition {options.backward}")
+    is_fast = run.preset.name == "fast"
     moves = _Learner(run.preset.usable(transitions.MOVES), MOVE_CLASSES, RATE, len(heads))
     namer = None
     if label_count > 1:
-        templates = run.preset.usable(transitions.LABELS)
+        templates = run.preset.usable(transitions.FAST_LABELS if is_fast else transitions.LABELS)
         namer = _Learner(templates, label_count - 1, LABEL_RATE, len(heads) // 4)
     for epoch in range(options.epochs):
         atoms = reading.atoms(drop_words(examples.batch, WORD_DROPOUT, random))
