@@ -41,9 +41,19 @@ def _describe_cycle(sentence: Sentence, word: int) -> str:
     return f"{locate(sentence, cycle[0])}: {what}, a cycle in {_name(sentence)}."
 
 
+def require_columns(sentence: Sentence) -> None:
+    """For a sentence that a program made: each column has one entry for each word."""
+    if not isinstance(sentence, Sentence):
+        raise InputError(f"{sentence!r:.60} is no Sentence. Give Sentences, or a file's path.")
+    for name in ("lemmas", "upos", "xpos", "feats", "heads", "deprels", "misc"):
+        if len(getattr(sentence, name)) != len(sentence.forms):
+            raise InputError(f"{locate(sentence)}: `{name}` needs one entry for each word.")
+
+
 def require_trees(sentences: Iterable[Sentence]) -> None:
     """Raise InputError for the first fault."""
     for sentence in sentences:
+        require_columns(sentence)
         for fault in tree_faults(sentence):
             if not sentence.source:
                 raise InputError(f"{fault} Mend its heads.")

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 
 from tridep.kernels.chart cimport Arc, Chart, grandparents, siblings
@@ -14,6 +15,9 @@ from tridep.kernels.vector cimport td_mix
 cdef enum:  # the chart's scratch buffers, after those of decoding and climbing
     FAMILIES = 20
     GRAND_SCORES
+
+cdef enum:
+    LONG_SENTENCE = 100  # many parses of a longer one would keep Ctrl-C waiting
 
 # All that the features of one word's arc depend on.
 cdef struct Family:
@@ -97,6 +101,9 @@ cdef class Decoder:
         cdef Arc* arc
         with nogil:
             for sample in range(samples):
+                if self.chart.n > LONG_SENTENCE:
+                    with gil:
+                        PyErr_CheckSignals()
                 self.reset_bonuses()
                 for a in range(self.chart.count):
                     arc = self.chart.arcs + a

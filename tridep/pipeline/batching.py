@@ -7,6 +7,7 @@ from itertools import chain, islice
 from typing import TypeVar
 
 from tridep.errors import InputError, UsageError
+from tridep.faults import require_columns
 from tridep.formats.text import passages
 from tridep.limits import WORD_CHARACTERS
 from tridep.sentence import Passage, Sentence
@@ -66,6 +67,8 @@ def _checked(words: Sentence | Iterable[str]) -> Sentence:
         )
     if len(text) > WORD_CHARACTERS and max(map(len, forms)) > WORD_CHARACTERS:
         raise InputError(f"a word is past the limit of {WORD_CHARACTERS:,} characters. Split it.")
+    if sentence is words:
+        require_columns(sentence)
     return sentence
 
 

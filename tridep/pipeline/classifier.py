@@ -43,7 +43,9 @@ class Classifier:
     def scores(self, keys: U32) -> I16:
         """One row for each example. Columns past the classes are padding."""
         sums = sum_rows(self.weights, keys, row_width(len(self)))
-        return sums if self._in_order else sums.take(self.columns, axis=1)
+        if not self._in_order:
+            sums[:, : len(self)] = sums[:, self.columns]
+        return sums
 
     def best(self, keys: U32) -> np.ndarray:
         return self.scores(keys)[:, : len(self)].argmax(axis=1)

@@ -2,10 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import chain, pairwise
+from itertools import pairwise
 
 import numpy as np
 
+from tridep.arrays import I32
 from tridep.errors import require
 from tridep.features.batch import Batch
 from tridep.pipeline.alternatives import k_best_trees
@@ -77,8 +78,9 @@ class DependencyAnalyzer(Analyzer):
         )
         if not request.retag and _has_values(given_lemmas := column(sentences, "lemmas")):
             lemmas = fill(given_lemmas, lemmas)
-        if isinstance(self.parser, GraphParser) and request.keep_heads:
-            trees = self.parser.parse(batch, given_heads(sentences))
+        given = given_heads(sentences) if request.keep_heads else None
+        if isinstance(self.parser, GraphParser):
+            trees = self.parser.parse(batch, given)
         else:
             trees = self.parser.parse(batch)
         heads, deprels = trees.heads.tolist(), self._labels[trees.labels].tolist()
@@ -96,18 +98,21 @@ class DependencyAnalyzer(Analyzer):
         ]
         if not request.extras():
             return results
-        return list(
-            chain.from_iterable(
-                self._extras(sentence, result, batch.take(np.array([i])), request)
-                for i, (sentence, result) in enumerate(zip(sentences, results))
-            )
-        )
+        extended = []
+        for i, (sentence, result) in enumerate(zip(sentences, results)):
+            own = None if given is None else given[batch.span(i)]
+            extended += self._extras(sentence, result, batch.take(np.array([i])), own, request)
+        return extended
 
     def _extras(
-        self, sentence: Sentence, result: Sentence, batch: Batch, request: Request
+        self,
+        sentence: Sentence,
+        result: Sentence,
+        batch: Batch,
+        given: I32 | None,
+        request: Request,
     ) -> list[Sentence]:
         assert isinstance(self.parser, GraphParser)
-        given = given_heads([sentence]) if request.keep_heads else None
         heads = np.array(result.heads, np.int32)
         results = [result]
         if request.k_best:

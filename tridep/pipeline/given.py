@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tridep.arrays import I32
-from tridep.errors import InputError, warn
+from tridep.errors import warn
 from tridep.faults import require_trees
 from tridep.pipeline.parser import UNKNOWN
 from tridep.sentence import BLANK, Sentence, locate
@@ -18,13 +18,33 @@ def single_root(heads: Sequence[int | None]) -> list[int]:
 
 
 def given_heads(sentences: Sequence[Sentence]) -> I32:
+    require_trees(sentences)
     for sentence in sentences:
-        if len(sentence.heads) != len(sentence):
-            raise InputError(f"{locate(sentence)}: it needs one head, or None, for each word.")
         if sentence.heads.count(0) > 1:
             warn(f"{locate(sentence)}: of several roots, --keep-heads keeps only the first.")
-    require_trees(sentences)
     return np.array([head for s in sentences for head in single_root(s.heads)], np.int32)
+
+
+def keep_tree(given: Sentence, parsed: Sentence) -> None:
+    """Put the given arcs into a tree that was parsed in pieces, which could not see them all."""
+    heads, old_root = [0, *given_heads([given]).tolist()], parsed.heads.index(0) + 1
+    above = [head if head > 0 else word for word, head in enumerate(heads)]
+
+    def top(word: int) -> int:
+        while above[word] != word:
+            above[word] = above[above[word]]
+            word = above[word]
+        return word
+
+    root = heads.index(0, 1) if 0 in heads[1:] else top(old_root)
+    for word, guess in enumerate(parsed.heads, 1):
+        if heads[word] == UNKNOWN and word != root:
+            heads[word] = above[word] = guess if guess and top(guess) != word else root
+    heads[root] = 0
+    labels = parsed.deprels
+    labels[root - 1], labels[old_root - 1] = labels[old_root - 1], labels[root - 1]
+    parsed.heads = heads[1:]
+    keep_labels(given, parsed, labels[root - 1])
 
 
 def keep_labels(given: Sentence, parsed: Sentence, root_label: str) -> None:

@@ -8,6 +8,7 @@ from typing import Any
 from tridep import limits
 from tridep.errors import require, warn
 from tridep.pipeline.analyzer import Analyzer, Request, carried_over
+from tridep.pipeline.given import keep_tree
 from tridep.pipeline.tokenizer import Tokenizer
 from tridep.sentence import Passage, Sentence, locate
 
@@ -50,6 +51,8 @@ class Pipeline:
         for name in (*_COLUMNS, *["confidences"] * request.confidence):
             setattr(whole, name, [value for piece in pieces for value in getattr(piece, name)])
         self.analyzer.join(whole, pieces)
+        if request.keep_heads:
+            keep_tree(sentence, whole)
         return whole
 
 
