@@ -1,0 +1,159 @@
+"""What a release promises for ever: its names, its flags, and that saved models still open.
+
+Add to these lists freely. Taking something away breaks somebody's program.
+"""
+
+import inspect
+from dataclasses import fields
+from importlib import import_module
+from operator import attrgetter
+
+import pytest
+import saved_models
+
+import tridep
+from tridep.cli.arguments import COMMANDS
+from tridep.trainers.methods import METHODS, method_module
+from tridep.trainers.presets import PRESETS
+
+NAMES = {
+    "tridep": (
+        "InputError Model ModelError Sentence Tree TridepError TridepWarning UsageError Word "
+        "__version__ evaluate load parse_files read train write"
+    ),
+    "tridep.display": "to_html to_svg to_text",
+    "tridep.interop": "from_conllu to_conllu",
+}
+MEMBERS = {
+    "Model": "checksum info knows parse save split stream",
+    "Sentence": (
+        "comment comments confidences deprels deps empty_nodes ends feats forms heads lemmas line"
+        " misc multiword_tokens on_one_line rank score source starts text tree upos xpos"
+    ),
+    "Tree": "children from_nltk label nodes simplified tags to_nltk word words",
+    "Word": "confidence deprel deps end feats form head id lemma misc start upos xpos",
+}
+SIGNATURES = {
+    "load": "path=None",
+    "train": (
+        "treebank, *, dev=None, raw=None, method=None, preset='default', gold_tags=False, seed=0,"
+        " threads=None, resume=None, encoding=None, progress=None, **settings"
+    ),
+    "read": "path, *, input='auto', encoding=None",
+    "write": "sentences, path, *, format=None",
+    "evaluate": "gold, system, *, punct=True, against=None, by=None, model=None",
+    "parse_files": (
+        "files, output, *, client, model=None, input='auto', format=None, encoding=None, "
+        "head_rules=None, retag=False, keep_heads=False, confidence=False, k_best=None, "
+        "progress=None"
+    ),
+    "Model.parse": (
+        "items, *, retag=False, keep_heads=False, confidence=False, k_best=None, threads=None"
+    ),
+    "Model.stream": (
+        "items, *, retag=False, keep_heads=False, confidence=False, k_best=None, threads=None, "
+        "id_prefix=''"
+    ),
+    "Model.split": "forms, spaces",
+    "Model.knows": "form",
+    "Model.save": "path",
+    "Sentence": (
+        "forms, lemmas=<factory>, upos=<factory>, xpos=<factory>, feats=<factory>, "
+        "heads=<factory>, deprels=<factory>, deps=<factory>, misc=<factory>, comments=<factory>, "
+        "multiword_tokens=<factory>, empty_nodes=<factory>, tree=None, starts=None, ends=None, "
+        "confidences=None, score=None, rank=None, source='', line=0, on_one_line=False"
+    ),
+    "Tree": "label, children",
+}
+FLAGS = {
+    "parse": (
+        "*files, model=None, input='auto', output='-', format=None, head_rules=None, "
+        "encoding=None, threads=None, scheduler=None, retag=False, keep_heads=False, "
+        "confidence=False, least_certain=None, k_best=None"
+    ),
+    "train": (
+        "treebank='-', *, model, dev=None, raw=None, method=None, preset='default', "
+        "gold_tags=False, seed=0, threads=None, resume=None, encoding=None, **settings"
+    ),
+    "evaluate": (
+        "gold, system='-', *, against=None, no_punct=False, by=None, model=None, json=False, "
+        "encoding=None"
+    ),
+    "show": "file='-', *, output='-', model=None, input='auto', encoding=None",
+    "convert": (
+        "file='-', *, format=None, head_rules=None, output='-', input='auto', encoding=None"
+    ),
+    "check": "file='-', *, encoding=None",
+    "info": "model=None, *, json=False",
+}
+SETTINGS = {
+    "svm": "epochs update step alpha",
+    "boost": "rounds rule step lambda features heads",
+    "convex": "iterations alpha lambda raw_sentences features decoder step average",
+    "transition": "epochs backward",
+    "stack": "guide order features folds",
+    "tritrain": "triad learner held_out raw_sentences",
+    "pcfgla": (
+        "cycles grammars iterations merge smoothing binarize unknown_words graph_weight "
+        "graph_smoothness graph_sparsity"
+    ),
+}
+
+
+def spelled(function):
+    """The parameters and their defaults, without types."""
+    signature = inspect.signature(function)
+    bare = [
+        p.replace(annotation=p.empty) for p in signature.parameters.values() if p.name != "self"
+    ]
+    return str(inspect.Signature(bare))[1:-1]
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_the_public_names(name):
+    module = import_module(name)
+    assert module.__all__ == NAMES[name].split()
+    assert all(hasattr(module, public) for public in module.__all__)
+
+
+@pytest.mark.parametrize("name", MEMBERS)
+def test_the_public_members(name):
+    members = [member for member in dir(getattr(tridep, name)) if not member.startswith("_")]
+    assert members == MEMBERS[name].split()
+
+
+@pytest.mark.parametrize("name", SIGNATURES)
+def test_the_signatures(name):
+    assert spelled(attrgetter(name)(tridep)) == SIGNATURES[name]
+
+
+def test_the_errors_share_a_base():
+    for error in (tridep.InputError, tridep.ModelError, tridep.UsageError):
+        assert issubclass(error, tridep.TridepError)
+
+
+def test_the_commands_and_their_flags():
+    commands = {name: getattr(import_module(f"tridep.cli.{name}"), name) for name in COMMANDS}
+    assert {name: spelled(command) for name, command in commands.items()} == FLAGS
+
+
+def test_the_methods_and_their_settings():
+    options = {method: fields(method_module(method).Options) for method in METHODS}
+    assert {m: " ".join(f.name.rstrip("_") for f in own) for m, own in options.items()} == SETTINGS
+    assert list(PRESETS) == ["fast", "default", "accurate"]
+
+
+@pytest.mark.usefixtures("each_cpu_path")
+@pytest.mark.parametrize(
+    "path",
+    sorted(saved_models.FOLDER.glob("*/*.tridep")),
+    ids=lambda p: f"{p.parent.name}-{p.stem}",
+)
+def test_a_saved_model_gives_what_it_gave(path, tmp_path):
+    saved_models.write_output(tridep.load(path), tmp_path / "output")
+    assert (tmp_path / "output").read_bytes() == path.with_suffix(".expected").read_bytes()
+
+
+def test_every_method_has_a_saved_model():
+    models = [tridep.load(saved_models.path(name)) for name in saved_models.SETTINGS]
+    assert {model.info["method"] for model in models} == set(METHODS)
