@@ -1,7 +1,10 @@
 """Word clusters from raw text: the SVD of word-by-context counts, then k-means."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from itertools import chain
+from tempfile import TemporaryFile
+from typing import IO
 
 import numpy as np
 from scipy import sparse
@@ -13,39 +16,45 @@ from threadpoolctl import threadpool_limits
 from tridep.arrays import F32, F64, I32, U32
 from tridep.features.batch import LEXICON_ATOMS, Batch
 from tridep.kernels.hashing import KeyIndex
-from tridep.pipeline.batching import batches
 from tridep.pipeline.dependencies import column
 from tridep.pipeline.lexicon import Lexicon
 from tridep.progress import Progress
 from tridep.sentence import Sentence
 from tridep.trainers.examples import Run
+from tridep.trainers.workers import checkpoint
 
 MOST_WORDS = 60_000
 COUNTED_WORDS = 1_000_000  # rarer ones are forgotten on the way, which bounds memory
-LEAST_COUNT = 2
 LEXICAL_COUNT = 30  # a word this frequent gets features of its own
 CONTEXT_WORDS = 1000
 CONTEXT_ENDINGS = 256  # a rarer neighbour is known by a hash of its shape and last letters
+CONTEXTS = CONTEXT_WORDS + CONTEXT_ENDINGS + 1  # the last is the sentence's edge
 OFFSETS = (-2, -1, 1, 2)
-DIMENSIONS = 80
+DIMENSIONS = 94  # with two for the casing, a whole number of the network's blocks
 CLUSTERS = {"cluster": 64, "subcluster": 400}
 BATCH_WORDS = 200_000
 RIDGE = 1.0
+WORD = np.dtype([("key", "u4"), ("ending", "u2"), ("capital", "?"), ("first", "?")])
 
 
-def induce_clusters(raw: Iterable[list[str]], treebank: list[Sentence], run: Run) -> Lexicon:
-    """A lexicon of the frequent words, with the atoms that need no tags, and `guess`."""
+@dataclass
+class Clusters(Lexicon):
+    """The frequent words, with their atoms from raw text. Only a teacher reads the `vectors`."""
 
-    def text() -> Iterator[Batch]:
-        unchecked = (Sentence(forms, line=1) for forms in raw)
-        for sentences in batches(chain(treebank, unchecked), BATCH_WORDS):
-            yield Batch.spell(column(sentences, "forms"), map(len, sentences))  # type: ignore[arg-type]
+    vectors: F32
 
+
+def induce_clusters(raw: Iterable[list[str]], treebank: list[Sentence], run: Run) -> Clusters:
     run.report(Progress("word clusters", 0, 3))
-    keys, counts = _vocabulary(text())
-    index = KeyIndex(keys)
-    run.report(Progress("word clusters", 1, 3))
-    contexts, casing = _count_contexts(text(), index, len(keys))
+    with TemporaryFile() as spool:  # far quicker to read again than the text
+        size = 0
+        for sentences in _batches(chain((sentence.forms for sentence in treebank), raw)):
+            np.save(spool, _words(sentences))
+            size += 1
+        keys, counts = _vocabulary(_replay(spool, size))
+        run.report(Progress("word clusters", 1, 3))
+        index = KeyIndex(keys)
+        contexts, casing = _count_contexts(_replay(spool, size), index, len(keys))
     run.report(Progress("word clusters", 2, 3))
     seed = int(run.random("clusters").integers(1 << 31))
     atoms = {"word": counts >= LEXICAL_COUNT, "casing": np.digitize(casing, (0, 0.1, 0.5, 0.9))}
@@ -54,59 +63,96 @@ def induce_clusters(raw: Iterable[list[str]], treebank: list[Sentence], run: Run
         for name, count in CLUSTERS.items():
             means = MiniBatchKMeans(min(count, len(keys)), batch_size=4096, random_state=seed)
             atoms[name] = means.fit_predict(vectors, sample_weight=np.sqrt(counts)) + 1
-        inputs = np.column_stack([vectors, casing.clip(0), casing < 0, np.ones(len(keys))])
-        atoms["guess"] = _guess_tags(inputs, index, treebank)
+        vectors = np.column_stack([vectors, casing.clip(0) / 2, (casing < 0) / 2])
+        atoms["guess"] = _guess_tags(
+            np.column_stack([vectors, np.ones(len(keys))]), index, treebank
+        )
     run.report(Progress("word clusters", 3, 3))
     blank = np.zeros(len(keys))
     entries = np.column_stack([atoms.get(name, blank) for name in LEXICON_ATOMS])
-    return Lexicon(keys, entries.astype(np.uint32))
+    vectors -= vectors.mean(axis=0)
+    return Clusters(keys, entries.astype(np.uint32), vectors.astype(np.float32))
 
 
-def _vocabulary(text: Iterable[Batch]) -> tuple[U32, F64]:
+def _batches(sentences: Iterator[list[str]]) -> Iterator[list[list[str]]]:
+    batch, size = [], 0
+    for forms in sentences:
+        batch.append(forms)
+        size += len(forms)
+        if size >= BATCH_WORDS:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
+
+
+def _words(sentences: list[list[str]]) -> np.ndarray:
+    batch = Batch.spell(list(chain.from_iterable(sentences)), map(len, sentences))
+    words = np.zeros(len(batch.atoms), WORD)
+    words["key"], words["capital"] = batch["lower"], batch["form"] != batch["lower"]
+    words["ending"] = (batch["s2"] ^ batch["shape"]) % CONTEXT_ENDINGS
+    words["first"][batch.offsets[:-1]] = True
+    return words
+
+
+def _replay(spool: IO[bytes], batches: int) -> Iterator[np.ndarray]:
+    spool.seek(0)
+    for _ in range(batches):
+        checkpoint()
+        yield np.load(spool)
+
+
+def _vocabulary(text: Iterable[np.ndarray]) -> tuple[U32, F64]:
     """The keys of the frequent words, the commonest first, and their counts."""
     keys, counts = np.empty(0, np.uint32), np.empty(0)
     for batch in text:
-        keys, places = np.unique(np.concatenate([keys, batch["lower"]]), return_inverse=True)
-        totals = np.bincount(places, np.concatenate([counts, np.ones(len(batch.atoms))]))
+        keys, places = np.unique(np.concatenate([keys, batch["key"]]), return_inverse=True)
+        totals = np.bincount(places, np.concatenate([counts, np.ones(len(batch))]))
         kept = np.argsort(-totals, kind="stable")[:COUNTED_WORDS]
         keys, counts = keys[kept], totals[kept].astype(np.float64)
-    size = min(MOST_WORDS, max(2, np.count_nonzero(counts >= LEAST_COUNT)))
-    return keys[:size], counts[:size]
+    return keys[:MOST_WORDS], counts[:MOST_WORDS]
 
 
 def _count_contexts(
-    text: Iterable[Batch], index: KeyIndex, size: int
+    text: Iterable[np.ndarray], index: KeyIndex, size: int
 ) -> tuple[sparse.csr_array, F64]:
-    """Each word's neighbours, and how often it has a capital within a sentence, or else -1."""
-    width = CONTEXT_WORDS + CONTEXT_ENDINGS + 1
-    counts = sparse.csr_array((size, len(OFFSETS) * width), dtype=np.float32)
-    inner, capitals = np.zeros(size), np.zeros(size)
+    """Each word's contexts, and how often it has a capital within a sentence, or else -1.
+
+    A word's own ending is a context too. It counts once, so it matters only to a rare word.
+    """
+    counts = sparse.csr_array((size, len(OFFSETS) * CONTEXTS), dtype=np.float32)
+    inner, capitals, own = np.zeros(size), np.zeros(size), np.zeros(size, int)
     for batch in text:
-        words = index.find(batch["lower"])
-        endings = CONTEXT_WORDS + (batch["s2"] ^ batch["shape"]) % CONTEXT_ENDINGS
-        as_context = np.where((words >= 0) & (words < CONTEXT_WORDS), words, endings)
-        sentence_of = np.repeat(np.arange(len(batch)), batch.lengths)
+        words = index.find(batch["key"].copy())
+        is_context = (words >= 0) & (words < CONTEXT_WORDS)
+        as_context = np.where(is_context, words, CONTEXT_WORDS + batch["ending"])
+        sentence_of = np.cumsum(batch["first"])
         rows = np.flatnonzero(words >= 0)
         neighbours = []
         for side, offset in enumerate(OFFSETS):
             others = (rows + offset).clip(0, len(words) - 1)
             inside = (others == rows + offset) & (sentence_of[others] == sentence_of[rows])
-            neighbours.append(side * width + np.where(inside, as_context[others], width - 1))
+            neighbours.append(side * CONTEXTS + np.where(inside, as_context[others], CONTEXTS - 1))
         pairs = np.tile(words[rows], len(OFFSETS)), np.concatenate(neighbours)
         counts += sparse.coo_array((np.ones(len(pairs[0]), np.float32), pairs), counts.shape)
-        rows = np.setdiff1d(rows, batch.offsets, assume_unique=True)
+        own[words[rows]] = batch["ending"][rows]
+        rows = rows[~batch["first"][rows]]
         inner += np.bincount(words[rows], minlength=size)
-        capitals += np.bincount(words[rows], (batch["form"] != batch["lower"])[rows], size)
-    return counts, np.where(inner > 0, capitals / inner.clip(1), -1)
+        capitals += np.bincount(words[rows], batch["capital"][rows], size)
+    endings = sparse.coo_array((np.ones(size), (np.arange(size), own)), (size, CONTEXT_ENDINGS))
+    return sparse.hstack([counts, endings], "csr"), np.where(inner, capitals / inner.clip(1), -1)
 
 
 def _embed(counts: sparse.csr_array, seed: int) -> F32:
     """Canonical correlation analysis of square-rooted counts (Stratos, Collins and Hsu 2015)."""
-    roots = counts.sqrt()
     by_word, by_context = (np.sqrt(counts.sum(axis=axis)) + 1 for axis in (1, 0))
-    scaled = sparse.diags_array(by_word**-0.5) @ roots @ sparse.diags_array(by_context**-0.375)
+    weights = by_context**-0.6
+    weights[:-CONTEXT_ENDINGS] /= np.repeat(np.abs(OFFSETS), CONTEXTS)
+    scaled = sparse.diags_array(by_word**-0.5) @ counts.sqrt() @ sparse.diags_array(weights)
     rank = min(DIMENSIONS, *counts.shape)
-    vectors, values, _ = randomized_svd(scaled.tocsr(), rank, n_iter=3, random_state=seed)
+    vectors, values, _ = randomized_svd(
+        scaled.astype(np.float32), rank, n_iter=2, random_state=seed
+    )
     return normalize(vectors * values**0.5).astype(np.float32)
 
 

@@ -4,6 +4,9 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
+
+from tridep.arrays import I32
 from tridep.features.batch import Batch
 from tridep.pipeline.dependencies import DependencyAnalyzer, column, tags_of
 from tridep.pipeline.graph_parser import GraphParser
@@ -17,7 +20,7 @@ from tridep.trainers.examples import Examples, Run, TrainingData
 from tridep.trainers.lemmas import train_lemmatizer
 from tridep.trainers.lexicons import learn_lexicon, look_up_unseen
 from tridep.trainers.raw_text import RawText
-from tridep.trainers.tagging import train_tagger
+from tridep.trainers.tagging import retrain_tagger, train_tagger
 from tridep.trainers.tagsets import learn_tagset
 from tridep.trainers.treebanks import list_labels
 from tridep.trainers.workers import checkpoint
@@ -30,7 +33,7 @@ RAW_BATCH = 500  # sentences
 class Task:
     """What to learn from. `start` is the model to go on from.
 
-    `clusters`, and the sentences that teachers have `taught`, come from the raw text.
+    `clusters`, and the sentences that a teacher has `taught`, come from the raw text.
     """
 
     train: list[Sentence]
@@ -50,14 +53,26 @@ class Tagged:
     tagger: Tagger
     lemmatizer: Lemmatizer | None
     data: TrainingData
+    combinations: dict[tuple[str, ...], int]  # of each bundle of tags in the treebank
 
-    def teach(self, sentences: Sequence[Sentence]) -> TrainingData:
-        """The data, with model-labelled sentences beside the treebank's."""
-        if not sentences:
-            return self.data
-        parts = (sentences[i : i + RAW_BATCH] for i in range(0, len(sentences), RAW_BATCH))
+    def combine(self, sentences: Sequence[Sentence]) -> I32:
+        return np.array([self.combinations[tags] for tags in zip(*tags_of(sentences))], np.int32)
+
+    def teach(self, task: Task, run: Run) -> "Tagged":
+        """With the task's model-labelled sentences in the data, and a tagger that has read them.
+
+        The parser still learns from the first tagger's tags, whose errors are those of new text.
+        """
+        if not (taught := task.taught):
+            return self
+        parts = (taught[i : i + RAW_BATCH] for i in range(0, len(taught), RAW_BATCH))
         batch = Batch.join([_tag(self.lexicon, self.tagger, part) for part in parts])
-        return replace(self.data, taught=Examples.of(batch, sentences, self.data.labels))
+        data = replace(self.data, taught=Examples.of(batch, taught, self.data.labels))
+        combinations = self.combine([*task.train * data.repeats(), *taught])
+        tagger = retrain_tagger(self.tagger, data.mixed().batch, combinations, run)
+        if not task.gold_tags:
+            data.dev = replace(data.dev, batch=_tag(self.lexicon, tagger, task.dev))
+        return replace(self, tagger=tagger, data=data)
 
     def with_parser(self, parser: Parser) -> DependencyAnalyzer:
         if isinstance(parser, GraphParser):
@@ -102,14 +117,14 @@ def train_tagging(task: Task, run: Run) -> Tagged:
         raw if task.raw else None,
         start.parser if start else None,
     )
-    return Tagged(lexicon, tagger, lemmatizer, data)
+    return Tagged(lexicon, tagger, lemmatizer, data, dict(zip(zip(*tags), combinations.tolist())))
 
 
 def train_analyzer(task: Task, train: TrainParser, options: Any, run: Run) -> DependencyAnalyzer:
     if task.clusters is None:
         run = replace(run, preset=run.preset.without_clusters())
-    tagged = train_tagging(task, run)
-    return tagged.with_parser(train(tagged.teach(task.taught), options, run))
+    tagged = train_tagging(task, run).teach(task, run)
+    return tagged.with_parser(train(tagged.data, options, run))
 
 
 def _tag(lexicon: Lexicon, tagger: Tagger, sentences: Sequence[Sentence]) -> Batch:

@@ -16,6 +16,8 @@ from tridep.progress import Report
 from tridep.sentence import Sentence
 from tridep.trainers.presets import Preset
 
+TREEBANK_WEIGHT = 0.2  # against model-labelled text
+
 
 @dataclass
 class Examples:
@@ -85,6 +87,16 @@ class TrainingData:
     raw: Callable[[int], Iterator[Batch]] | None = None
     start: Parser | None = None
     taught: Examples | None = None
+
+    def repeats(self) -> int:
+        """How often the treebank is read, so that the raw text does not drown it."""
+        taught = len(self.taught.heads) if self.taught else 0
+        return max(1, round(TREEBANK_WEIGHT * taught / len(self.train.heads)))
+
+    def mixed(self) -> Examples:
+        if not self.taught:
+            return self.train
+        return Examples.join([*[self.train] * self.repeats(), self.taught])
 
 
 def folds(sentences: int, count: int) -> np.ndarray:

@@ -1,6 +1,6 @@
 """Trains the recurrent network: a softmax over each word's heads, and one over its labels."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,6 +72,8 @@ class Parameter:
 class Learner:
     """The network's weights in single precision. Each layer also returns its way back."""
 
+    dropout = DROPOUT
+
     def __init__(self, features: int, classes: int, random: np.random.Generator) -> None:
         self.random, self.classes = random, classes
         self.embeddings = self._uniform(features + 1, EMBEDDING, 0.1)
@@ -94,10 +96,20 @@ class Learner:
         """`rows` are those of the words' features, and `pace` scales the learning rates."""
         rows = rows * self._kept(rows.shape, FEATURE_DROPOUT)
         slopes = self.gradient(examples, embed(self.embeddings, rows) / (1 - FEATURE_DROPOUT))
+        self.descend(rows, slopes, pace)
+
+    def descend(self, rows: U32, slopes: F32, pace: float) -> None:
         learn_embeddings(self.embeddings, self._squares, rows, slopes, EMBEDDING_RATE * pace)
         self.embeddings[0] = 0
         for parameter in self.parameters:
             parameter.step(RATE * pace)
+
+    def finish(self, templates: list[str], features: KeyMap) -> Network:
+        inputs, loops, (output, labels) = (
+            [_matrix(parameter.values) for parameter in group]
+            for group in (self.inputs, self.loops, (self.output, self.labels))
+        )
+        return Network(templates, features, _matrix(self.embeddings), inputs, loops, output, labels)
 
     def gradient(self, examples: Examples, words: F32) -> F32:
         """The gradient of the loss for the embedded `words`. Sets that of each parameter."""
@@ -107,7 +119,7 @@ class Learner:
             words, further = self._both_ways(words, first, examples.batch.offsets)
             path += [back, further]
         words, back = self._drop(words)
-        vectors, further = _dense(words, self.output)
+        vectors, further = dense(words, self.output)
         slopes = _arc_loss(vectors, examples)
         self._add_label_loss(vectors, examples, slopes)
         for layer in reversed([*path, back, further]):
@@ -118,7 +130,7 @@ class Learner:
         return self.random.integers(256, size=shape, dtype=np.uint8) >= int(256 * dropout)
 
     def _drop(self, inputs: F32) -> tuple[F32, Back]:
-        mask = self._kept(inputs.shape, DROPOUT) * np.float32(1 / (1 - DROPOUT))
+        mask = self._kept(inputs.shape, self.dropout) * np.float32(1 / (1 - self.dropout))
         return inputs * mask, lambda slopes: slopes * mask
 
     def _both_ways(self, words: F32, first: int, offsets: I32) -> tuple[F32, Back]:
@@ -130,7 +142,7 @@ class Learner:
     def _add_label_loss(self, vectors: F32, examples: Examples, slopes: F32) -> None:
         rows = head_rows(examples.batch, examples.heads)
         hidden = label_layer(vectors, rows)
-        logits, back = _dense(hidden, self.labels)
+        logits, back = dense(hidden, self.labels)
         logits[:, self.classes :] = -np.inf
         starts = np.arange(len(rows) + 1, dtype=np.int32) * np.int32(logits.shape[1])
         softmax_gradient(logits.ravel(), starts, np.where(rows < 0, -1, examples.labels - 1))
@@ -141,7 +153,7 @@ class Learner:
         as_head[heads[heads >= 0]] = np.add.reduceat(as_dependent[order], firsts)[heads >= 0]
 
 
-def _dense(inputs: F32, weights: Parameter) -> tuple[F32, Back]:
+def dense(inputs: F32, weights: Parameter) -> tuple[F32, Back]:
     def back(slopes: F32) -> F32:
         weights.slope[:-1], weights.slope[-1] = product(inputs.T, slopes), slopes.sum(axis=0)
         return product(slopes, weights.values[:-1].T.copy())
@@ -152,7 +164,7 @@ def _dense(inputs: F32, weights: Parameter) -> tuple[F32, Back]:
 def _lstm(
     words: F32, inputs: Parameter, loop: Parameter, offsets: I32, leftward: bool
 ) -> tuple[F32, Back]:
-    gates, further = _dense(words, inputs)
+    gates, further = dense(words, inputs)
     cells, states = recur(gates, loop.values, offsets, leftward)
 
     def back(slopes: F32) -> F32:
@@ -181,24 +193,31 @@ def train_network(examples: Examples, label_count: int, epochs: int, run: Run) -
     """Unknown heads and labels are passed over."""
     templates = run.preset.usable(TEMPLATES)
     maker, batch = compile_keys(templates), examples.batch
-    keys, uses = np.unique(maker.keys(batch.atoms, batch.offsets), return_counts=True)
-    keys = keys[uses >= min(LEAST_USES, uses.max())]
-    features = KeyMap(keys, np.arange(len(keys), dtype=np.int32))
+    features = common_features(maker.keys(batch.atoms, batch.offsets))
     rows = feature_rows(maker, features, batch)
-    learner = Learner(len(keys), max(1, label_count - 1), run.random("network"))
+    learner = Learner(len(features.keys), max(1, label_count - 1), run.random("network"))
+    for sentences, pace in schedule(batch, epochs, learner.random, run):
+        learner.step(examples.take(sentences), rows[batch.rows(sentences)], pace)
+    return learner.finish(templates, features)
+
+
+def common_features(keys: U32) -> KeyMap:
+    keys, uses = np.unique(keys, return_counts=True)
+    keys = keys[uses >= min(LEAST_USES, uses.max())]
+    return KeyMap(keys, np.arange(len(keys), dtype=np.int32))
+
+
+def schedule(
+    batch: Batch, epochs: int, random: np.random.Generator, run: Run
+) -> Iterator[tuple[np.ndarray, float]]:
+    """The sentences of each step, and its pace."""
     for epoch in range(epochs):
-        steps = _steps(batch, learner.random)
+        steps = _steps(batch, random)
         for step, sentences in enumerate(steps):
             checkpoint()
             done = (epoch + (step + 0.5) / len(steps)) / epochs
-            pace = min(20 * done, 1 - done)  # a short warm-up, then down to nothing
-            learner.step(examples.take(sentences), rows[batch.rows(sentences)], pace)
+            yield sentences, min(20 * done, 1 - done)  # a short warm-up, then down to nothing
         run.report(Progress("network", epoch + 1, epochs))
-    inputs, loops, (output, labels) = (
-        [_matrix(parameter.values) for parameter in group]
-        for group in (learner.inputs, learner.loops, (learner.output, learner.labels))
-    )
-    return Network(templates, features, _matrix(learner.embeddings), inputs, loops, output, labels)
 
 
 def _steps(batch: Batch, random: np.random.Generator) -> list[np.ndarray]:

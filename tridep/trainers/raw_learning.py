@@ -1,6 +1,8 @@
-"""`--raw` for the default method: word clusters, then trees from teachers. Dev decides."""
+"""`--raw` for the default method: word clusters, then trees from a teacher. Dev decides."""
 
+from bisect import bisect
 from dataclasses import replace
+from itertools import accumulate
 from typing import Any
 
 from tridep.errors import warn
@@ -10,10 +12,10 @@ from tridep.progress import Progress
 from tridep.sentence import Sentence
 from tridep.trainers.dependencies import Task, TrainParser, train_analyzer, train_tagging
 from tridep.trainers.examples import Examples, Run
-from tridep.trainers.teaching import label_raw, train_teachers
+from tridep.trainers.teaching import label_raw, train_teacher
 
-RAW_PER_SENTENCE = 25  # raw sentences for each one of the treebank
-MOST_RAW = 40_000
+RAW_PER_WORD = 30  # raw words to label for each word of the treebank
+MOST_RAW = 500_000  # words
 DOUBT = 0.3  # a step is undone if it loses on dev with a p-value below this
 
 
@@ -28,15 +30,23 @@ def learn_from_raw(
     clustered = tagged.with_parser(train(tagged.data, options, run))
     if _holds_up(clustered, best[0], task, "word clusters", run):
         best = clustered, task
-    count = min(MOST_RAW, RAW_PER_SENTENCE * len(task.train))
-    raw = task.raw.sample(count, run.random("raw"))
-    taught = replace(task, taught=label_raw(raw, clustered, train_teachers(tagged.data, run), run))
-    student = tagged.with_parser(train(tagged.teach(taught.taught), options, run))
+    raw = _sample(task, run)
+    teacher = train_teacher(task, tagged, clustered.parser, run)
+    taught = replace(task, taught=label_raw(raw, teacher, run))
+    tagged = tagged.teach(taught, run)
+    student = tagged.with_parser(train(tagged.data, options, run))
     if _holds_up(student, best[0], task, f"{len(raw):,} parsed raw sentences", run):
         best = student, taught
     if best[1] is plain:
         warn(f"{task.raw.name} did not help on dev and was left out. Try text like the treebank's.")
     return best
+
+
+def _sample(task: Task, run: Run) -> list[list[str]]:
+    assert task.raw
+    words = min(MOST_RAW, RAW_PER_WORD * sum(map(len, task.train)))
+    raw = task.raw.sample(1 + words // 10, run.random("raw"))
+    return raw[: 1 + bisect(list(accumulate(map(len, raw))), words)]
 
 
 def _holds_up(

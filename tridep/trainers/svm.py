@@ -21,7 +21,6 @@ from tridep.trainers.updates import PassiveAggressive, Subgradient, Weights
 from tridep.trainers.workers import checkpoint, run_all
 
 WORD_DROPOUT = 0.15
-TREEBANK_WEIGHT = 0.2  # against model-labelled text
 WIDER = 2  # training keeps more heads, since the pruner has seen these sentences
 PRIOR = 0.07  # the weight of the pruner's scores
 
@@ -45,9 +44,8 @@ class Options:
 def train(data: TrainingData, options: Options, run: Run) -> GraphParser:
     """Train the pruner, the parser and the labeller, with the templates of `run.preset`."""
     start = data.start if isinstance(data.start, GraphParser) else None
-    examples = data.train
+    examples = data.mixed()
     if data.taught:
-        examples = _mix(data.train, data.taught)
         options = replace(options, epochs=max(1, options.epochs * 3 // 7))
     pruner = train_pruner(examples, run, start.pruner if start else None)
     whole = complete(examples, pruner)
@@ -59,12 +57,6 @@ def train(data: TrainingData, options: Options, run: Run) -> GraphParser:
     ]
     parts, labeller = run_all(tasks, run.threads)  # type: ignore[arg-type,var-annotated]
     return GraphParser(pruner, parts, labeller, PRIOR)
-
-
-def _mix(treebank: Examples, taught: Examples) -> Examples:
-    """Both, with the treebank repeated so that the raw text does not drown it."""
-    repeats = round(TREEBANK_WEIGHT * len(taught.heads) / len(treebank.heads))
-    return Examples.join([*[treebank] * max(1, repeats), taught])
 
 
 def train_parts(

@@ -1,5 +1,6 @@
 """Trains the tagger, and tags the treebank by jackknifing for the stages after it."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -25,9 +26,7 @@ def train_tagger(
     batch: Batch, tagset: Tagset, combinations: I32, run: Run, start: Tagger | None = None
 ) -> Tagger:
     """Leaves in `batch`, for each word, the tags of a tagger that never saw its sentence."""
-    classes = tagset.combinations[combinations]
-    if tagset.filled[0]:
-        classes[classes[:, 0] == tagset.upos_class["_"]] = -1  # an untagged word teaches nothing
+    classes = right_classes(tagset, combinations)
     fold_of = np.repeat(folds(len(batch), FOLDS), batch.lengths)
     held_out = [np.flatnonzero(fold_of == fold) for fold in np.unique(fold_of)]
     templates = [old.templates for old in start.passes] if start else run.preset.tagger
@@ -50,6 +49,32 @@ def train_tagger(
         tagset.mark_combinations(batch, predicted)
     run.report(Progress("tagger", len(templates), len(templates)))
     return Tagger(tagset, passes, doubts)
+
+
+def retrain_tagger(tagger: Tagger, batch: Batch, combinations: I32, run: Run) -> Tagger:
+    """A tagger like `tagger`, from so many words that it needs few epochs and no jackknifing."""
+    tagset, passes = tagger.tagset, []
+    classes, rows = right_classes(tagset, combinations), np.arange(len(combinations))
+    scores = np.zeros((len(rows), tagset.groups[-1]), np.int16)
+    for number, (old, doubt) in enumerate(zip(tagger.passes, tagger.doubts)):
+        run.report(Progress("tagger", number, len(tagger.passes)))
+        keys = compile_keys(old.templates).keys(batch.atoms, batch.offsets)
+        problem = Problem(old.templates, keys, classes, tagset.groups)
+        passes.append(
+            problem.fit(rows, replace(SCHEDULE, epochs=2), run.random(f"taught {number}"))
+        )
+        scores += passes[-1].scores(keys)[:, : len(old)]
+        predicted, batch["rival"][:] = choose(tagset, scores, doubt / old.scale)
+        tagset.mark_combinations(batch, predicted)
+    run.report(Progress("tagger", len(passes), len(passes)))
+    return replace(tagger, passes=passes)
+
+
+def right_classes(tagset: Tagset, combinations: I32) -> I32:
+    classes = tagset.combinations[combinations]
+    if tagset.filled[0]:
+        classes[classes[:, 0] == tagset.upos_class["_"]] = -1  # an untagged word teaches nothing
+    return classes
 
 
 def _fit_without(problem: Problem, rows: np.ndarray, random: np.random.Generator) -> Classifier:

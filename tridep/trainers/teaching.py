@@ -1,65 +1,84 @@
-"""Unlike parsers label raw text, so that the fast parser learns from the arcs that they share."""
+"""A slow teacher tags and parses raw text, so that the fast model can learn from it.
 
-from collections.abc import Sequence
-from dataclasses import replace
+The teacher adds up the scores of two unlike models: the fast one, and a network.
+"""
+
+from dataclasses import dataclass
 from functools import partial
+from itertools import chain
 
 import numpy as np
 
-from tridep.arrays import I32
-from tridep.kernels.spanning import chu_liu_edmonds
-from tridep.pipeline.dependencies import DependencyAnalyzer
-from tridep.pipeline.parser import UNKNOWN, Parser, Trees
+from tridep.arrays import F32
+from tridep.features.batch import Batch
+from tridep.features.templates import compile_keys
+from tridep.pipeline.blended_parser import Blend
+from tridep.pipeline.graph_parser import GraphParser
+from tridep.pipeline.network import affine
+from tridep.pipeline.parser import Parser
+from tridep.pipeline.tagger import choose
+from tridep.pipeline.tagset import Tags
 from tridep.progress import Progress
-from tridep.sentence import BLANK, Sentence
-from tridep.trainers import transition
-from tridep.trainers.examples import Run, TrainingData
+from tridep.sentence import Sentence
+from tridep.trainers.accurate import ARC_WEIGHT, LABEL_WEIGHT
+from tridep.trainers.clusters import Clusters
+from tridep.trainers.dependencies import RAW_BATCH, Tagged, Task
+from tridep.trainers.examples import Run
+from tridep.trainers.softmax import SCALE
+from tridep.trainers.tagging import right_classes
+from tridep.trainers.teacher_network import train_tagging_network
 from tridep.trainers.workers import checkpoint, run_all
 
-BATCH_SENTENCES = 300
+
+@dataclass
+class Teacher:
+    tagged: Tagged
+    parser: GraphParser
+    blend: Blend
+    tag_layer: F32
+
+    def label(self, raw: list[list[str]]) -> list[Sentence]:
+        batch = self.tagged.lexicon.encode(list(chain.from_iterable(raw)), map(len, raw))
+        vectors = self.blend.network.read(batch)
+        tags = self._tag(batch, vectors)
+        trees = self.blend.parse(self.parser, batch, vectors)
+        sentences = [Sentence(forms) for forms in raw]
+        for sentence, span in zip(sentences, map(batch.span, range(len(raw)))):
+            sentence.upos, sentence.xpos, sentence.feats = (column[span] for column in tags)
+            sentence.heads = trees.heads[span].tolist()
+            sentence.deprels = [self.tagged.data.labels[i] for i in trees.labels[span].tolist()]
+        return sentences
+
+    def _tag(self, batch: Batch, vectors: F32) -> Tags:
+        """The network counts as much as all the passes of the tagger."""
+        tagger = self.tagged.tagger
+        tagger.predict(batch)
+        classes = tagger.tagset.groups[-1]
+        logits = affine(vectors, self.tag_layer)[:, :classes]
+        for classifier in tagger.passes:
+            keys = compile_keys(classifier.templates).keys(batch.atoms, batch.offsets)
+            weight = np.float32(classifier.scale / len(tagger.passes))
+            logits += weight * classifier.scores(keys)[:, :classes]
+        scores = (logits / SCALE).astype(np.int16, order="C")
+        combinations, batch["rival"][:] = choose(tagger.tagset, scores, tagger.doubts[-1] / SCALE)
+        tagger.tagset.mark_combinations(batch, combinations)
+        return tagger.tagset.spell_out(batch, combinations)
 
 
-def train_teachers(data: TrainingData, run: Run) -> list[Parser]:
-    """Transition parsers that read forwards and backwards. They err unlike a graph parser."""
-    alone = replace(run, threads=1)
-    options = [transition.Options(backward=backward) for backward in (False, True)]
-    return run_all([partial(transition.train, data, o, alone) for o in options], run.threads)
+def train_teacher(task: Task, tagged: Tagged, parser: Parser, run: Run) -> Teacher:
+    assert isinstance(task.clusters, Clusters) and isinstance(parser, GraphParser)
+    tagset = tagged.tagger.tagset
+    tags = right_classes(tagset, tagged.combine(task.train))
+    network, layer = train_tagging_network(tagged.data, tags, tagset.groups, task.clusters, run)
+    return Teacher(tagged, parser, Blend(network, ARC_WEIGHT, LABEL_WEIGHT), layer)
 
 
-def label_raw(
-    raw: list[list[str]], analyzer: DependencyAnalyzer, teachers: Sequence[Parser], run: Run
-) -> list[Sentence]:
-    """The sentences with the heads and labels that most parsers give, and blanks elsewhere."""
-
+def label_raw(raw: list[list[str]], teacher: Teacher, run: Run) -> list[Sentence]:
     def label(first: int) -> list[Sentence]:
         checkpoint()
-        sentences = [Sentence(forms) for forms in raw[first : first + BATCH_SENTENCES]]
-        _, batch, _ = analyzer.tag(sentences, retag=True)
-        parses = [parser.parse(batch) for parser in (analyzer.parser, *teachers)]
-        heads, labels = (np.array(column) for column in zip(*parses))
-        names = [*analyzer.labels, BLANK]  # UNKNOWN picks the last
-        for i, sentence in enumerate(sentences):
-            agreed = majority(heads[:, batch.span(i)], labels[:, batch.span(i)])
-            sentence.heads = [None if head == UNKNOWN else head for head in agreed.heads.tolist()]
-            sentence.deprels = [names[label] for label in agreed.labels.tolist()]
+        sentences = teacher.label(raw[first : first + RAW_BATCH])
         run.report(Progress("parsing raw text", first + len(sentences), len(raw)))
         return sentences
 
-    tasks = [partial(label, first) for first in range(0, len(raw), BATCH_SENTENCES)]
-    return [sentence for part in run_all(tasks, run.threads) for sentence in part]
-
-
-def majority(heads: I32, labels: I32) -> Trees:
-    """What most of the rows give, each a parse of one sentence. The heads are part of a tree."""
-    parsers, size = heads.shape
-    votes = np.zeros((size + 1, size + 1), np.float32)
-    for row in heads:
-        votes[np.arange(1, size + 1), row] += 1
-    tree, _ = chu_liu_edmonds(votes)
-    backers = heads == tree
-    label_votes = ((labels[:, None] == labels) & backers).sum(axis=1)
-    label = labels[label_votes.argmax(axis=0), np.arange(size)]
-    return Trees(
-        np.where(2 * backers.sum(axis=0) > parsers, tree, UNKNOWN),
-        np.where(2 * label_votes.max(axis=0) > parsers, label, UNKNOWN),
-    )
+    tasks = [partial(label, first) for first in range(0, len(raw), RAW_BATCH)]
+    return list(chain.from_iterable(run_all(tasks, run.threads)))

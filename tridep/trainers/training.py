@@ -21,7 +21,6 @@ from tridep.trainers.dependencies import Task, train_analyzer
 from tridep.trainers.examples import Run
 from tridep.trainers.methods import NEEDS_RAW, method_module, options_for
 from tridep.trainers.presets import PRESETS
-from tridep.trainers.raw_learning import learn_from_raw
 from tridep.trainers.raw_text import RawText
 from tridep.trainers.tokenizing import train_tokenizer
 from tridep.trainers.treebanks import Treebank, hold_out, name_of, read_treebank, require_structure
@@ -91,6 +90,8 @@ def train(
         task = replace(task, clusters=induce_clusters(text, fitted, run))
     analyzer: Analyzer
     if task.clusters and method == "svm" and preset != "accurate":
+        from tridep.trainers.raw_learning import learn_from_raw
+
         analyzer, task = learn_from_raw(task, method_module(method).train, options, run)
     else:
         analyzer = _fit(method, task, options, run)
