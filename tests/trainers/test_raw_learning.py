@@ -8,7 +8,7 @@ import toy
 import tridep
 from tridep.features.batch import Batch
 from tridep.progress import silent
-from tridep.trainers import clusters, raw_learning, svm, teacher_network
+from tridep.trainers import clusters, raw_learning, svm, teaching
 from tridep.trainers.dependencies import Task, train_tagging
 from tridep.trainers.examples import Run
 from tridep.trainers.presets import PRESETS
@@ -22,8 +22,8 @@ RAW = [sentence.forms for sentence in toy.treebank(600, seed=2)]
 
 @pytest.fixture(autouse=True)
 def brief(monkeypatch):
-    monkeypatch.setattr(teacher_network, "MOST_EPOCHS", 20)
-    monkeypatch.setattr(raw_learning, "RAW_PER_WORD", 4)
+    monkeypatch.setattr(teaching, "MOST_EPOCHS", 12)
+    monkeypatch.setattr(raw_learning, "RAW_PER_WORD", 3)
 
 
 @pytest.fixture(scope="module")
@@ -68,7 +68,9 @@ def test_contexts_match_a_plain_count():
 
 def test_the_vocabulary_is_bounded_and_keeps_the_frequent_words(monkeypatch):
     monkeypatch.setattr(clusters, "COUNTED_WORDS", 50)
-    parts = [clusters._words([["the", chr(0x4E00 + 100 * i + j)] for j in range(100)]) for i in range(5)]
+    parts = [
+        clusters._words([["the", chr(0x4E00 + 100 * i + j)] for j in range(100)]) for i in range(5)
+    ]
     keys, counts = clusters._vocabulary(parts)
     assert (len(keys), keys[0], counts[0]) == (50, parts[0]["key"][0], 500)
 
@@ -94,7 +96,7 @@ def test_the_model_is_the_same_on_any_threads_and_survives_saving(tmp_path):
     assert las(tridep.load(tmp_path / "one.tridep").parse(DEV, retag=True)) > 90
 
 
-@pytest.mark.parametrize("settings", [{"gold_tags": True}, {"preset": "fast"}])
+@pytest.mark.parametrize("settings", [{"gold_tags": True}, {"method": "transition"}])
 def test_other_settings_learn_from_raw_text(tmp_path, settings):
     model = tridep.train(TRAIN, dev=DEV, raw=write(tmp_path, RAW), **settings)
     assert las(model.parse(DEV)) > 85

@@ -8,21 +8,27 @@ from typing import Any
 from tridep.errors import warn
 from tridep.metrics import paired_p_value
 from tridep.pipeline.dependencies import DependencyAnalyzer
+from tridep.pipeline.parser import Parser
 from tridep.progress import Progress
 from tridep.sentence import Sentence
-from tridep.trainers.dependencies import Task, TrainParser, train_analyzer, train_tagging
+from tridep.trainers.dependencies import Tagged, Task, TrainParser, train_analyzer, train_tagging
 from tridep.trainers.examples import Examples, Run
 from tridep.trainers.teaching import label_raw, train_teacher
 
 RAW_PER_WORD = 30  # raw words to label for each word of the treebank
 MOST_RAW = 500_000  # words
+SHORT_SENTENCE = 10  # words, fewer than the mean of most text
+TRIAL = 0.35  # of the effort
 DOUBT = 0.3  # a step is undone if it loses on dev with a p-value below this
 
 
 def learn_from_raw(
-    task: Task, train: TrainParser, options: Any, run: Run
+    task: Task, train: TrainParser, options: Any, run: Run, is_trial: bool
 ) -> tuple[DependencyAnalyzer, Task]:
-    """The best model, and the task that gives it. `task` comes with its clusters."""
+    """The best model, and the task that gives it. `task` comes with its clusters.
+
+    A trial spends less on teaching, since `teach_again` is to follow on the whole treebank.
+    """
     assert task.raw
     plain = replace(task, clusters=None)
     best = train_analyzer(plain, train, options, run), plain
@@ -30,23 +36,29 @@ def learn_from_raw(
     clustered = tagged.with_parser(train(tagged.data, options, run))
     if _holds_up(clustered, best[0], task, "word clusters", run):
         best = clustered, task
-    raw = _sample(task, run)
-    teacher = train_teacher(task, tagged, clustered.parser, run)
-    taught = replace(task, taught=label_raw(raw, teacher, run))
+    lessons = _lessons(task, tagged, clustered.parser, run, TRIAL if is_trial else 1.0)
+    taught = replace(task, taught=lessons)
     tagged = tagged.teach(taught, run)
     student = tagged.with_parser(train(tagged.data, options, run))
-    if _holds_up(student, best[0], task, f"{len(raw):,} parsed raw sentences", run):
+    if _holds_up(student, best[0], task, f"{len(lessons):,} parsed raw sentences", run):
         best = student, taught
     if best[1] is plain:
         warn(f"{task.raw.name} did not help on dev and was left out. Try text like the treebank's.")
     return best
 
 
-def _sample(task: Task, run: Run) -> list[list[str]]:
+def teach_again(task: Task, train: TrainParser, options: Any, run: Run) -> Task:
+    """The task with its raw text labelled anew, by a teacher that has read all of `task.train`."""
+    tagged = train_tagging(task, run)
+    return replace(task, taught=_lessons(task, tagged, train(tagged.data, options, run), run, 1.0))
+
+
+def _lessons(task: Task, tagged: Tagged, parser: Parser, run: Run, effort: float) -> list[Sentence]:
     assert task.raw
-    words = min(MOST_RAW, RAW_PER_WORD * sum(map(len, task.train)))
-    raw = task.raw.sample(1 + words // 10, run.random("raw"))
-    return raw[: 1 + bisect(list(accumulate(map(len, raw))), words)]
+    words = int(effort * min(MOST_RAW, RAW_PER_WORD * sum(map(len, task.train))))
+    raw = task.raw.sample(1 + words // SHORT_SENTENCE, run.random("raw"))
+    raw = raw[: 1 + bisect(list(accumulate(map(len, raw))), words)]
+    return label_raw(raw, train_teacher(task, tagged, parser, run, effort), run)
 
 
 def _holds_up(

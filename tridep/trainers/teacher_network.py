@@ -21,8 +21,6 @@ TEMPLATES = listed("""
 VECTOR_LENGTH = 4.5
 VECTOR_DROPOUT, FEATURE_DROPOUT = 0.15, 0.4
 TAG_WEIGHT = 0.5
-WORDS = 650_000  # to read in all, within these bounds on the epochs:
-LEAST_EPOCHS, MOST_EPOCHS = 12, 60
 
 
 class TaggingNetwork(NamedTuple):
@@ -76,7 +74,7 @@ class TaggingLearner(Learner):
 
 
 def train_tagging_network(
-    data: TrainingData, tags: I32, groups: I32, clusters: Clusters, run: Run
+    data: TrainingData, tags: I32, groups: I32, clusters: Clusters, epochs: int, run: Run
 ) -> TaggingNetwork:
     """`tags` has each word's right class, or -1, in each of the `groups`."""
     maker, batch = compile_keys(TEMPLATES), data.train.batch
@@ -86,7 +84,6 @@ def train_tagging_network(
     words = clusters.index.find(batch["lower"])  # -1 picks the padding
     classes, random = max(1, len(data.labels) - 1), run.random("teacher")
     learner = TaggingLearner(len(features.keys), classes, vectors.shape[1], groups, random)
-    epochs = min(MOST_EPOCHS, max(LEAST_EPOCHS, WORDS // len(words)))
     for sentences, pace in schedule(batch, epochs, random, run):
         at = batch.rows(sentences)
         learner.learn(data.train.take(sentences), tags[at], rows[at], vectors[words[at]], pace)

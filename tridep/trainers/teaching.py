@@ -29,6 +29,9 @@ from tridep.trainers.tagging import right_classes
 from tridep.trainers.teacher_network import train_tagging_network
 from tridep.trainers.workers import checkpoint, run_all
 
+NETWORK_WORDS = 650_000  # to read in all, within these bounds on the epochs:
+LEAST_EPOCHS, MOST_EPOCHS = 12, 60
+
 
 @dataclass
 class Teacher:
@@ -65,11 +68,16 @@ class Teacher:
         return tagger.tagset.spell_out(batch, combinations)
 
 
-def train_teacher(task: Task, tagged: Tagged, parser: Parser, run: Run) -> Teacher:
+def train_teacher(
+    task: Task, tagged: Tagged, parser: Parser, run: Run, effort: float = 1.0
+) -> Teacher:
     assert isinstance(task.clusters, Clusters) and isinstance(parser, GraphParser)
     tagset = tagged.tagger.tagset
     tags = right_classes(tagset, tagged.combine(task.train))
-    network, layer = train_tagging_network(tagged.data, tags, tagset.groups, task.clusters, run)
+    epochs = min(MOST_EPOCHS, max(LEAST_EPOCHS, int(effort * NETWORK_WORDS) // len(tags)))
+    network, layer = train_tagging_network(
+        tagged.data, tags, tagset.groups, task.clusters, epochs, run
+    )
     return Teacher(tagged, parser, Blend(network, ARC_WEIGHT, LABEL_WEIGHT), layer)
 
 

@@ -88,11 +88,12 @@ def train(
         from tridep.trainers.clusters import induce_clusters  # scikit-learn is slow to import
 
         task = replace(task, clusters=induce_clusters(text, fitted, run))
+    will_refit = len(fitted) < len(sentences) <= MOST_REFITTED and method in ("svm", "transition")
     analyzer: Analyzer
     if task.clusters and method == "svm" and preset != "accurate":
         from tridep.trainers.raw_learning import learn_from_raw
 
-        analyzer, task = learn_from_raw(task, method_module(method).train, options, run)
+        analyzer, task = learn_from_raw(task, method_module(method).train, options, run, will_refit)
     else:
         analyzer = _fit(method, task, options, run)
     pipeline = Pipeline(info, tokenizer, analyzer)
@@ -100,9 +101,14 @@ def train(
         info["grammar"] = pipeline.analyzer.parser.summary()
     if held_out is not fitted:
         info["dev"] = _scores(Model(pipeline), held_out, not gold_tags, run.threads)
-    if len(fitted) < len(sentences) <= MOST_REFITTED and method in ("svm", "transition"):
+    if will_refit:
         run.report(Progress("training", 0, 1, "Training again, with the held-out sentences."))
-        pipeline.analyzer = _fit(method, replace(task, train=sentences), options, run)
+        task = replace(task, train=sentences)
+        if task.taught:
+            from tridep.trainers.raw_learning import teach_again
+
+            task = teach_again(task, method_module(method).train, options, run)
+        pipeline.analyzer = _fit(method, task, options, run)
         _keep_calibration(analyzer, pipeline.analyzer)
     return Model(pipeline)
 
