@@ -26,6 +26,8 @@ TOKENS = listed("""
     w-1.length w-1.shape w.shape, w+1.shape w+2.shape w+3.shape, w+1.shape w+2.lower
     w-2.lower w+1.shape, w-1.s2 w.shape, w+1.s3 w+1.shape, w+1.s2, w.s2, w.s3, w.s4, w.p2
     w.shape w.spaced, w+1.shape, w+1.lower, w-1.shape, w+2.shape
+    w.usual w+1.usual w+1.shape, w-1.usual w.usual w+1.usual, w.usual w+1.form
+    w.punct w+1.usual w+2.usual w+3.usual, w-2.usual w-1.usual w.usual w+1.shape
 """)
 
 # The lemmatizer tries these in turn.

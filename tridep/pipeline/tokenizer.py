@@ -16,6 +16,7 @@ from tridep.kernels.editing import cut_text
 from tridep.kernels.keys import KeyMaker
 from tridep.pipeline.characters import Characters
 from tridep.pipeline.classifier import Classifier
+from tridep.pipeline.key_map import KeyMap
 from tridep.pipeline.multiwords import Multiwords
 from tridep.pipeline.segmenter import Segmenter, token_spans
 from tridep.sentence import BLANK, MultiwordToken, Passage, Sentence
@@ -26,9 +27,8 @@ _FULL_STOP = re.compile("[.!?…。！？؟۔।॥።]+")
 _CLOSING = re.compile("[\"'”’»)\\]」』）]+")
 
 
-def token_keys(maker: KeyMaker, forms: list[str], spaced: Mask, lengths: Sequence[int]) -> U32:
-    batch = Batch.spell(forms, lengths)
-    batch["spaced"][:] = spaced
+def token_keys(maker: KeyMaker, batch: Batch, spaced: Mask, usual_tags: KeyMap) -> U32:
+    batch["spaced"][:], batch["usual"][:] = spaced, usual_tags.get(batch["lower"])
     return maker.keys(batch.atoms, batch.offsets)
 
 
@@ -41,6 +41,7 @@ class Tokenizer:
 
     segmenter: Segmenter
     classifier: Classifier
+    usual_tags: KeyMap
     multiwords: Multiwords
     learned_sentences: bool
     _maker: KeyMaker = field(init=False)
@@ -90,7 +91,8 @@ class Tokenizer:
 
     def _decide(self, forms: list[str], spaced: Mask, lengths: I32) -> tuple[np.ndarray, Mask]:
         """How much each token looks like a sentence's end, and whether it is several words."""
-        scores = self.classifier.scores(token_keys(self._maker, forms, spaced, lengths.tolist()))
+        batch = Batch.spell(forms, lengths.tolist())
+        scores = self.classifier.scores(token_keys(self._maker, batch, spaced, self.usual_tags))
         if self.learned_sentences:
             margins = scores[:, ENDS].astype(np.float32) - scores[:, GOES_ON]
         else:

@@ -7,11 +7,13 @@ from os.path import commonprefix
 import numpy as np
 
 from tridep.arrays import Mask
+from tridep.features.batch import Batch
 from tridep.features.templates import compile_keys
 from tridep.features.tokenizing import GAPS, TOKENS
 from tridep.kernels.gaps import hash_tokens
 from tridep.kernels.hashing import KeyIndex
 from tridep.pipeline.characters import Characters
+from tridep.pipeline.dependencies import column
 from tridep.pipeline.key_map import KeyMap
 from tridep.pipeline.multiwords import Multiwords, plain
 from tridep.pipeline.segmenter import (
@@ -28,9 +30,10 @@ from tridep.sentence import Sentence
 from tridep.trainers.examples import Run, folds
 from tridep.trainers.softmax import Problem, Schedule
 from tridep.trainers.spacing import Token, paragraphs
+from tridep.trainers.tagsets import commonest
 
-GAP_SCHEDULE = Schedule(epochs=8, rate=0.1, dropout=0.2, most_bits=21, margin=2.0)
-TOKEN_SCHEDULE = Schedule(epochs=5, rate=0.1, dropout=0.3, most_bits=19, margin=1.0)
+GAP_SCHEDULE = Schedule(epochs=8, rate=0.1, dropout=0.3, most_bits=21, margin=2.0)
+TOKEN_SCHEDULE = Schedule(epochs=5, rate=0.1, dropout=0.2, most_bits=19)
 FOLDS = 10
 SETTLED = 0.99  # a kind of gap with one outcome this often needs no classifier
 LEAST_GAPS = 3  # of a kind, for the treebank to overrule the Unicode rules
@@ -45,14 +48,28 @@ def train_tokenizer(sentences: Sequence[Sentence], run: Run) -> Tokenizer:
     classes = np.array([(t.ends_sentence, ONE_WORD + (len(t.words) > 1)) for t in tokens], np.int32)
     lasts = np.cumsum(lengths) - 1
     classes[lasts, 0], spaced[lasts] = -1, True
-    keys = token_keys(compile_keys(TOKENS), [token.form for token in tokens], spaced, lengths)
+    batch, usual_tags = (
+        Batch.spell([token.form for token in tokens], lengths),
+        _usual_tags(sentences),
+    )
+    keys = token_keys(compile_keys(TOKENS), batch, spaced, usual_tags)
     problem = Problem(TOKENS, keys, classes, np.array([0, 2, 4], np.int32))
     return Tokenizer(
         _train_segmenter(text, run),
         problem.fit(np.arange(len(tokens)), TOKEN_SCHEDULE, run.random("sentences")),
+        usual_tags,
         _learn_multiwords(tokens),
         is_own_spacing and len(sentences) >= LEAST_SENTENCES,
     )
+
+
+def _usual_tags(sentences: Sequence[Sentence]) -> KeyMap:
+    """Each word's commonest UPOS. Rare words are left out, to stand for the unknown ones."""
+    words = Batch.spell(column(sentences, "forms"), map(len, sentences))["lower"]
+    tags = np.unique(column(sentences, "upos"), return_inverse=True)[1].astype(np.int32)
+    keys, _, usual = commonest(words, tags)
+    is_common = np.unique(words, return_counts=True)[1] > 1
+    return KeyMap(keys[is_common], usual[is_common])
 
 
 def _train_segmenter(text: list[list[Token]], run: Run) -> Segmenter:

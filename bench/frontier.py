@@ -1,0 +1,109 @@
+"""Accuracy against speed: our presets, UDPipe 1 and spaCy, all trained on `en_ewt/train-1k`.
+
+python -m bench.frontier [--models FOLDER] [--plot docs/frontier.svg]
+
+Each tags and parses the gold words of the test file, on one thread, with its model loaded.
+"""
+
+import tempfile
+from pathlib import Path
+
+import fire
+import matplotlib.pyplot as plt
+from threadpoolctl import threadpool_limits
+
+import tridep
+from bench.common import header, least_seconds, official_scores, peer, row, run, trained, treebank
+
+NAME = "en_ewt-1k"
+SCORES = ("UPOS", "UFeats", "Lemmas", "UAS", "LAS")
+SPACY_STAGES = "tagger,morphologizer,trainable_lemmatizer,parser"
+SPACY_STEPS = 2000
+
+
+def train_spacy(models: str) -> Path:
+    """spaCy's own recipe for the CPU. It keeps the model that is best on dev."""
+    folder = Path(models, "spacy")
+    if not (folder / "model-best").exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        train, config = treebank(NAME)[0], folder / "config.cfg"
+        for source in (train, train.with_name("dev.conllu")):
+            run("-m", "spacy", "convert", source, folder)
+        run("-m", "spacy", "init", "config", config, "-F", "-l", "en", "-p", SPACY_STAGES)
+        paths = [
+            "--paths.train",
+            folder / f"{train.stem}.spacy",
+            "--paths.dev",
+            folder / "dev.spacy",
+        ]
+        limits = ["--training.max_steps", SPACY_STEPS, "--training.eval_frequency", 500]
+        run("-m", "spacy", "train", config, "--output", folder, *paths, *limits)
+    return folder / "model-best"
+
+
+def parse_spacy(nlp, words: list[list[str]]) -> list[tridep.Sentence]:
+    from spacy.tokens import Doc
+
+    docs = (Doc(nlp.vocab, w, sent_starts=[True] + [False] * (len(w) - 1)) for w in words)
+    return [
+        tridep.Sentence(
+            [t.text for t in doc],
+            lemmas=[t.lemma_ or "_" for t in doc],
+            upos=[t.pos_ or "_" for t in doc],
+            feats=[str(t.morph) or "_" for t in doc],
+            heads=_single_root([0 if t.head == t else t.head.i + 1 for t in doc]),
+            deprels=[t.dep_.lower() for t in doc],
+        )
+        for doc in nlp.pipe(docs)
+    ]
+
+
+def _single_root(heads: list[int]) -> list[int]:
+    root = heads.index(0) + 1
+    return [head or (0 if word == root else root) for word, head in enumerate(heads, 1)]
+
+
+def measure(models: str) -> dict[str, tuple[float, dict[str, float]]]:
+    """Words a second and scores, for each parser."""
+    import spacy
+
+    test = treebank(NAME)[1] / "test.conllu"
+    words = [sentence.forms for sentence in tridep.read(test)]
+    count, results = sum(map(len, words)), {}
+    parsers = {
+        f"tridep {preset}": lambda m=tridep.load(trained(NAME, preset, models)): m.parse(  # noqa: B008
+            words, threads=1
+        )
+        for preset in ("fast", "default", "accurate")
+    }
+    nlp = spacy.load(train_spacy(models))
+    for name, parse in (parsers | {"spaCy": lambda: parse_spacy(nlp, words)}).items():
+        with threadpool_limits(1):
+            results[name] = count / least_seconds(parse, 2), official_scores(test, parse())
+    with tempfile.TemporaryDirectory() as folder:
+        source, output = Path(folder, "in.conllu"), Path(folder, "out.conllu")
+        tridep.write(map(tridep.Sentence, words), source)
+        cost = run("-m", "bench.udpipe", "parse", peer(NAME), "conllu", source, output)
+        results["UDPipe 1"] = count / float(cost.output), official_scores(test, output)
+    return results
+
+
+def main(models: str = "build/models", plot: str = "docs/frontier.svg") -> None:
+    results = measure(models)
+    header("Parser", *SCORES, "Words a second", "Against UDPipe 1")
+    plt.rcParams |= {"svg.fonttype": "none", "svg.hashsalt": "tridep"}
+    figure, axes = plt.subplots(figsize=(6.4, 3.6), layout="constrained")
+    for name, (speed, scores) in results.items():
+        ratio = speed / results["UDPipe 1"][0]
+        row(name, *map(scores.get, SCORES), f"{speed:,.0f}", f"{ratio:.1f}×")
+        axes.scatter(ratio, scores["LAS"], color="#0b6bcb" if "tridep" in name else "#777777")
+        axes.annotate(name, (ratio, scores["LAS"]), (0, 7), textcoords="offset points", ha="center")
+    axes.set(xscale="log", xlabel="Speed, as a multiple of UDPipe 1's", ylabel="LAS")
+    axes.xaxis.set_major_formatter("{x:g}×")
+    axes.margins(0.12, 0.18)
+    axes.spines[["top", "right"]].set_visible(False)
+    figure.savefig(plot, metadata={"Date": None, "Creator": None})
+
+
+if __name__ == "__main__":
+    fire.Fire(main)
