@@ -53,9 +53,9 @@ def test_a_truncated_file_is_cut_short(packed, refusal):
 
 
 def test_a_changed_bit_is_noticed(packed, refusal, random):
-    for place in [*range(HEADER.size), *random.integers(HEADER.size, len(packed), 20)]:
+    for bit in [*range(8 * HEADER.size), *random.integers(8 * len(packed), size=20)]:
         changed = bytearray(packed)
-        changed[place] ^= 1 << place % 8
+        changed[bit // 8] ^= 1 << bit % 8
         refusal(changed)
     assert "damaged" in refusal(packed + b"\n")
 
@@ -80,10 +80,19 @@ def test_an_oversized_model_is_refused_before_it_is_unpacked(claimed, cause, ref
 
 
 @pytest.mark.parametrize(
-    "text", [b"", b"[]", b"\xff", b"[" * 100_000, b"9" * 10_000, b'{"@": "os.system"}', b"{}"]
+    "text",
+    [b"", b"[]", b"\xff", b"[" * 100_000, b"9" * 10_000, b'{"@": "os.system"}', b"{}"],
+    ids=lambda text: text[:8],
 )
 def test_strange_json_is_damage(text, refusal):
     assert "damaged" in refusal(fuzzing.put_together(text, b""))
+
+
+@pytest.mark.parametrize("value", [b"NaN", b"1e999", b"[" * 600 + b"]" * 600], ids=len)
+def test_metadata_that_could_not_be_shown_is_damage(value, packed, refusal):
+    text, arrays = fuzzing.take_apart(packed)
+    text = text.replace(b'"seed":0', b'"seed":' + value)
+    assert "damaged" in refusal(fuzzing.put_together(text, arrays))
 
 
 @pytest.mark.parametrize(

@@ -24,6 +24,7 @@ FORMAT_VERSION = 1
 HEADER = struct.Struct("<8sIIQQQ")  # magic, version, CRC-32 of the body, and three sizes
 ALIGNMENT = 64
 HUGE_PAGE = 2 << 20
+METADATA_DEPTH = 16
 DTYPES = {"|i1", "|u1", "<i2", "<i4", "<u4", "<i8", "<f4", "<f8"}
 
 # Class name to module. The names are part of the format; the modules may move.
@@ -90,6 +91,7 @@ def unpack(file: BinaryIO, kind: type, name: str) -> Any:
         require(len(header) == HEADER.size, "it is cut short")
         _, version, checksum, packed, text_size, unpacked = HEADER.unpack(header)
         if version <= FORMAT_VERSION:
+            require(version > 0 and text_size % ALIGNMENT == 0, "its header is wrong")
             require(
                 max(packed, unpacked) <= limits.MODEL_BYTES,
                 f"it claims more than the limit of {limits.MODEL_BYTES:,} bytes",
@@ -138,7 +140,10 @@ def _encode(value: Any, arrays: bytearray) -> Any:
 
 def _decode(value: Any, kind: Any, arrays: memoryview) -> Any:
     """`value` from JSON as the annotation `kind`. A union may only be `X | None`."""
-    if kind is Any or (type(value) is kind and kind is not float):
+    if kind is Any:
+        _require_plain(value)
+        return value
+    if type(value) is kind and kind is not float:
         return value
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, UnionType):
@@ -157,6 +162,15 @@ def _decode(value: Any, kind: Any, arrays: memoryview) -> Any:
     if value["@"] == "array":
         return _decode_array(value, kind, arrays)
     return _decode_part(value, kind, arrays)
+
+
+def _require_plain(value: Any, depth: int = 0) -> None:
+    """Free-form metadata must be fit to copy, print and save again."""
+    require(depth < METADATA_DEPTH, "its metadata is nested too deeply")
+    require(type(value) is not float or math.isfinite(value), "a number is not finite")
+    if isinstance(value, dict | list):
+        for item in value.values() if isinstance(value, dict) else value:
+            _require_plain(item, depth + 1)
 
 
 def _decode_array(value: dict[str, Any], kind: Any, arrays: memoryview) -> np.ndarray:
