@@ -5,7 +5,8 @@ python -m bench.tritraining [da_ddt] [pt_bosque] [--only paper|default] [--threa
 
 import os
 from dataclasses import replace
-from itertools import pairwise
+from functools import partial
+from itertools import accumulate, pairwise
 from pathlib import Path
 
 import fire
@@ -36,6 +37,12 @@ def read(path: Path) -> list[Sentence]:
     return [replace(s, feats=[BLANK] * len(s), lemmas=[BLANK] * len(s)) for s in tridep.read(path)]
 
 
+def spell_out(trees: Trees, sentences: list[Sentence], labels: list[str]) -> list[Sentence]:
+    heads, names = trees.heads.tolist(), [labels[label] for label in trees.labels]
+    spans = pairwise([0, *accumulate(map(len, sentences))])
+    return [replace(s, heads=heads[a:b], deprels=names[a:b]) for s, (a, b) in zip(sentences, spans)]
+
+
 def as_published(
     train: list[Sentence], test: list[Sentence], path: Path, run: Run
 ) -> tuple[Parses, Parses]:
@@ -47,10 +54,7 @@ def as_published(
     triad = tritraining.train_triad(replace(data, train=seen), options.triad, run)
     parses = triad.parse(batch)
 
-    def spell(trees: Trees) -> list[Sentence]:
-        heads, labels = trees.heads.tolist(), [data.labels[label] for label in trees.labels]
-        spans = pairwise(batch.offsets)
-        return [replace(s, heads=heads[a:b], deprels=labels[a:b]) for s, (a, b) in zip(test, spans)]
+    spell = partial(spell_out, sentences=test, labels=data.labels)
 
     def learn(learner: str, raw: np.ndarray, vote: float | None = None) -> list[Sentence]:
         settings = replace(options, learner=learner)
@@ -75,9 +79,15 @@ def as_published(
 
 def by_default(train: list[Sentence], test: list[Sentence], raw: Path, threads: int) -> Parses:
     settings = {"dev": train[:1], "gold_tags": True, "threads": threads}  # neither tunes on dev
+    stack = tridep.train(train, method="stack", **settings)
+    whole = tridep.train(train, method="tritrain", raw=raw, **settings)
+    analyzer = whole._pipeline.analyzer
+    _, batch, _ = analyzer.tag(test, retag=False)
+    stacked = analyzer.parser.triad.parse(batch)[1]
     return {
-        "default stack": tridep.train(train, method="stack", **settings).parse(test),
-        "default tritrain": tridep.train(train, method="tritrain", raw=raw, **settings).parse(test),
+        "default stack": stack.parse(test),
+        "default triad's stacked parser": spell_out(stacked, test, analyzer.labels),
+        "default tritrain": whole.parse(test),
     }
 
 
@@ -107,7 +117,7 @@ def report(name: str, test: list[Sentence], systems: Parses) -> None:
             rows[system] += ["", ""]
     table(name, ["LAS", "UAS", "Labels", "Complete match", "Error reduction", "p"], rows)
     rows = {}
-    for system in (s for s in scores if s == best or "tri" in s):
+    for system in (s for s in scores if s == best or s.endswith(("tri-training", "tritrain"))):
         rows[system] = [
             f"{group.f1:.1f}"
             + (f" ({reduction(group.f1, scores[best].breakdown[length].f1)})" if best else "")

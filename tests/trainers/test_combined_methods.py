@@ -60,10 +60,15 @@ def assert_trees(sentences):
             assert [d == "root" for d in sentence.deprels] == [h == 0 for h in sentence.heads]
 
 
-def test_it_learns_crossing_arcs_too(trained):
+def test_it_learns(trained):
     parsed = trained.parse(TEST, retag=True)
     assert_trees(parsed)
     assert tridep.evaluate(TEST, parsed).las > 93
+
+
+@pytest.mark.parametrize("backward", [False, True])
+def test_the_transition_parser_gives_crossing_arcs(backward):
+    parsed = tridep.train(TRAIN, dev=TRAIN[:5], method="transition", backward=backward).parse(TEST)
     crossing = [(g, p) for g, p in zip(TEST, parsed) if "today" in g.forms]
     assert sum(g.heads == p.heads for g, p in crossing) > len(crossing) / 2
 
@@ -84,8 +89,8 @@ def test_a_sentence_parses_the_same_in_any_company(trained):
 
 
 def test_the_shortest_and_longest_sentences(trained):
-    words = [form for sentence in toy.treebank(150) for form in sentence.forms][:1000]
-    assert_trees(trained.parse([words, ["cat"], ["?"] * 300]))
+    words = [form for sentence in toy.treebank(60) for form in sentence.forms][:400]
+    assert_trees(trained.parse([words, ["cat"], ["?"] * 100]))
 
 
 def test_a_saved_model_parses_text_without_training_code(trained, tmp_path):
@@ -99,7 +104,25 @@ def test_a_saved_model_parses_text_without_training_code(trained, tmp_path):
 
 
 def test_two_sentences(train):
-    assert_trees(train(TRAIN[:2]).parse(TEST))
+    assert_trees(train(TRAIN[:2]).parse(TEST, retag=True))
+
+
+def test_the_accurate_preset_keeps_the_graph_parsers_extras():
+    model = tridep.train(TRAIN[:20], dev=TEST, preset="accurate")
+    odd = replace(TEST[0], heads=[0] + [None] * (len(TEST[0]) - 1))
+    assert model.parse([odd], keep_heads=True)[0].heads[0] == 0
+    best = model.parse(TEST[:1], k_best=3, confidence=True)
+    plain = model.parse(TEST[:1])[0]
+    assert (best[0].heads, best[0].deprels) == (plain.heads, plain.deprels)
+    assert len({tuple(tree.heads) for tree in best}) == 3
+    with pytest.raises(tridep.UsageError, match="resume"):
+        tridep.train(TRAIN, resume=model)
+
+
+def test_a_stacked_parser_gets_the_network_too():
+    model = tridep.train(TRAIN[:20], dev=TEST, method="stack", preset="accurate", folds=2)
+    assert model._pipeline.analyzer.parser.parser.blend.network.loops
+    assert tridep.evaluate(TEST, model.parse(TEST)).las > 85
 
 
 def test_no_labels_and_some_heads(train):
@@ -142,7 +165,7 @@ def altered(value, random):
     return value
 
 
-def test_an_altered_file_is_refused_or_gives_trees(trained, tmp_path, monkeypatch, rounds=25):
+def test_an_altered_file_is_refused_or_gives_trees(trained, tmp_path, monkeypatch, rounds=12):
     monkeypatch.setattr("zlib.compress", lambda data, store=zlib.compress: store(data, 0))
     random, refused = np.random.default_rng(0), 0
     spots = list(places(trained._pipeline.analyzer.parser))

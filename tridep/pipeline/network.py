@@ -86,7 +86,7 @@ class Network:
     def __post_init__(self) -> None:
         self._maker = compile_keys(self.templates)
         count, width = len(self.loops), self.embeddings.width
-        require(count == len(self.inputs) <= 2 * MOST_LAYERS, "the network has too many layers")
+        require(0 < count == len(self.inputs) <= 2 * MOST_LAYERS, "the network is malformed")
         require_indices(self.features.values, len(self.embeddings.values) - 1, "a feature")
         fits = count % 2 == 0
         for i, (inputs, loop) in enumerate(zip(self.inputs, self.loops)):

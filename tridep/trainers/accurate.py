@@ -1,9 +1,11 @@
 """`--preset accurate`: the default method and a network, trained apart and used together."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 from tridep.pipeline.blended_parser import Blend, BlendedParser
+from tridep.pipeline.graph_parser import GraphParser
 from tridep.trainers import svm
 from tridep.trainers.examples import Run, TrainingData
 from tridep.trainers.network import train_network
@@ -16,7 +18,13 @@ LEAST_EPOCHS, MOST_EPOCHS = 10, 25
 
 
 def train(data: TrainingData, options: svm.Options, run: Run) -> BlendedParser:
-    tasks: list[Any] = [partial(train_blend, data, run), partial(svm.train, data, options, run)]
+    return with_network(partial(svm.train, data, options, run), data, run)
+
+
+def with_network(
+    train_linear: Callable[[], GraphParser], data: TrainingData, run: Run
+) -> BlendedParser:
+    tasks: list[Any] = [partial(train_blend, data, run), train_linear]
     blend, linear = run_all(tasks, run.threads)
     return BlendedParser(linear.pruner, linear.parts, linear.labeller, linear.prior, blend=blend)
 

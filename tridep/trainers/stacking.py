@@ -13,7 +13,7 @@ from tridep.pipeline.graph_parser import GraphParser
 from tridep.pipeline.parser import Parser
 from tridep.pipeline.stacked_parser import StackedParser
 from tridep.progress import Progress, silent
-from tridep.trainers import svm, transition
+from tridep.trainers import accurate, svm, transition
 from tridep.trainers.examples import Examples, Run, TrainingData, folds
 from tridep.trainers.pruning import chunks
 from tridep.trainers.workers import run_all
@@ -45,7 +45,9 @@ class Options:
 
 def train(data: TrainingData, options: Options, run: Run) -> StackedParser:
     guide, seen = train_guide(data, options, run)
-    return StackedParser(guide, train_graph(seen, options.order, options.features, run))
+    fit = partial(train_graph, seen, options.order, options.features, run)
+    is_blended = run.preset.name == "accurate"
+    return StackedParser(guide, accurate.with_network(fit, data, run) if is_blended else fit())
 
 
 def train_graph(data: TrainingData, order: int, features: str | None, run: Run) -> GraphParser:
