@@ -16,6 +16,7 @@ from tridep.kernels.scorer import LEADING_COLUMNS
 
 LEXICON_ATOMS = ("word", "ambiguity", "usual", "cluster", "subcluster", "casing", "guess")
 TAG_ATOMS = ("upos", "xpos", "tag", "feats", "case", "agreement", "person", "verb", "kind")
+TOKEN_ATOMS = ("spaced", "since", "until", "opening")
 GUIDE_ATOMS = tuple(
     f"guide_{name}" for name in ("label", "tag", "offset", "before", "after", "grand", "children")
 )
@@ -23,7 +24,15 @@ GUIDE_ATOMS = tuple(
 # A model names the columns that it uses, so their order is free, but for the leading ones.
 COLUMNS = tuple(
     dict.fromkeys(
-        (*LEADING_COLUMNS, *SPELLING, *LEXICON_ATOMS, *TAG_ATOMS, "rival", *TREE_ATOMS, "spaced")
+        (
+            *LEADING_COLUMNS,
+            *SPELLING,
+            *LEXICON_ATOMS,
+            *TAG_ATOMS,
+            "rival",
+            *TREE_ATOMS,
+            *TOKEN_ATOMS,
+        )
         + GUIDE_ATOMS
     )
 )

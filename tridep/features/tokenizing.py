@@ -28,6 +28,8 @@ TOKENS = listed("""
     w.shape w.spaced, w+1.shape, w+1.lower, w-1.shape, w+2.shape
     w.usual w+1.usual w+1.shape, w-1.usual w.usual w+1.usual, w.usual w+1.form
     w.punct w+1.usual w+2.usual w+3.usual, w-2.usual w-1.usual w.usual w+1.shape
+    w.since w.shape w+1.shape, w.until w.shape w+1.shape, w.since w.until, w+1.until w.shape
+    w.opening w.shape w+1.shape, w.since w.lower, w.until w+1.form
 """)
 
 # The lemmatizer tries these in turn.

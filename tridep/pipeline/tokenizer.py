@@ -13,6 +13,7 @@ from tridep.errors import require, warn
 from tridep.features.batch import Batch
 from tridep.features.templates import compile_keys
 from tridep.kernels.editing import cut_text
+from tridep.kernels.hashing import hash_text
 from tridep.kernels.keys import KeyMaker
 from tridep.pipeline.characters import Characters
 from tridep.pipeline.classifier import Classifier
@@ -22,6 +23,8 @@ from tridep.pipeline.segmenter import Segmenter, token_spans
 from tridep.sentence import BLANK, MultiwordToken, Passage, Sentence
 
 GOES_ON, ENDS, ONE_WORD, SEVERAL_WORDS = range(4)  # the classes of the two decisions
+_STOPS = np.array([hash_text(stop) for stop in ".!?。"], np.uint32)
+_BINS = np.digitize(np.arange(33), (1, 2, 3, 4, 6, 9, 14, 21, 32))
 _MISC = np.array(["SpaceAfter=No", BLANK], object)
 _FULL_STOP = re.compile("[.!?…。！？؟۔।॥።]+")
 _CLOSING = re.compile("[\"'”’»)\\]」』）]+")
@@ -29,7 +32,20 @@ _CLOSING = re.compile("[\"'”’»)\\]」』）]+")
 
 def token_keys(maker: KeyMaker, batch: Batch, spaced: Mask, usual_tags: KeyMap) -> U32:
     batch["spaced"][:], batch["usual"][:] = spaced, usual_tags.get(batch["lower"])
+    _mark_stretches(batch)
     return maker.keys(batch.atoms, batch.offsets)
+
+
+def _mark_stretches(batch: Batch) -> None:
+    """How far each token is from the full stops around it, and how its stretch of text opens."""
+    is_stop = np.isin(batch["s1"], _STOPS) & (batch["punct"] == 1)
+    is_stop[batch.offsets[1:] - 1] = True
+    stops, rows = np.flatnonzero(is_stop), np.arange(len(is_stop))
+    stretch = np.cumsum(is_stop) - is_stop
+    firsts = np.concatenate([[0], stops + 1])[stretch]
+    batch["since"][:] = _BINS.take(rows - firsts, mode="clip")
+    batch["until"][:] = _BINS.take(stops[stretch] - rows, mode="clip")
+    batch["opening"][:] = batch["shape"][firsts]
 
 
 @dataclass

@@ -33,7 +33,7 @@ from tridep.trainers.spacing import Token, paragraphs
 from tridep.trainers.tagsets import commonest
 
 GAP_SCHEDULE = Schedule(epochs=8, rate=0.1, dropout=0.3, most_bits=21, margin=2.0)
-TOKEN_SCHEDULE = Schedule(epochs=5, rate=0.1, dropout=0.2, most_bits=19)
+TOKEN_SCHEDULE = Schedule(epochs=6, rate=0.08, dropout=0.15, most_bits=20)
 FOLDS = 10
 SETTLED = 0.99  # a kind of gap with one outcome this often needs no classifier
 LEAST_GAPS = 3  # of a kind, for the treebank to overrule the Unicode rules
