@@ -20,9 +20,9 @@ EXTRAS = {"spacy": "spacy", "distributed": "scheduler|parse_files"}  # and what 
 
 
 def examples(page):
-    """Those that set up a checkout are left to .ci/run."""
-    found = EXAMPLE.findall(page.read_text(encoding="utf-8"))
-    return [(language, code) for language, code in found if "./dev " not in code]
+    """Setting up a checkout, and testing it, are left to .ci/run."""
+    text = page.read_text(encoding="utf-8").replace("./dev tridep", "tridep")
+    return EXAMPLE.findall(re.sub(r"(?m)^\./dev .*\n", "", text))
 
 
 @pytest.fixture(scope="module")
