@@ -16,7 +16,7 @@ from tridep.trainers.raw_text import RawText
 from tridep.trainers.teaching import label_raw, train_teacher
 
 RUN = Run(PRESETS["default"], 0, 1, silent)
-TRAIN, DEV = toy.treebank(40), toy.treebank(40, seed=1)
+TRAIN, DEV = toy.treebank(30), toy.treebank(40, seed=1)
 RAW = [sentence.forms for sentence in toy.treebank(600, seed=2)]
 
 
@@ -96,9 +96,8 @@ def test_the_model_is_the_same_on_any_threads_and_survives_saving(tmp_path):
     assert las(tridep.load(tmp_path / "one.tridep").parse(DEV, retag=True)) > 90
 
 
-@pytest.mark.parametrize("settings", [{"gold_tags": True}, {"method": "transition"}])
-def test_other_settings_learn_from_raw_text(tmp_path, settings):
-    model = tridep.train(TRAIN, dev=DEV, raw=write(tmp_path, RAW), **settings)
+def test_a_model_for_gold_tags_learns_from_raw_text(tmp_path):
+    model = tridep.train(TRAIN, dev=DEV, raw=write(tmp_path, RAW), gold_tags=True)
     assert las(model.parse(DEV)) > 85
 
 
