@@ -34,7 +34,9 @@ Parses = dict[str, list[Sentence]]
 
 
 def read(path: Path) -> list[Sentence]:
-    return [replace(s, feats=[BLANK] * len(s), lemmas=[BLANK] * len(s)) for s in tridep.read(path)]
+    # In pt_bosque, XPOS names the word's syntactic function, and the test file mostly lacks it.
+    hidden = ("feats", "lemmas", "xpos") if path.parent.name == "pt_bosque" else ("feats", "lemmas")
+    return [replace(s, **{name: [BLANK] * len(s) for name in hidden}) for s in tridep.read(path)]
 
 
 def spell_out(trees: Trees, sentences: list[Sentence], labels: list[str]) -> list[Sentence]:
