@@ -34,7 +34,7 @@ Parses = dict[str, list[Sentence]]
 
 
 def read(path: Path) -> list[Sentence]:
-    # In pt_bosque, XPOS names the word's syntactic function, and the test file mostly lacks it.
+    # In pt_bosque, XPOS names the word's syntactic function, and only the training file has it.
     hidden = ("feats", "lemmas", "xpos") if path.parent.name == "pt_bosque" else ("feats", "lemmas")
     return [replace(s, **{name: [BLANK] * len(s) for name in hidden}) for s in tridep.read(path)]
 
