@@ -1,11 +1,12 @@
 """Speed and peak memory beside UDPipe 1, in one run.
 
-python -m bench.speed [parsing|growth|calls|training] [--models FOLDER]
+python -m bench.speed [parsing|limit|growth|calls|training] [--models FOLDER]
 """
 
 import random
 import string
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 import fire
@@ -63,6 +64,16 @@ def parsing(models: str) -> None:
             row(name, preset, f"{speed:,.0f}", f"{speed / base:.0f}×", gain, f"{two.megabytes:.0f}")
 
 
+def limit(models: str) -> None:
+    """What a second core is worth on this machine, to two processes that share nothing."""
+    model = trained("en_ewt-1k", "default", models)
+    source, _ = text_file(sentences_of("en"), WORDS // 2)
+    alone = ours(model, source).seconds
+    with ThreadPoolExecutor(2) as pool:
+        together = max(pool.map(lambda _: ours(model, source).seconds, range(2)))
+    print(f"\nTwo processes parse {2 * alone / together:.2f} times as much as one.")
+
+
 def growth(models: str) -> None:
     """The bundled model, on real text and on words that are all new."""
     header("Text", "Words", "Seconds", "Peak MB")
@@ -108,7 +119,7 @@ def training(models: str) -> None:
 
 
 def main(*parts: str, models: str = "build/models") -> None:
-    known = {part.__name__: part for part in (parsing, growth, calls, training)}
+    known = {part.__name__: part for part in (parsing, limit, growth, calls, training)}
     for part in parts or ("parsing",):
         known[part](models)
 
