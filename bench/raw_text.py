@@ -1,11 +1,15 @@
-"""What --raw gains: LAS on the test file from gold words, parsing speed, and a learning curve."""
+"""What --raw gains: LAS on the test file from gold words, parsing speed, and a learning curve.
 
-import argparse
+python -m bench.raw_text [en|da|zh|pt ...] [--sizes 100,300,1000]
+"""
+
 import os
 import time
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
+
+import fire
 
 import tridep
 
@@ -85,18 +89,14 @@ def plot(curve: dict[int, list[float]]) -> None:
     figure.savefig(CURVE, metadata={"Date": None, "Creator": None})
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--languages", nargs="*", choices=TREEBANKS, default=list(TREEBANKS))
-    parser.add_argument("--sizes", nargs="*", type=int, default=[100, 300, 1000], help="to plot")
-    arguments = parser.parse_args()
+def main(*languages: str, sizes: tuple[int, ...] = (100, 300, 1000)) -> None:
     print("| Treebank | Sentences | UPOS | LAS | Gain | Speed kept | Training, CPU s |")
     print("|---" * 7 + "|")
-    for language in arguments.languages:
+    for language in languages or TREEBANKS:
         compare(language, TABLE_SIZE)
-    if arguments.sizes:
-        plot({size: [r.las for r in compare("en", size)] for size in sorted(arguments.sizes)})
+    if sizes:
+        plot({size: [result.las for result in compare("en", size)] for size in sorted(sizes)})
 
 
 if __name__ == "__main__":
-    main()
+    fire.Fire(main)

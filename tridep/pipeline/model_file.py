@@ -110,7 +110,7 @@ def unpack(file: BinaryIO, kind: type, name: str) -> Any:
 def _inflate(file: BinaryIO, checksum: int, packed: int, unpacked: int) -> memoryview:
     body = file.read(packed + 1)
     require(len(body) >= packed, "it is cut short")
-    require(zlib.crc32(body) == checksum, "its checksum is wrong")
+    require(len(body) == packed and zlib.crc32(body) == checksum, "its checksum is wrong")
     try:
         data = zlib.decompressobj().decompress(body, unpacked + 1)
     except zlib.error as error:

@@ -15,10 +15,10 @@ from tridep.trainers.dependencies import Tagged, Task, TrainParser, train_analyz
 from tridep.trainers.examples import Examples, Run
 from tridep.trainers.teaching import label_raw, train_teacher
 
-RAW_PER_WORD = 30  # raw words to label for each word of the treebank
-MOST_RAW = 500_000  # words
+RAW_PER_WORD = 45  # raw words to label for each word of the treebank
+MOST_RAW = 750_000  # words
 SHORT_SENTENCE = 10  # words, fewer than the mean of most text
-TRIAL = 0.35  # of the effort
+TRIAL = 0.2  # of the effort
 DOUBT = 0.3  # a step is undone if it loses on dev with a p-value below this
 
 

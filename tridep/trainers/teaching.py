@@ -29,7 +29,7 @@ from tridep.trainers.tagging import right_classes
 from tridep.trainers.teacher_network import train_tagging_network
 from tridep.trainers.workers import checkpoint, run_all
 
-NETWORK_WORDS = 650_000  # to read in all, within these bounds on the epochs:
+NETWORK_WORDS = 900_000  # to read in all, within these bounds on the epochs:
 LEAST_EPOCHS, MOST_EPOCHS = 12, 60
 
 
