@@ -61,7 +61,7 @@ def sentence_loss(words, weights, heads, labels):
 
 
 def test_the_gradient(monkeypatch):
-    monkeypatch.setattr(network, "DROPOUT", 0)
+    monkeypatch.setattr(network.Learner, "dropout", 0)
     random = np.random.default_rng(0)
     batch = Batch.spell(["word"] * 11, map(len, HEADS))
     examples = Examples(batch, *(np.concatenate(x).astype(np.int32) for x in (HEADS, LABELS)))
