@@ -1,6 +1,7 @@
 import gc
 import heapq
 import os
+import sys
 from collections.abc import Iterable
 from math import fsum
 
@@ -83,8 +84,9 @@ def parse(
         say(f"{output} holds {len(parts):,} part{'s' * (len(parts) != 1)}.")
         return
     # Sentences make no reference cycles, and looking for some takes longer than reading them.
-    thresholds = gc.get_threshold()
+    thresholds, interval = gc.get_threshold(), sys.getswitchinterval()
     gc.set_threshold(1_000_000)
+    sys.setswitchinterval(2e-4)  # or a thread waits 5 ms for the GIL between two kernels
     try:
         items = live_items(files, input, encoding)
         sentences: Iterable[Sentence] = job.sentences(items, threads=threads)
@@ -93,6 +95,7 @@ def parse(
         write(sentences, output, format=job.format)
     finally:
         gc.set_threshold(*thresholds)
+        sys.setswitchinterval(interval)
 
 
 def _mean_confidence(sentence: Sentence) -> float:

@@ -24,10 +24,16 @@ def sum_rows(const i8[::1] table, const u32[:, :] keys, int width):
         for i in range(keys.shape[0]):
             if i + 1 < keys.shape[0]:
                 for t in range(rows.count):
-                    td_prefetch(&table[(keys[i + 1, t] & rows.mask) + width // 2])
+                    prefetch_row(&table[keys[i + 1, t] & rows.mask], width)
             rows.keys = &keys[i, 0]
             ops.sum_rows_i8(&table[0], &rows, &scores[i, 0])
     return result
+
+
+cdef inline void prefetch_row(const i8* row, int width) noexcept nogil:
+    td_prefetch(row)
+    td_prefetch(row + width // 2)
+    td_prefetch(row + width - 1)
 
 
 def learn_rows(
