@@ -76,11 +76,12 @@ def run(*arguments: object) -> Cost:
 
 
 def least_seconds(work: Any, rounds: int = 3) -> float:
+    """The CPU time of the quickest round."""
     times = []
     for _ in range(rounds):
-        start = time.perf_counter()
+        start = time.process_time()
         work()
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     return min(times)
 
 

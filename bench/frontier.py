@@ -18,7 +18,7 @@ from bench.common import header, least_seconds, official_scores, peer, row, run,
 NAME = "en_ewt-1k"
 SCORES = ("UPOS", "UFeats", "Lemmas", "UAS", "LAS")
 SPACY_STAGES = "tagger,morphologizer,trainable_lemmatizer,parser"
-SPACY_STEPS = 2000
+SPACY_STEPS = 1500
 
 
 def train_spacy(models: str) -> Path:

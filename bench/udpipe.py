@@ -1,4 +1,4 @@
-"""UDPipe 1 as a process of its own. Each command prints the seconds that its work took.
+"""UDPipe 1 as a process of its own. Each command prints the CPU seconds that its work took.
 
 python -m bench.udpipe parse MODEL horizontal|conllu INPUT OUTPUT
 python -m bench.udpipe train TREEBANK DEV
@@ -16,10 +16,10 @@ def parse(path: str, input_format: str, source: str, output: str) -> float:
     model = udpipe.Model.load(path)
     if model is None:
         raise SystemExit(f"{path} is not a UDPipe 1 model")
-    start = time.perf_counter()
+    start = time.process_time()
     pipeline = udpipe.Pipeline(model, input_format, "", "", "conllu")
     Path(output).write_text(pipeline.process(Path(source).read_text("utf-8")), "utf-8")
-    return time.perf_counter() - start
+    return time.process_time() - start
 
 
 def train(*paths: str) -> float:
