@@ -84,7 +84,7 @@ def by_default(train: list[Sentence], test: list[Sentence], raw: Path, threads: 
     stack = tridep.train(train, method="stack", **settings)
     whole = tridep.train(train, method="tritrain", raw=raw, **settings)
     analyzer = whole._pipeline.analyzer
-    _, batch, _ = analyzer.tag(test, retag=False)
+    batch = analyzer.tag(test, retag=False)
     stacked = analyzer.parser.triad.parse(batch)[1]
     return {
         "default stack": stack.parse(test),

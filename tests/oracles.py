@@ -7,10 +7,11 @@ from itertools import product
 import numpy as np
 import toy
 
-from tridep.features.batch import COLUMN, COLUMNS, Batch
+from tridep.features.batch import COLUMN, Batch
 from tridep.features.templates import PartTemplates, listed
+from tridep.kernels.atoms import COLUMNS, CONJUNCTION_FLAG, VERB_FLAG
 from tridep.kernels.hashing import hash_text
-from tridep.kernels.scorer import CONJUNCTION, PART_ROLES, SHAPES, VERB
+from tridep.kernels.scorer import PART_ROLES, SHAPES
 from tridep.pipeline.graph_parser import Candidates
 
 WORD = 0xFFFFFFFF
@@ -62,7 +63,7 @@ def random_batch(random, *lengths):
     atoms = random.integers(3, size=(sum(lengths), len(COLUMNS)), dtype=np.uint32)
     batch = Batch(atoms, np.cumsum([0, *lengths], dtype=np.int32))
     batch["word"][:] = random.integers(1000, size=len(atoms))
-    batch["tag_class"][:] = random.choice([0, 1 | VERB, 2 | CONJUNCTION, 63], len(atoms))
+    batch["tag_class"][:] = random.choice([0, 1 | VERB_FLAG, 2 | CONJUNCTION_FLAG, 63], len(atoms))
     batch["punct"][:] = random.random(len(atoms)) < 0.3
     return batch
 
@@ -160,8 +161,8 @@ class Features:
             "head_twins": h and min(2, sum(tags[gap] == tags[h - 1])),
             "twins": min(2, sum(tags[gap] == tags[d - 1])),
             "puncts": min(2, sum(self.batch["punct"][gap])),
-            "verbs": min(2, sum(tags[gap] & VERB > 0)),
-            "conj": any(tags[gap] & CONJUNCTION),
+            "verbs": min(2, sum(tags[gap] & VERB_FLAG > 0)),
+            "conj": any(tags[gap] & CONJUNCTION_FLAG),
             "guided": self.batch["guide_head"][d - 1] == h,
             "gdir": g is None or g < h,
         }

@@ -6,7 +6,7 @@ import pytest
 import toy
 
 from tridep.kernels.eisner import eisner
-from tridep.kernels.pruning import learn_heads, prune
+from tridep.kernels.pruning import Pruning, learn_heads
 from tridep.kernels.spanning import chu_liu_edmonds
 from tridep.pipeline.graph_parser import Candidates
 
@@ -55,7 +55,7 @@ def test_the_pruner_keeps_the_arcs_of_the_best_trees(random):
         scores = scorer.arc_scores(batch.atoms, batch.offsets, 0)
         forest = np.array(oracles.projective_trees(n))
         totals = oracles.arc_totals(scores, forest)
-        kept = Candidates(*prune(scorer, batch.atoms, batch.offsets, most, margin))
+        kept = Candidates(*Pruning(scorer, most, margin).prune(batch.atoms, batch.offsets))
         assert oracles.arc_totals(scores, [kept.backbone]) == totals.max()
         for word, heads in enumerate(oracles.heads_kept(kept)):
             own = scores[word + 1] - scores[word + 1].max()
@@ -72,7 +72,7 @@ def test_pruning_always_leaves_a_tree_with_the_given_heads(random):
         batch = oracles.random_batch(random, n)
         tree, extra = (chu_liu_edmonds(random.random((n + 1, n + 1), "f"))[0] for _ in range(2))
         given = np.where(random.random(n) < random.random(), tree, -1).astype(np.int32)
-        kept = Candidates(*prune(scorer, batch.atoms, batch.offsets, 1, 0, given, extra))
+        kept = Candidates(*Pruning(scorer, 1, 0).prune(batch.atoms, batch.offsets, given, extra))
         assert toy.is_tree(kept.backbone)
         assert ((kept.backbone == given) | (given < 0)).all()
         assert len(oracles.among([kept.backbone, extra], oracles.heads_kept(kept))) == 2

@@ -5,8 +5,8 @@ import oracles
 import pytest
 import toy
 
-from tridep.kernels.graph import Decoder
-from tridep.kernels.pruning import prune
+from tridep.kernels.graph import Attaching, Decoder
+from tridep.kernels.pruning import Pruning
 from tridep.kernels.spanning import chu_liu_edmonds
 from tridep.pipeline.alternatives import ranked_trees
 
@@ -29,7 +29,7 @@ class Case:
         ]
         self.kept = oracles.candidates(self.allowed, self.backbone)
         scorer = oracles.scorer(self.weights, templates)
-        self.decoder = Decoder(scorer, batch.atoms, batch.offsets, self.kept)
+        self.decoder = Decoder(scorer).open(batch.atoms, batch.offsets, self.kept)
         self.decoder.load(0)
 
     def score(self, heads, bonuses=None):
@@ -130,8 +130,20 @@ def test_a_batch_parses_as_its_sentences_do_alone(random):
     scorer = oracles.scorer(oracles.random_weights(random))
 
     def parse(batch):
-        kept = prune(scorer, batch.atoms, batch.offsets, 4, 100)
-        return Decoder(scorer, batch.atoms, batch.offsets, kept, 0.5).parse().tolist()
+        kept = Pruning(scorer, 4, 100).prune(batch.atoms, batch.offsets)
+        return Decoder(scorer, 0.5).open(batch.atoms, batch.offsets, kept).parse().tolist()
 
     batch = oracles.random_batch(random, 30, 1, 7, 2, 45, 3)
     assert parse(batch) == [h for i in range(len(batch)) for h in parse(batch.take(np.array([i])))]
+
+
+def test_one_stage_prunes_and_decodes_batch_after_batch():
+    random = np.random.default_rng(0)
+    scorer = oracles.scorer(random.integers(-99, 99, oracles.TABLE + 1, np.int16))
+    stage = Attaching(Pruning(scorer, 3, 500), Decoder(scorer, 0.5))
+    for lengths in [(3, 1), (12, 30, 2), (5,)]:
+        batch = oracles.random_batch(random, *lengths)
+        kept = Pruning(scorer, 3, 500).prune(batch.atoms, batch.offsets)
+        heads = Decoder(scorer, 0.5).open(batch.atoms, batch.offsets, kept).parse()
+        batch.run(stage)
+        assert batch["found_head"].tolist() == heads.tolist()

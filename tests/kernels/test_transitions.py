@@ -5,8 +5,10 @@ import pytest
 import toy
 
 from tridep.features.batch import Batch
-from tridep.kernels.transition import MOVE_CLASSES, Chooser, learn, parse
-from tridep.pipeline.transition_parser import Reading, compile_state_keys
+from tridep.kernels.transition import MOVE_CLASSES, Chooser, Transitions, learn
+from tridep.pipeline.parser import found_trees
+from tridep.pipeline.transition_parser import compile_state_keys
+from tridep.trainers.transition import Reading
 
 KEYS = compile_state_keys(["s0.form b0.form", "s1.form s0.form s0.lefts", "s0.gap s0.form"])
 SIZE = (1 << 12) + 16
@@ -72,9 +74,8 @@ def test_exploring_ends_in_trees():
 def test_any_weights_give_trees(seed):
     batch = batch_of([range(size) for size in range(1, 60)])
     weights = np.random.default_rng(seed).integers(-128, 128, SIZE).astype(np.int8)
-    atoms = Reading(batch, False).atoms(batch)
-    heads, labels = parse(
-        Chooser(KEYS, MOVE_CLASSES, weights), Chooser(KEYS, 3, weights), atoms, batch.offsets
-    )
+    choosers = Chooser(KEYS, MOVE_CLASSES, weights), Chooser(KEYS, 3, weights)
+    batch.run(Transitions(*choosers, backward=seed % 2))
+    heads, labels = found_trees(batch)
     assert all(toy.is_tree(heads[batch.span(i)]) for i in range(len(batch)))
     assert np.array_equal(labels == 0, heads == 0) and labels.max() == 3

@@ -7,7 +7,7 @@ import pytest
 from tridep.features.batch import Batch
 from tridep.features.templates import compile_keys
 from tridep.kernels import vector
-from tridep.kernels.classifier import best_combinations, learn_rows, sum_rows
+from tridep.kernels.classifier import learn_rows, sum_rows
 from tridep.kernels.hashing import KeyIndex, hash_text
 
 SIZE = 1024
@@ -92,17 +92,6 @@ def test_every_path_rounds_alike(classes):
             vector.set_cpu_path(before)
         results.append(b"".join(array.tobytes() for array in (*case[:2], scores)))
     assert len(set(results)) == 1
-
-
-def test_the_best_combination_is_found(random):
-    groups = ints(0, 4, 9, 12)
-    rows = np.unique(random.integers(groups[:-1], groups[1:], (12, 3), np.int32), axis=0)
-    starts = np.searchsorted(rows[:, 0], np.arange(5)).astype(np.int32)
-    scores = random.integers(-4, 5, (200, 16), np.int16)
-    for own, (row, rival, lead) in zip(scores, best_combinations(scores, groups, rows, starts)):
-        assert own[rows[row]].sum() == own[rows].sum(axis=1).max()
-        assert rival != rows[row, 0] and own[rival] == np.delete(own[:4], rows[row, 0]).max()
-        assert lead == own[rows[row, 0]] - own[rival]
 
 
 def test_sparse_vectors_may_repeat_an_index(random):

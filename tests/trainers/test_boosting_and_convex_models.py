@@ -130,7 +130,7 @@ def alterations(value, random):
 
 def test_an_altered_link_parser_is_refused_or_gives_trees(models):
     analyzer, random = models["boost"]._pipeline.analyzer, np.random.default_rng(0)
-    batch, outcomes = analyzer.tag(toy.treebank(3), True)[1], set()
+    batch, outcomes = analyzer.tag(toy.treebank(3), True), set()
     parser = copy.copy(analyzer.parser)
     parser.links = copy.copy(parser.links)
     parser.links.features = copy.copy(parser.links.features)

@@ -5,43 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from unicodedata import is_normalized, normalize
 
 import numpy as np
 
 from tridep.arrays import I32, U32
-from tridep.kernels.hashing import SPELLING, spell_words
-from tridep.kernels.relatives import TREE_ATOMS
-from tridep.kernels.scorer import LEADING_COLUMNS
+from tridep.kernels.atoms import COLUMNS
+from tridep.kernels.hashing import spell_words
+from tridep.kernels.stages import Stage, run_stages
 
-LEXICON_ATOMS = ("word", "ambiguity", "usual", "cluster", "subcluster", "casing", "guess")
-TAG_ATOMS = ("upos", "xpos", "tag", "feats", "case", "agreement", "person", "verb", "kind")
-TOKEN_ATOMS = ("spaced", "since", "until", "opening")
-GUIDE_ATOMS = tuple(
-    f"guide_{name}" for name in ("label", "tag", "offset", "before", "after", "grand", "children")
-)
-
-# A model names the columns that it uses, so their order is free, but for the leading ones.
-COLUMNS = tuple(
-    dict.fromkeys(
-        (
-            *LEADING_COLUMNS,
-            *SPELLING,
-            *LEXICON_ATOMS,
-            *TAG_ATOMS,
-            "rival",
-            *TREE_ATOMS,
-            *TOKEN_ATOMS,
-        )
-        + GUIDE_ATOMS
-    )
-)
 COLUMN = {name: index for index, name in enumerate(COLUMNS)}
-
-
-def columns(names: Sequence[str]) -> slice:
-    """The slice of a run of neighbouring columns."""
-    return slice(COLUMN[names[0]], COLUMN[names[-1]] + 1)
 
 
 @dataclass
@@ -54,10 +26,8 @@ class Batch:
     @classmethod
     def spell(cls, forms: list[str], lengths: Iterable[int]) -> Batch:
         """A batch with only the atoms that a word's spelling gives."""
-        if not is_normalized("NFC", " ".join(forms)):  # as macOS and some editors save accents
-            forms = [normalize("NFC", form) for form in forms]
         atoms = np.zeros((len(forms), len(COLUMNS)), np.uint32)
-        spell_words(forms, atoms, COLUMN[SPELLING[0]])
+        spell_words(forms, atoms)
         return cls(atoms, np.array([0, *accumulate(lengths)], np.int32))
 
     @classmethod
@@ -74,6 +44,9 @@ class Batch:
     @property
     def lengths(self) -> I32:
         return np.diff(self.offsets)
+
+    def run(self, *stages: Stage) -> None:
+        run_stages(stages, self.atoms, self.offsets)
 
     def span(self, sentence: int) -> slice:
         return slice(self.offsets[sentence], self.offsets[sentence + 1])

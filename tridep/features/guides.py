@@ -3,9 +3,9 @@
 import numpy as np
 
 from tridep.arrays import I32
-from tridep.features.batch import COLUMN, Batch
+from tridep.features.batch import Batch
 from tridep.features.templates import listed
-from tridep.kernels.relatives import ROLES, TREE_ATOMS, find_relatives
+from tridep.kernels.relatives import ROLES, find_relatives
 
 # Each set adds to those before it. `guided` tells whether the guide chose the arc.
 FEATURE_SETS = {
@@ -38,7 +38,7 @@ def arc_templates(last: str) -> list[str]:
 def guided(batch: Batch, heads: I32, labels: I32) -> Batch:
     """A copy of the batch whose guide atoms describe these trees."""
     batch = batch.copy()
-    roles = find_relatives(batch.atoms, batch.offsets, heads, COLUMN[TREE_ATOMS[0]])
+    roles = find_relatives(batch.atoms, batch.offsets, heads)
     bases = np.repeat(batch.offsets[:-1] - 1, batch.lengths)
     for atom, role in {"tag": "h", "grand": "g", "before": "ls", "after": "rs"}.items():
         places = roles[:, ROLES.index(role)]

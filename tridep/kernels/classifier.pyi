@@ -1,4 +1,8 @@
 from tridep.arrays import F32, I8, I16, I32, U32
+from tridep.kernels.keys import KeyMaker
+
+class Judge:
+    def __init__(self, maker: KeyMaker, table: I8, columns: I32) -> None: ...
 
 def sum_rows(table: I8, keys: U32, width: int) -> I16: ...
 def learn_rows(
@@ -14,4 +18,3 @@ def learn_rows(
     margin: float,
     seed: int,
 ) -> None: ...
-def best_combinations(scores: I16, groups: I32, combinations: I32, starts: I32) -> I32: ...

@@ -1,16 +1,66 @@
 """Linear classifiers whose features each own a row of weights, one for each class."""
 
+cimport cython
+
 import numpy as np
 
 from libc.math cimport expf
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
-from tridep.kernels.scratch cimport Scratch
-from tridep.kernels.types cimport f32, i8, i16, i32, u32
+from tridep.kernels.types cimport f32, u32
 from tridep.kernels.vector cimport current_ops, mask_of, td_mix, td_ops, td_prefetch, td_rows
 
 cdef f32 NEGLIGIBLE_GRADIENT = 0.02  # skipping these keeps the hashed table sparse
 cdef f32 NEGLIGIBLE_LOG = -8
+
+cdef enum:  # scratch buffers
+    KEYS, SCORES, SPARE_ROW
+
+
+@cython.final
+cdef class Judge(Scratch):
+    """One thread's view of a classifier, in whose rows class c lies at `columns[c]`."""
+
+    def __init__(self, KeyMaker maker, table, columns):
+        self.maker, self.table, self.columns, self.classes = maker, table, columns, len(columns)
+        self.width = len(table) - mask_of(len(table)) - 1
+        self.in_order = all([self.columns[c] == c for c in range(self.classes)])
+
+    cdef i16* score(self, Words words, const i32* roles, int role_count) except NULL nogil:
+        """`width` scores for each word, until the next call. Without `roles`, it is its own."""
+        cdef int padded = self.maker.padded, t
+        cdef size_t size = self.width * sizeof(i16)
+        cdef u32* keys = <u32*>self.reserve(KEYS, 2 * padded * sizeof(u32))
+        cdef i16* scores = <i16*>self.reserve(SCORES, words.count * size)
+        cdef const td_ops* ops = current_ops()
+        cdef u32 mask = mask_of(self.table.shape[0])
+        cdef td_rows rows = td_rows(keys, mask, self.maker.count, self.width)
+        cdef const i8* table = &self.table[0]
+        cdef u32* ahead
+        cdef i32 word
+        for word in range(1, words.count + 2):  # one word's rows load while the last's are summed
+            ahead = keys + (word & 1) * padded
+            if word <= words.count:
+                self.maker.make(words, roles + (word - 1) * role_count if roles else &word, ahead)
+                for t in range(rows.count):
+                    prefetch_row(table + (ahead[t] & mask), rows.width)
+            if word > 1:
+                ops.sum_rows_i8(table, &rows, scores + <Py_ssize_t>(word - 2) * rows.width)
+            rows.keys = ahead
+        if not self.in_order:
+            put_in_order(self, scores, words.count)
+        return scores
+
+
+cdef int put_in_order(Judge judge, i16* scores, int count) except -1 nogil:
+    cdef i16* row = <i16*>judge.reserve(SPARE_ROW, judge.width * sizeof(i16))
+    cdef int _word, c
+    for _word in range(count):
+        memcpy(row, scores, judge.width * sizeof(i16))
+        for c in range(judge.classes):
+            scores[c] = row[judge.columns[c]]
+        scores += judge.width
+    return 0
 
 
 def sum_rows(const i8[::1] table, const u32[:, :] keys, int width):
@@ -100,52 +150,3 @@ cdef inline void to_gradient(f32* scores, int start, int end, int right, f32 mar
         scores[c] *= total
         if -NEGLIGIBLE_GRADIENT < scores[c] < NEGLIGIBLE_GRADIENT:
             scores[c] = 0
-
-
-def best_combinations(
-    const i16[:, ::1] scores, const i32[::1] groups, const i32[:, ::1] combinations,
-    const i32[::1] starts,
-):
-    """For each example, the best row of `combinations`, which has one class of each group.
-
-    Rows `starts[c]` to `starts[c + 1]` have class c in the first group, the commonest first.
-    Returns three columns: that row, the runner-up in the first group, and the lead over it.
-    """
-    result = np.empty((scores.shape[0], 3), np.int32)
-    cdef i32[:, ::1] chosen = result
-    cdef int count = combinations.shape[1], classes = groups[1]
-    cdef Scratch scratch = Scratch()
-    cdef i32* peaks = <i32*>scratch.reserve(0, count * sizeof(i32))
-    cdef Py_ssize_t i
-    cdef int c, g, row, first, turn, regret, least, rival
-    cdef i16 peak
-    cdef const i16* score
-    with nogil:
-        for i in range(scores.shape[0]):
-            score = &scores[i, 0]
-            for g in range(count):
-                peak = score[groups[g]]
-                for c in range(groups[g] + 1, groups[g + 1]):
-                    peak = max(peak, score[c])
-                peaks[g] = peak
-            first = 0
-            while score[first] != peaks[0]:
-                first += 1
-            least, chosen[i, 0] = 1 << 30, 0
-            for turn in range(classes):
-                c = first + turn if first + turn < classes else first + turn - classes
-                for row in range(starts[c], starts[c + 1]):
-                    regret = peaks[0] - score[c]
-                    if regret >= least:
-                        break
-                    for g in range(1, count):
-                        regret += peaks[g] - score[combinations[row, g]]
-                    if regret < least:
-                        least, chosen[i, 0] = regret, row
-            first = combinations[chosen[i, 0], 0]
-            rival = 1 if first == 0 and classes > 1 else 0
-            for c in range(classes):
-                if c != first and score[c] > score[rival]:
-                    rival = c
-            chosen[i, 1], chosen[i, 2] = rival, score[first] - score[rival]
-    return result

@@ -5,6 +5,9 @@ from tridep.kernels.types cimport i32, u32
 cdef enum:
     SHIFT, SWAP, LEFT, RIGHT, MOVES
 
+cdef enum:  # the `STATE_ATOMS`
+    LABEL, LEFTS, RIGHTS, LEFT_LABELS, RIGHT_LABELS, GAP, MARKS, MOVE, STATE_COLUMNS
+
 cdef enum:
     ROLE_COUNT = 20
     FORBIDDEN = 1 << 20  # the cost of a move that is not legal

@@ -9,6 +9,7 @@ cimport cython
 
 from libc.string cimport memset
 
+from tridep.kernels.atoms cimport IS_VERB, PUNCT, TAG_CLASS
 from tridep.kernels.keys cimport NOBODY, atom_of
 
 # Three words of the stack and four of the queue; the next verb in the queue; the two outermost
@@ -22,16 +23,9 @@ ROLES = (
 STATE_ATOMS = ("label", "lefts", "rights", "left_labels", "right_labels", "gap", "marks", "move")
 
 cdef enum:
-    LABEL, LEFTS, RIGHTS, LEFT_LABELS, RIGHT_LABELS, GAP, MARKS, MOVE, STATE_COLUMNS
-
-cdef enum:
     S0, S1, S2, B0, B1, B2, B3, NEXT_VERB, CHILDREN
 
 cdef enum:
-    TAG_CLASS, GUIDE_HEAD, PUNCT
-
-cdef enum:
-    IS_VERB = 64
     HORIZON = 16  # how far a feature looks for a verb or punctuation
 
 cdef enum:  # scratch buffers

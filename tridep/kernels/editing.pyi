@@ -1,8 +1,13 @@
 from tridep.arrays import I32, U32
 from tridep.kernels.hashing import KeyIndex
+from tridep.kernels.keys import KeyMaker
+from tridep.kernels.stages import Stage
 
-def edit_words(
-    forms: list[str], keys: U32, index: KeyIndex, values: I32, rules: list[tuple[str, ...]]
-) -> list[str]: ...
+class Editing(Stage):
+    def __init__(
+        self, maker: KeyMaker, index: KeyIndex, values: I32, rules: list[tuple[str, ...]]
+    ) -> None: ...
+    def lemmas(self, forms: list[str], keys: U32 | None = None) -> list[str]: ...
+
 def edit(form: str, rule: tuple[str, ...]) -> str: ...
 def cut_text(text: str, starts: I32, ends: I32) -> list[str]: ...

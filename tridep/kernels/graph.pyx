@@ -5,10 +5,13 @@ import numpy as np
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
 
+from tridep.kernels.atoms cimport FOUND_HEAD
 from tridep.kernels.chart cimport Arc, Chart, grandparents, siblings
 from tridep.kernels.climbing cimport climb, mark_crossing, tree_score
-from tridep.kernels.keys cimport NOBODY, Words, sentence_at
+from tridep.kernels.keys cimport NOBODY, Words, row_of
+from tridep.kernels.pruning cimport Kept, Pruning
 from tridep.kernels.scorer cimport CROSSING, GRANDSIBLING, Scorer
+from tridep.kernels.stages cimport Sentences, Stage, sentences_of, words_of
 from tridep.kernels.types cimport f32, i32, u32
 from tridep.kernels.vector cimport td_mix
 
@@ -25,35 +28,44 @@ cdef struct Family:
 
 
 cdef class Decoder:
-    """One thread's parser for one batch, whose `candidates` come from `prune`.
+    """One thread's parser. `prior` weighs the pruner's own scores.
 
-    `prior` weighs the pruner's own scores. `load` a sentence before asking about it.
+    `open` a batch, and `load` a sentence before asking about it.
     """
 
     cdef Scorer scorer
     cdef Chart chart
-    cdef const u32[:, ::1] atoms
-    cdef const i32[::1] offsets, starts, heads, backbone
-    cdef const f32[::1] pruner_scores
+    cdef Sentences batch
+    cdef Kept kept
+    cdef tuple arrays  # what those two point into
     cdef f32 prior
     cdef Py_ssize_t row  # of the loaded sentence's first word
     cdef f32[::1] tally
 
-    def __init__(self, Scorer scorer, atoms, offsets, candidates, f32 prior=0):
-        self.scorer, self.chart, self.prior = scorer, Chart(), prior
-        self.atoms, self.offsets, self.tally = atoms, offsets, None
-        self.starts, self.heads, self.pruner_scores, self.backbone = candidates
+    def __init__(self, Scorer scorer not None, f32 prior=0):
+        self.scorer, self.chart, self.prior, self.tally = scorer, Chart(), prior, None
+
+    def open(self, const u32[:, ::1] atoms, const i32[::1] offsets, candidates):
+        """Turn to a batch and its `candidates` from the pruner. Returns the decoder."""
+        cdef const i32[::1] starts, heads, backbone
+        cdef const f32[::1] scores
+        starts, heads, scores, backbone = candidates
+        self.arrays = (atoms, offsets, starts, heads, scores, backbone)
+        self.batch = sentences_of(atoms, offsets)
+        if self.batch.count:
+            self.kept = Kept(
+                <i32*>&starts[0], <i32*>&heads[0], <f32*>&scores[0], <i32*>&backbone[0]
+            )
+        return self
 
     def parse(self):
         """The heads of all the words of the batch."""
-        result = np.empty(self.atoms.shape[0], np.int32)
+        result = np.empty(self.batch.offsets[self.batch.count], np.int32)
         cdef i32[::1] heads = result
         cdef Py_ssize_t sentence
         with nogil:
-            for sentence in range(self.offsets.shape[0] - 1):
-                self.score_parts(sentence)
-                self.reset_bonuses()
-                self.search(&self.backbone[self.row])
+            for sentence in range(self.batch.count):
+                self.solve(sentence)
                 self.chart.read(&heads[self.row])
         return result
 
@@ -69,7 +81,7 @@ cdef class Decoder:
         """
         result = np.empty(self.chart.n, np.int32)
         cdef i32[::1] heads = result
-        cdef const i32* start = &self.backbone[self.row] if fallback is None else &fallback[0]
+        cdef i32* start = self.kept.backbone + self.row if fallback is None else <i32*>&fallback[0]
         cdef int a
         cdef f32 score = -INFINITY
         self.reset_bonuses()
@@ -145,6 +157,11 @@ cdef class Decoder:
                 count += 1
         return result[0][:count], result[1][:count]
 
+    cdef int solve(self, Py_ssize_t sentence) except -1 nogil:
+        self.score_parts(sentence)
+        self.reset_bonuses()
+        return self.search(self.kept.backbone + self.row)
+
     cdef int search(self, const i32* fallback) except -1 nogil:
         cdef bint stuck = self.chart.decode() == -INFINITY
         if stuck:
@@ -154,16 +171,17 @@ cdef class Decoder:
         return 0
 
     cdef void reset_bonuses(self) noexcept nogil:
+        cdef const f32* scores = self.kept.scores + self.kept.starts[self.row]
         cdef int a
         for a in range(self.chart.count):
-            self.chart.arcs[a].bonus = self.prior * self.pruner_scores[self.starts[self.row] + a]
+            self.chart.arcs[a].bonus = self.prior * scores[a]
 
     cdef int score_parts(self, Py_ssize_t sentence) except -1 nogil:
-        cdef Words words = sentence_at(self.atoms, self.offsets, sentence)
+        cdef Words words = words_of(self.batch, sentence)
         cdef int a
-        self.row = self.offsets[sentence]
+        self.row = self.batch.offsets[sentence]
         self.scorer.load(words)
-        self.chart.lay_out(words.count, &self.starts[self.row], &self.heads[0])
+        self.chart.lay_out(words.count, self.kept.starts + self.row, self.kept.heads)
         cdef f32* grand = <f32*>self.chart.reserve(GRAND_SCORES, words.count * sizeof(f32))
         for a in range(self.chart.count):
             score_arc_parts(self.scorer, self.chart, self.chart.arcs + a, grand)
@@ -200,6 +218,30 @@ cdef class Decoder:
         self.scorer.score_grandsibling(own.grandparent, own.head, shape)
         if own.crosses:
             self.scorer.score_crossing(own.head, word, shape)
+
+
+cdef class Attaching(Stage):
+    """Prunes and decodes, into `found_head`."""
+
+    cdef Pruning pruning
+    cdef Decoder decoder
+
+    def __init__(self, Pruning pruning not None, Decoder decoder not None):
+        self.pruning, self.decoder = pruning, decoder
+
+    cdef int run(self, Sentences batch) except -1 nogil:
+        cdef Py_ssize_t sentence
+        cdef Words words
+        cdef int word, arc
+        self.pruning.run(batch, NULL, NULL)
+        self.decoder.batch, self.decoder.kept = batch, self.pruning.kept
+        for sentence in range(batch.count):
+            self.decoder.solve(sentence)
+            words = words_of(batch, sentence)
+            for word in range(1, words.count + 1):
+                arc = self.decoder.chart.chosen[word]
+                row_of(words, word)[FOUND_HEAD] = self.decoder.chart.arcs[arc].head
+        return 0
 
 
 cdef inline int grandparent_at(Chart chart, int head, int g) noexcept nogil:

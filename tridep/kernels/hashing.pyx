@@ -1,25 +1,19 @@
 """Strings to integers: the atoms of a word's spelling, and a map keyed by hashes."""
 
+from unicodedata import normalize
+
 import numpy as np
 
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND
 
+from tridep.kernels.atoms cimport FIRST, FORM, LAST, LENGTH, LOWER, P1, PUNCT, S1, SHAPE
 from tridep.kernels.characters cimport OTHER, category, fold, read_character
 from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.types cimport i32, u32
 from tridep.kernels.vector cimport TD_HASH_START, td_hash_step, td_mix
 
-SPELLING = (
-    "punct", "form", "lower", "shape", "length",
-    "p1", "p2", "p3", "p4", "p5", "s1", "s2", "s3", "s4", "s5", "first", "last",
-)
-
 cdef enum:
-    PUNCT, FORM, LOWER, SHAPE, LENGTH, PREFIXES
     AFFIXES = 5
-    SUFFIXES = PREFIXES + AFFIXES
-    FIRST = SUFFIXES + AFFIXES  # the parts of a word with spaces or hyphens
-    LAST
     SHAPE_RUNS = 5
     MAX_LENGTH = 12
 
@@ -38,9 +32,9 @@ def hash_text(str text):
     return state
 
 
-def spell_words(list forms, u32[:, ::1] atoms, int column):
-    """Write the `SPELLING` atoms of each form into its row, from `column` on."""
-    cdef tuple kept = tuple(forms)  # so that no other thread can free a string
+def spell_words(list forms, u32[:, ::1] atoms):
+    """Write the atoms of each form's spelling into its row."""
+    cdef list kept = forms[:]  # so that no other thread can free a string
     cdef Scratch scratch = Scratch()
     cdef Py_ssize_t i, count = len(kept)
     cdef Text* texts = <Text*>scratch.reserve(0, count * sizeof(Text))
@@ -49,10 +43,12 @@ def spell_words(list forms, u32[:, ::1] atoms, int column):
         form = kept[i]
         if form is None:
             raise TypeError("a word must be a string")
+        if PyUnicode_KIND(form) > 1:  # it may have accents apart, as macOS saves them
+            form = kept[i] = normalize("NFC", form)
         texts[i] = Text(PyUnicode_DATA(form), PyUnicode_GET_LENGTH(form), PyUnicode_KIND(form))
     with nogil:
         for i in range(count):
-            spell(texts[i], &atoms[i, column])
+            spell(texts[i], &atoms[i, 0])
 
 
 cdef void spell(Text text, u32* atoms) noexcept nogil:
@@ -72,7 +68,7 @@ cdef void spell(Text text, u32* atoms) noexcept nogil:
         else:
             last = td_hash_step(last, fold(character, kind))
         if i < AFFIXES:
-            atoms[PREFIXES + i] = lower
+            atoms[P1 + i] = lower
         symbol = character if kind == OTHER else kind
         if symbol != previous and runs < SHAPE_RUNS:
             shape = td_hash_step(shape, symbol)
@@ -83,8 +79,8 @@ cdef void spell(Text text, u32* atoms) noexcept nogil:
             character = read_character(text.kind, text.data, text.length - 1 - i)
             suffix = td_hash_step(suffix, fold(character, category(character)))
         else:
-            atoms[PREFIXES + i] = lower
-        atoms[SUFFIXES + i] = suffix
+            atoms[P1 + i] = lower
+        atoms[S1 + i] = suffix
     atoms[PUNCT], atoms[FORM], atoms[LOWER], atoms[SHAPE] = punct, form, lower, shape
     atoms[FIRST], atoms[LAST] = first or last, last
     atoms[LENGTH] = <u32>min(text.length, <Py_ssize_t>MAX_LENGTH)

@@ -5,7 +5,7 @@ cdef enum:
     MAX_SLOTS = 1024
 
 cdef struct Words:
-    const u32* atoms  # the row of word 1
+    u32* atoms  # the row of word 1
     int count, stride
 
 
@@ -21,10 +21,13 @@ cdef class KeyMaker:
 cdef inline Words sentence_at(
     const u32[:, ::1] atoms, const i32[::1] offsets, Py_ssize_t sentence
 ) noexcept nogil:
-    return Words(
-        &atoms[offsets[sentence], 0], offsets[sentence + 1] - offsets[sentence], atoms.shape[1]
-    )
+    cdef int count = offsets[sentence + 1] - offsets[sentence]
+    return Words(<u32*>&atoms[offsets[sentence], 0], count, atoms.shape[1])
+
+
+cdef inline u32* row_of(Words words, int position) noexcept nogil:
+    return words.atoms + <Py_ssize_t>(position - 1) * words.stride
 
 
 cdef inline u32 atom_of(Words words, int position, int column) noexcept nogil:
-    return words.atoms[<Py_ssize_t>(position - 1) * words.stride + column]
+    return row_of(words, position)[column]

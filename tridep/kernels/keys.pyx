@@ -42,7 +42,7 @@ cdef class KeyMaker:
             if positions[pair[2 * i]] == NOBODY:
                 rows[i] = stand_ins[ABSENT]
             elif <u32>(position - 1) < <u32>words.count:
-                rows[i] = words.atoms + <Py_ssize_t>(position - 1) * words.stride
+                rows[i] = row_of(words, position)
             else:
                 rows[i] = stand_ins[ROOT if position == 0 else BEFORE if position < 0 else AFTER]
         pair = &self.slots[0, 0]

@@ -1,84 +1,110 @@
 """The pruner: a softmax over each word's heads, which keeps the likely ones."""
 
+cimport cython
+
 import numpy as np
 
 from libc.math cimport INFINITY, expf, sqrtf
 
 from tridep.kernels.eisner cimport best_projective, max_marginals
 from tridep.kernels.keys cimport Words, sentence_at
-from tridep.kernels.scorer cimport Scorer
-from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.spanning cimport best_spanning
-from tridep.kernels.types cimport f32, i32, u32
+from tridep.kernels.stages cimport sentences_of, words_of
+from tridep.kernels.types cimport u32
 
 cdef enum:
     REACH = 128  # of a kept arc, unless the backbone needs it; this bounds the chart
     SCORES = 3  # scratch buffers, after the decoders'
-    TREE
+    TREE, STARTS, HEADS, KEPT_SCORES, BACKBONE
 
 cdef f32 NEGLIGIBLE_GRADIENT = 0.01
 cdef f32 CROSSING_HANDICAP = 1.5  # in logits, for an arc that no good projective tree has
 
 
-def prune(
-    Scorer scorer, const u32[:, ::1] atoms, const i32[::1] offsets, int most, f32 margin,
-    const i32[::1] given=None, const i32[::1] extra=None,
-):
-    """Keep each word's `most` best heads within `margin` of the best, and a backbone tree.
+@cython.final
+cdef class Pruning(Scratch):
+    """Keeps each word's `most` best heads within `margin` of the best, and a backbone tree.
 
     An arc is as good as the best projective tree that has it, or else as its own score less a
-    handicap. The backbone is the pruner's own best tree, so the kept arcs always hold one. It is
-    projective unless the `given` heads, which are binding where not -1, rule that out.
-    `extra` heads are kept as well. Returns (starts, heads, scores, backbone): word w keeps
-    `heads[starts[w]:starts[w + 1]]`, with scores relative to its best head.
+    handicap. The backbone is the pruner's own best tree, so the kept arcs always hold one.
     """
-    cdef Py_ssize_t total = atoms.shape[0], sentence, row
-    arrays = (
-        np.zeros(total + 1, np.int32), np.empty(total * (most + 2), np.int32),
-        np.empty(total * (most + 2), np.float32), np.empty(total, np.int32),
-    )
-    cdef i32[::1] starts = arrays[0], heads = arrays[1], backbone = arrays[3]
-    cdef f32[::1] kept_scores = arrays[2]
-    cdef Scratch scratch = Scratch()
-    cdef bint has_given = given is not None, has_extra = extra is not None
-    cdef Words words
-    cdef f32* scores
-    cdef f32* merits
-    cdef f32 best
-    cdef i32* tree
-    cdef i32* kept
-    cdef int size, word, count, i
-    with nogil:
-        for sentence in range(offsets.shape[0] - 1):
-            words = sentence_at(atoms, offsets, sentence)
-            size = words.count + 1
-            scores = <f32*>scratch.reserve(SCORES, size * size * sizeof(f32))
-            tree = <i32*>scratch.reserve(TREE, size * sizeof(i32))
-            scorer.load(words)
-            for word in range(1, size):
-                score_word(
-                    scorer, word, given[offsets[sentence] + word - 1] if has_given else -1,
-                    scores + word * size,
-                )
-            best = best_projective(scratch, scores, words.count, tree)
-            if best == -INFINITY:
-                best_spanning(scratch, scores, words.count, tree)
-                merits = scores
-            else:
-                merits = max_marginals(scratch, scores, words.count)
-                for i in range(size, size * size):
-                    merits[i] = max(merits[i] - best, scores[i] - CROSSING_HANDICAP)
-            for word in range(1, size):
-                row = offsets[sentence] + word - 1
-                kept = &heads[starts[row]]
-                count = best_heads(merits + word * size, size, word, most, margin, kept)
-                count = also_keep(kept, count, tree[word])
-                if has_extra:
-                    count = also_keep(kept, count, extra[row])
-                for i in range(count):
-                    kept_scores[starts[row] + i] = scores[word * size + kept[i]]
-                starts[row + 1], backbone[row] = starts[row] + count, tree[word]
-    return arrays[0], arrays[1][:starts[total]], arrays[2][:starts[total]], arrays[3]
+
+    def __init__(self, Scorer scorer not None, int most, f32 margin):
+        self.scorer, self.most, self.margin = scorer, most, margin
+
+    def prune(
+        self, const u32[:, ::1] atoms, const i32[::1] offsets, const i32[::1] given=None,
+        const i32[::1] extra=None,
+    ):
+        """The arrays of `Kept`. `extra` heads are kept as well.
+
+        The backbone is projective unless the `given` heads, binding where not -1, rule that out.
+        """
+        cdef Py_ssize_t words = atoms.shape[0]
+        cdef const i32* binding = NULL if given is None or not words else <i32*>&given[0]
+        cdef const i32* added = NULL if extra is None or not words else <i32*>&extra[0]
+        with nogil:
+            self.run(sentences_of(atoms, offsets), binding, added)
+        return (
+            copied(self.kept.starts, words + 1, np.int32),
+            copied(self.kept.heads, self.kept.starts[words], np.int32),
+            copied(self.kept.scores, self.kept.starts[words], np.float32),
+            copied(self.kept.backbone, words, np.int32),
+        )
+
+    cdef int run(self, Sentences batch, const i32* given, const i32* extra) except -1 nogil:
+        """Fill `kept`."""
+        cdef Py_ssize_t total = batch.offsets[batch.count], sentence, row
+        self.kept = Kept(
+            <i32*>self.reserve(STARTS, (total + 1) * sizeof(i32)),
+            <i32*>self.reserve(HEADS, total * (self.most + 2) * sizeof(i32)),
+            <f32*>self.reserve(KEPT_SCORES, total * (self.most + 2) * sizeof(f32)),
+            <i32*>self.reserve(BACKBONE, total * sizeof(i32)),
+        )
+        self.kept.starts[0] = 0
+        for sentence in range(batch.count):
+            row = batch.offsets[sentence]
+            prune_sentence(
+                self, words_of(batch, sentence), row, given + row if given else NULL,
+                extra + row if extra else NULL,
+            )
+        return 0
+
+
+cdef copied(const void* values, Py_ssize_t count, kind):
+    return np.frombuffer(<bytearray>(<char*>values)[:4 * count], kind)
+
+
+cdef int prune_sentence(
+    Pruning pruning, Words words, Py_ssize_t row, const i32* given, const i32* extra
+) except -1 nogil:
+    cdef int size = words.count + 1, word, count, i
+    cdef f32* scores = <f32*>pruning.reserve(SCORES, size * size * sizeof(f32))
+    cdef i32* tree = <i32*>pruning.reserve(TREE, size * sizeof(i32))
+    cdef f32* merits = scores
+    cdef Kept kept = pruning.kept
+    cdef i32* heads
+    pruning.scorer.load(words)
+    for word in range(1, size):
+        score_word(pruning.scorer, word, given[word - 1] if given else -1, scores + word * size)
+    cdef f32 best = best_projective(pruning, scores, words.count, tree)
+    if best == -INFINITY:
+        best_spanning(pruning, scores, words.count, tree)
+    else:
+        merits = max_marginals(pruning, scores, words.count)
+        for i in range(size, size * size):
+            merits[i] = max(merits[i] - best, scores[i] - CROSSING_HANDICAP)
+    for word in range(1, size):
+        heads = kept.heads + kept.starts[row]
+        count = best_heads(merits + word * size, size, word, pruning.most, pruning.margin, heads)
+        count = also_keep(heads, count, tree[word])
+        if extra:
+            count = also_keep(heads, count, extra[word - 1])
+        for i in range(count):
+            kept.scores[kept.starts[row] + i] = scores[word * size + heads[i]]
+        kept.starts[row + 1], kept.backbone[row] = kept.starts[row] + count, tree[word]
+        row += 1
+    return 0
 
 
 cdef void score_word(Scorer scorer, int word, int given, f32* scores) noexcept nogil:

@@ -3,11 +3,8 @@ from collections.abc import Sequence
 from tridep.arrays import F32, I16, I32, U32
 from tridep.kernels.keys import KeyMaker
 
-LEADING_COLUMNS: tuple[str, ...]
 PART_ROLES: dict[str, str]
 SHAPES: dict[str, int]
-VERB: int
-CONJUNCTION: int
 
 class Scorer:
     scale: float

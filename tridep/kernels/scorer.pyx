@@ -11,10 +11,10 @@ import numpy as np
 
 from libc.string cimport memset
 
+from tridep.kernels.atoms cimport GUIDE_HEAD, IS_CONJUNCTION, IS_VERB, PUNCT, TAG_CLASS
 from tridep.kernels.keys cimport NOBODY, atom_of, sentence_at
 from tridep.kernels.vector cimport current_ops, mask_of, td_feature_index, td_features
 
-LEADING_COLUMNS = ("tag_class", "guide_head", "punct")
 PART_ROLES = {
     "arc": "hd", "between": "hd", "crossing": "hd",
     "sibling": "hds", "grandparent": "hdg", "grandsibling": "hdsg",
@@ -30,14 +30,8 @@ SHAPES = {
     "guided": GUIDED,  # the column guide_head names this head
     "gdir": GRAND_LEFT,  # which side of the head the grandparent is on
 }
-VERB, CONJUNCTION = IS_VERB, IS_CONJUNCTION  # flags above the six bits of a tag class
 
 cdef enum:
-    TAG_CLASS, GUIDE_HEAD, PUNCT
-
-cdef enum:
-    IS_VERB = 64
-    IS_CONJUNCTION = 128
     TWINS_SHIFT = 5
     GUIDED = 1 << 14
     GRAND_LEFT = 1 << 15
@@ -152,14 +146,13 @@ cdef class Scorer(Scratch):
         else:
             self.quantised = weights
         self.mask = mask_of(len(weights))
-        self.ops = current_ops()
         self.joined = <u32*>self.reserve(JOINED, maker.padded * sizeof(u32))
 
     cdef int load(self, Words words) except -1 nogil:
         """Hash the words of the sentence that the next calls are about."""
         cdef size_t width = self.maker.padded
         cdef i32 row, position
-        self.words = words
+        self.words, self.ops = words, current_ops()
         self.keys = <u32*>self.reserve(KEYS, (words.count + 2) * width * sizeof(u32))
         for row in range(words.count + 2):
             position = row if row <= words.count else NOBODY

@@ -1,5 +1,6 @@
 from tridep.arrays import F32, I8, I32, U32
 from tridep.kernels.keys import KeyMaker
+from tridep.kernels.stages import Stage
 
 MOVE_CLASSES: int
 
@@ -15,7 +16,9 @@ class Chooser:
         seed: int = 0,
     ) -> None: ...
 
-def parse(moves: Chooser, labels: Chooser | None, atoms: U32, offsets: I32) -> tuple[I32, I32]: ...
+class Transitions(Stage):
+    def __init__(self, moves: Chooser, labels: Chooser | None, backward: bool) -> None: ...
+
 def learn(
     moves: Chooser,
     labels: Chooser | None,

@@ -8,13 +8,17 @@ cimport cython
 import numpy as np
 
 from libc.math cimport expf
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
-from tridep.kernels.configuration cimport FORBIDDEN, LEFT, MOVES, ROLE_COUNT, SWAP, Configuration
-from tridep.kernels.keys cimport KeyMaker, Words
+from tridep.kernels.atoms cimport FOUND_HEAD, FOUND_LABEL
+from tridep.kernels.configuration cimport (
+    FORBIDDEN, LEFT, MOVES, ROLE_COUNT, STATE_COLUMNS, SWAP, Configuration,
+)
+from tridep.kernels.keys cimport KeyMaker, Words, row_of
 from tridep.kernels.scratch cimport Scratch
+from tridep.kernels.stages cimport Stage
 from tridep.kernels.types cimport f32, i8, i16, i32, u8, u32
-from tridep.kernels.vector cimport current_ops, mask_of, td_mix, td_ops, td_prefetch, td_rows
+from tridep.kernels.vector cimport current_ops, mask_of, td_mix, td_prefetch, td_rows
 
 cdef enum:  # what a class is to the learner
     ILLEGAL, WRONG, CORRECT
@@ -31,7 +35,6 @@ cdef class Chooser(Scratch):
     cdef KeyMaker maker
     cdef const i8[::1] quantised
     cdef f32[::1] exact, squares
-    cdef const td_ops* ops
     cdef td_rows rows
     cdef int classes
     cdef u32* keys
@@ -50,7 +53,7 @@ cdef class Chooser(Scratch):
             self.quantised = weights
         else:
             self.exact, self.squares = weights, squares
-        self.maker, self.classes, self.ops = maker, classes, current_ops()
+        self.maker, self.classes = maker, classes
         self.rate, self.threshold, self.seed = rate, int(dropout * 65536), seed
         self.keys = <u32*>self.reserve(0, maker.padded * sizeof(u32))
         self.sums = <i16*>self.reserve(1, width * sizeof(i16))
@@ -63,7 +66,7 @@ cdef class Chooser(Scratch):
         """The best class that is not `ILLEGAL`."""
         cdef int c, best = 0, peak = -(1 << 30)
         self.maker.make(words, roles, self.keys)
-        self.ops.sum_rows_i8(&self.quantised[0], &self.rows, self.sums)
+        current_ops().sum_rows_i8(&self.quantised[0], &self.rows, self.sums)
         for c in range(self.classes):
             if self.sums[c] > peak and self.verdicts[c] != ILLEGAL:
                 best, peak = c, self.sums[c]
@@ -78,7 +81,7 @@ cdef class Chooser(Scratch):
             td_prefetch(&self.exact[self.keys[t] & self.rows.mask])
             count += self.draw() >= self.threshold
         self.rows.count = count
-        self.ops.sum_rows_f32(&self.exact[0], &self.rows, self.scores)
+        current_ops().sum_rows_f32(&self.exact[0], &self.rows, self.scores)
 
     cdef inline u32 draw(self) noexcept nogil:
         """Sixteen random bits."""
@@ -113,35 +116,57 @@ cdef class Chooser(Scratch):
             if self.verdicts[c] == CORRECT:
                 slope -= self.scores[c] / correct
             self.scores[c] = 0 if -NEGLIGIBLE_GRADIENT < slope < NEGLIGIBLE_GRADIENT else slope
-        self.ops.update_rows(&self.exact[0], &self.squares[0], &self.rows, self.scores, self.rate)
+        current_ops().update_rows(
+            &self.exact[0], &self.squares[0], &self.rows, self.scores, self.rate
+        )
 
 
-def parse(Chooser moves, Chooser labels, u32[:, ::1] atoms, const i32[::1] offsets):
-    """The heads and labels of all the words. `labels` may be None; its class c is label c + 1."""
-    result = np.empty(atoms.shape[0], np.int32), np.empty(atoms.shape[0], np.int32)
-    cdef i32[::1] heads = result[0], chosen = result[1]
-    cdef Configuration state = Configuration()
-    cdef bint is_labelled = labels is not None
-    cdef i32 roles[ROLE_COUNT]
-    cdef Py_ssize_t sentence, row
-    cdef int move, label, word
-    with nogil:
-        for sentence in range(offsets.shape[0] - 1):
-            row = offsets[sentence]
-            state.start(&atoms[row, 0], offsets[sentence + 1] - offsets[sentence], atoms.shape[1])
-            while not state.is_final():
-                for move in range(MOVES):
-                    moves.verdicts[move] = WRONG if state.allows(move) else ILLEGAL
-                state.find_roles(roles)
-                move, label = moves.predict(state.words, roles), 0
-                if is_labelled and move >= LEFT and state.head_by(move):
-                    state.find_arc_roles(move, roles)
-                    label = labels.predict(state.words, roles) + 1
-                state.apply(move, label)
-            for word in range(state.words.count):
-                heads[row + word] = state.tokens[word + 1].head
-                chosen[row + word] = state.tokens[word + 1].label
-    return result
+@cython.final
+cdef class Transitions(Stage):
+    """Finds heads and labels. `labels` may be None; its class c is label c + 1."""
+
+    cdef Chooser moves, labels
+    cdef Configuration state
+    cdef bint backward
+
+    def __init__(self, Chooser moves not None, Chooser labels, bint backward):
+        self.moves, self.labels, self.backward = moves, labels, backward
+        self.state = Configuration()
+
+    cdef int apply(self, Words words) except -1 nogil:
+        cdef int stride = words.stride + STATE_COLUMNS, word, head
+        cdef u32* atoms = <u32*>self.reserve(0, words.count * stride * sizeof(u32))
+        cdef u32* row
+        for word in range(1, words.count + 1):
+            row = row_of(words, self.as_read(word, words.count))
+            memcpy(atoms + (word - 1) * stride, row, words.stride * sizeof(u32))
+        self.state.start(atoms, words.count, stride)
+        while not self.state.is_final():
+            self.step()
+        for word in range(1, words.count + 1):
+            row, head = row_of(words, self.as_read(word, words.count)), self.state.tokens[word].head
+            row[FOUND_HEAD] = self.as_read(head, words.count) if head else 0
+            row[FOUND_LABEL] = self.state.tokens[word].label
+        return 0
+
+    cdef inline int as_read(self, int word, int count) noexcept nogil:
+        return count + 1 - word if self.backward else word
+
+    cdef inline void step(self) noexcept nogil:
+        cdef i32 roles[ROLE_COUNT]
+        cdef int option, move = 0, label = 0, choices = 0
+        for option in range(MOVES):
+            self.moves.verdicts[option] = ILLEGAL
+            if self.state.allows(option):
+                self.moves.verdicts[option], move = WRONG, option
+                choices += 1
+        self.state.find_roles(roles)
+        if choices > 1:
+            move = self.moves.predict(self.state.words, roles)
+        if self.labels is not None and move >= LEFT and self.state.head_by(move):
+            self.state.find_arc_roles(move, roles)
+            label = self.labels.predict(self.state.words, roles) + 1
+        self.state.apply(move, label)
 
 
 def learn(

@@ -46,19 +46,3 @@ class Analyzer(ABC):
 
     def offers(self, flag: str) -> bool:
         return False
-
-
-def carried_over(sentence: Sentence, **columns: object) -> Sentence:
-    """A new sentence with `columns`, and a copy of all that does not belong to the old tree."""
-    return Sentence(
-        sentence.forms[:],
-        misc=sentence.misc[:],
-        comments=sentence.comments[:],
-        multiword_tokens=sentence.multiword_tokens[:],
-        starts=sentence.starts and sentence.starts[:],
-        ends=sentence.ends and sentence.ends[:],
-        source=sentence.source,
-        line=sentence.line,
-        on_one_line=sentence.on_one_line,
-        **columns,  # type: ignore[arg-type]
-    )

@@ -8,6 +8,7 @@ from tridep.arrays import F32, I32
 from tridep.errors import require
 from tridep.features.batch import Batch
 from tridep.kernels.graph import Decoder
+from tridep.kernels.stages import Stage
 from tridep.pipeline.graph_parser import Candidates, GraphParser
 from tridep.pipeline.network import Network
 from tridep.pipeline.parser import ROOT_LABEL, Trees
@@ -34,7 +35,7 @@ class Blend:
         logits = self.network.arc_logits(vectors, batch, candidates)
         scores = parser.prior * candidates.scores + self.arcs * logits
         scored = candidates._replace(scores=scores)
-        return Decoder(parser.parts.scorer(), batch.atoms, batch.offsets, scored, 1.0)
+        return Decoder(parser.parts.scorer(), 1.0).open(batch.atoms, batch.offsets, scored)
 
     def label(self, parser: GraphParser, batch: Batch, vectors: F32, heads: I32) -> I32:
         if parser.label_count == 1:
@@ -58,6 +59,9 @@ class BlendedParser(GraphParser):
     def __post_init__(self) -> None:
         super().__post_init__()
         self.blend.check(self)
+
+    def stages(self) -> tuple[Stage, ...]:
+        return ()
 
     def decoder(self, batch: Batch, candidates: Candidates) -> Decoder:
         return self.blend.decoder(self, batch, self.blend.network.read(batch), candidates)

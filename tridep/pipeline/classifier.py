@@ -6,7 +6,8 @@ import numpy as np
 
 from tridep.arrays import I8, I16, I32, U32
 from tridep.errors import require
-from tridep.kernels.classifier import sum_rows
+from tridep.kernels.classifier import Judge, sum_rows
+from tridep.kernels.keys import KeyMaker
 from tridep.pipeline.checks import require_indices, require_table
 
 ROW_BLOCK = 16
@@ -40,12 +41,13 @@ class Classifier:
     def __len__(self) -> int:
         return len(self.columns)
 
+    def judge(self, maker: KeyMaker) -> Judge:
+        """One thread's view, given the compiled templates."""
+        return Judge(maker, self.weights, self.columns)
+
     def scores(self, keys: U32) -> I16:
         """One row for each example. Columns past the classes are padding."""
         sums = sum_rows(self.weights, keys, row_width(len(self)))
         if not self._in_order:
             sums[:, : len(self)] = sums[:, self.columns]
         return sums
-
-    def best(self, keys: U32) -> np.ndarray:
-        return self.scores(keys)[:, : len(self)].argmax(axis=1)

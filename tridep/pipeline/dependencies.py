@@ -2,41 +2,42 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
 from tridep.arrays import I32
 from tridep.errors import require
 from tridep.features.batch import Batch
+from tridep.kernels.columns import annotated, carried_over, column, fill, has_values, pick
+from tridep.kernels.editing import Editing
+from tridep.kernels.stages import Stage
 from tridep.pipeline.alternatives import k_best_trees
-from tridep.pipeline.analyzer import Analyzer, Request, carried_over
+from tridep.pipeline.analyzer import Analyzer, Request
 from tridep.pipeline.checks import require_cells
 from tridep.pipeline.confidence import confidences
 from tridep.pipeline.given import given_heads, keep_labels
 from tridep.pipeline.graph_parser import GraphParser
 from tridep.pipeline.lemmatizer import Lemmatizer
 from tridep.pipeline.lexicon import Lexicon
-from tridep.pipeline.parser import ROOT_LABEL, Parser
-from tridep.pipeline.tagger import Tagger, fill
+from tridep.pipeline.parser import ROOT_LABEL, Parser, Trees
+from tridep.pipeline.tagger import Tagger
 from tridep.pipeline.tagset import Tags
 from tridep.sentence import BLANK, Sentence
 
-
-def column(sentences: Sequence[Sentence], name: str) -> list[str]:
-    """One column for all the words of `sentences`."""
-    values: list[str] = []
-    for sentence in sentences:
-        values += getattr(sentence, name)
-    return values
+LONGEST_KEPT = 200  # words of a sentence; the memory for a longer one is given back
 
 
 def tags_of(sentences: Sequence[Sentence]) -> Tags:
     return Tags(*(column(sentences, name) for name in Tags._fields))
 
 
-def _has_values(values: list[str]) -> bool:
-    return values.count(BLANK) < len(values)
+class Crew(NamedTuple):
+    """The stages of one thread. To make them takes longer than to parse a short sentence."""
+
+    tagging: tuple[Stage, ...]
+    editing: tuple[Editing, ...]  # one, if the model has lemmas
+    parsing: tuple[Stage, ...]
 
 
 @dataclass
@@ -48,13 +49,13 @@ class DependencyAnalyzer(Analyzer):
     lemmatizer: Lemmatizer | None
     parser: Parser
     labels: list[str]
-    _labels: np.ndarray = field(init=False)
+    _idle: list[Crew] = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
         require_cells(self.labels, "a label")
         fits = self.parser.label_count == len(self.labels) == len(set(self.labels))
         require(fits, "the parser does not fit its labels")
-        self._labels = np.array(self.labels, object)
+        self._idle = []
 
     def offers(self, flag: str) -> bool:
         return isinstance(self.parser, GraphParser) and (
@@ -64,38 +65,27 @@ class DependencyAnalyzer(Analyzer):
     def knows(self, form: str) -> bool:
         return bool(self.lexicon.encode([form], [1])["ambiguity"][0])
 
-    def tag(self, sentences: Sequence[Sentence], retag: bool) -> tuple[list[str], Batch, Tags]:
-        forms = column(sentences, "forms")
-        batch = self.lexicon.encode(forms, [len(sentence.forms) for sentence in sentences])
-        given = None if retag else tags_of(sentences)
-        is_tagged = given is not None and any(map(_has_values, given))
-        return forms, batch, self.tagger.tag(batch, given if is_tagged else None)
+    def tag(self, sentences: Sequence[Sentence], retag: bool) -> Batch:
+        """The batch as the parser sees it."""
+        batch = Batch.spell(column(sentences, "forms"), map(len, sentences))
+        self._tag_then((), self._hire(), batch, sentences, retag)
+        return batch
 
     def analyze(self, sentences: Sequence[Sentence], request: Request) -> list[Sentence]:
-        forms, batch, (upos, xpos, feats) = self.tag(sentences, request.retag)
-        lemmas = (
-            self.lemmatizer.lemmatize(forms, batch) if self.lemmatizer else [BLANK] * len(forms)
-        )
-        if not request.retag and _has_values(given_lemmas := column(sentences, "lemmas")):
-            lemmas = fill(given_lemmas, lemmas)
+        forms, lengths = column(sentences, "forms"), [len(each.forms) for each in sentences]
+        batch, crew = Batch.spell(forms, lengths), self._hire()
+        parsing = () if request.keep_heads else crew.parsing
+        tags = self._tag_then(crew.editing + parsing, crew, batch, sentences, request.retag)
+        lemmas = crew.editing[0].lemmas(forms) if crew.editing else [BLANK] * len(forms)
+        if max(lengths) <= LONGEST_KEPT:
+            self._idle.append(crew)
+        if not request.retag and has_values(sentences, ("lemmas",)):
+            lemmas = fill(column(sentences, "lemmas"), lemmas)
         given = given_heads(sentences) if request.keep_heads else None
-        if isinstance(self.parser, GraphParser):
-            trees = self.parser.parse(batch, given)
-        else:
-            trees = self.parser.parse(batch)
-        heads, deprels = trees.heads.tolist(), self._labels[trees.labels].tolist()
-        results = [
-            carried_over(
-                sentence,
-                lemmas=lemmas[a:b],
-                upos=upos[a:b],
-                xpos=xpos[a:b],
-                feats=feats[a:b],
-                heads=heads[a:b],
-                deprels=deprels[a:b],
-            )
-            for sentence, (a, b) in zip(sentences, pairwise(batch.offsets.tolist()))
-        ]
+        if not parsing:
+            batch["found_head"][:], batch["found_label"][:] = self._parse(batch, given)
+        heads, deprels = batch["found_head"].tolist(), pick(self.labels, batch["found_label"])
+        results = annotated(sentences, lemmas, *tags, heads, deprels)
         if not request.extras():
             return results
         extended = []
@@ -103,6 +93,37 @@ class DependencyAnalyzer(Analyzer):
             own = None if given is None else given[batch.span(i)]
             extended += self._extras(sentence, result, batch.take(np.array([i])), own, request)
         return extended
+
+    def _hire(self) -> Crew:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            editing = (self.lemmatizer.stage(),) if self.lemmatizer else ()
+            return Crew((self.lexicon.stage(), self.tagger.stage()), editing, self.parser.stages())
+
+    def _tag_then(
+        self,
+        later: tuple[Stage, ...],
+        crew: Crew,
+        batch: Batch,
+        sentences: Sequence[Sentence],
+        retag: bool,
+    ) -> Tags:
+        """Tag the batch, and run the `later` stages: in one call, unless the input has tags."""
+        if retag or not has_values(sentences, Tags._fields):
+            batch.run(*crew.tagging, *later)
+            return self.tagger.tagset.spell_out(batch)
+        given = tags_of(sentences)
+        self.tagger.bind(batch, given)
+        batch.run(*crew.tagging)
+        tags = self.tagger.complete(batch, given)
+        batch.run(*later)
+        return tags
+
+    def _parse(self, batch: Batch, given: I32 | None) -> Trees:
+        if isinstance(self.parser, GraphParser):
+            return self.parser.parse(batch, given)
+        return self.parser.parse(batch)
 
     def _extras(
         self,
@@ -135,7 +156,7 @@ class DependencyAnalyzer(Analyzer):
     ) -> Sentence:
         assert isinstance(self.parser, GraphParser)
         lists = {name: getattr(result, name)[:] for name in ("lemmas", *Tags._fields)}
-        deprels = self._labels[self.parser.label(batch, heads)].tolist()
+        deprels = pick(self.labels, self.parser.label(batch, heads).view(np.uint32))
         other = carried_over(result, heads=heads.tolist(), deprels=deprels, **lists)
         return replace(other, score=round(score, 4), rank=rank)
 

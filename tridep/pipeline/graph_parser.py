@@ -7,9 +7,10 @@ from tridep.arrays import F32, I16, I32
 from tridep.errors import require
 from tridep.features.batch import Batch
 from tridep.features.templates import PartTemplates
-from tridep.kernels.graph import Decoder
-from tridep.kernels.pruning import prune
+from tridep.kernels.graph import Attaching, Decoder
+from tridep.kernels.pruning import Pruning
 from tridep.kernels.scorer import Scorer
+from tridep.kernels.stages import Stage
 from tridep.pipeline.checks import require_table
 from tridep.pipeline.labeller import Labeller
 from tridep.pipeline.parser import Parser, Trees
@@ -57,12 +58,12 @@ class Pruner:
     def __post_init__(self) -> None:
         require(0 < self.most <= MOST_HEADS and 0 <= self.margin < 1e6, "the pruner is malformed")
 
+    def pruning(self) -> Pruning:
+        return Pruning(self.parts.scorer(), self.most, self.margin)
+
     def prune(self, batch: Batch, given: I32 | None = None, extra: I32 | None = None) -> Candidates:
         """`given` heads are binding where not -1, and hold no cycle and at most one root."""
-        scorer = self.parts.scorer()
-        return Candidates(
-            *prune(scorer, batch.atoms, batch.offsets, self.most, self.margin, given, extra)
-        )
+        return Candidates(*self.pruning().prune(batch.atoms, batch.offsets, given, extra))
 
 
 @dataclass
@@ -85,8 +86,12 @@ class GraphParser(Parser):
     def label_count(self) -> int:
         return self.labeller.label_count
 
+    def stages(self) -> tuple[Stage, ...]:
+        decoder = Decoder(self.parts.scorer(), self.prior)
+        return Attaching(self.pruner.pruning(), decoder), *self.labeller.stages()
+
     def decoder(self, batch: Batch, candidates: Candidates) -> Decoder:
-        return Decoder(self.parts.scorer(), batch.atoms, batch.offsets, candidates, self.prior)
+        return Decoder(self.parts.scorer(), self.prior).open(batch.atoms, batch.offsets, candidates)
 
     def label(self, batch: Batch, heads: I32) -> I32:
         return self.labeller.label(batch, heads)

@@ -5,16 +5,17 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tridep.arrays import F32, I32, U32
-from tridep.features.batch import COLUMN, Batch
+from tridep.features.batch import Batch
 from tridep.features.templates import compile_keys
 from tridep.kernels.keys import KeyMaker
-from tridep.kernels.relatives import ROLES, TREE_ATOMS, find_relatives
+from tridep.kernels.relatives import ROLES, Labelling, find_relatives
+from tridep.kernels.stages import Stage
 from tridep.pipeline.classifier import Classifier
-from tridep.pipeline.parser import ROOT_LABEL
+from tridep.pipeline.parser import ROOT_LABEL, found_trees
 
 
 def label_keys(maker: KeyMaker, batch: Batch, heads: I32) -> U32:
-    roles = find_relatives(batch.atoms, batch.offsets, heads, COLUMN[TREE_ATOMS[0]])
+    roles = find_relatives(batch.atoms, batch.offsets, heads)
     return maker.keys(batch.atoms, batch.offsets, roles)
 
 
@@ -38,8 +39,11 @@ class Labeller:
         scores = self.classifier.scores(label_keys(self._maker, batch, heads))
         return scores[:, : len(self.classifier)] * np.float32(self.classifier.scale)
 
+    def stages(self) -> tuple[Stage, ...]:
+        return () if self.classifier is None else (Labelling(self.classifier.judge(self._maker)),)
+
     def label(self, batch: Batch, heads: I32) -> I32:
-        if self.classifier is None:
-            return np.full_like(heads, ROOT_LABEL)
-        labels = self.classifier.best(label_keys(self._maker, batch, heads)) + 1
-        return np.where(heads == 0, ROOT_LABEL, labels).astype(np.int32)
+        batch = batch.copy()
+        batch["found_head"][:], batch["found_label"][:] = heads, ROOT_LABEL
+        batch.run(*self.stages())
+        return found_trees(batch).labels

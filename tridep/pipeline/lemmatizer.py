@@ -3,9 +3,8 @@
 from dataclasses import dataclass, field
 
 from tridep.errors import require
-from tridep.features.batch import Batch
 from tridep.features.templates import compile_keys
-from tridep.kernels.editing import edit_words
+from tridep.kernels.editing import Editing
 from tridep.kernels.keys import KeyMaker
 from tridep.pipeline.checks import require_indices, require_writable
 from tridep.pipeline.key_map import KeyMap
@@ -28,6 +27,5 @@ class Lemmatizer:
         self._maker = compile_keys(self.templates)
         self._rules = list(map(tuple, self.rules))
 
-    def lemmatize(self, forms: list[str], batch: Batch) -> list[str]:
-        keys = self._maker.keys(batch.atoms, batch.offsets)
-        return edit_words(forms, keys, self.choices.index, self.choices.values, self._rules)
+    def stage(self) -> Editing:
+        return Editing(self._maker, self.choices.index, self.choices.values, self._rules)

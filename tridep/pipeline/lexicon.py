@@ -7,10 +7,10 @@ import numpy as np
 
 from tridep.arrays import U32
 from tridep.errors import require
-from tridep.features.batch import LEXICON_ATOMS, Batch, columns
+from tridep.features.batch import Batch
+from tridep.kernels.atoms import LEXICON_ATOMS
 from tridep.kernels.hashing import KeyIndex
-
-_COLUMNS = columns(LEXICON_ATOMS)
+from tridep.kernels.tagging import LookUp
 
 
 @dataclass
@@ -30,11 +30,14 @@ class Lexicon:
         shape = (*self.keys.shape, len(LEXICON_ATOMS))
         require(self.keys.ndim == 1 and self.entries.shape == shape, "the lexicon is malformed")
         self.index = KeyIndex(self.keys)
-        self._atoms = np.concatenate([self.entries, np.zeros((1, shape[1]), np.uint32)])
-        self._atoms[:-1, 0] *= self.keys
+        self._atoms = np.concatenate([np.zeros((1, shape[1]), np.uint32), self.entries])
+        self._atoms[1:, 0] *= self.keys
+
+    def stage(self) -> LookUp:
+        return LookUp(self.index, self._atoms)
 
     def look_up(self, batch: Batch) -> None:
-        batch.atoms[:, _COLUMNS] = self._atoms.take(self.index.find(batch["lower"]), axis=0)
+        batch.run(self.stage())
 
     def encode(self, forms: list[str], lengths: Iterable[int]) -> Batch:
         batch = Batch.spell(forms, lengths)

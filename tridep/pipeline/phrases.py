@@ -4,7 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tridep.constituency.parser import PhraseParser
-from tridep.pipeline.analyzer import Analyzer, Request, carried_over
+from tridep.kernels.columns import carried_over
+from tridep.pipeline.analyzer import Analyzer, Request
 from tridep.sentence import Sentence
 from tridep.tree import Tree
 
@@ -20,9 +21,8 @@ class PhraseAnalyzer(Analyzer):
         results = []
         for sentence, tree in zip(sentences, self.parser.parse(sentences, request.retag)):
             tags, lemmas = tree.tags(), [] if request.retag else sentence.lemmas[:]
-            results.append(
-                carried_over(sentence, lemmas=lemmas, upos=tags, xpos=tags[:], tree=tree)
-            )
+            results.append(carried_over(sentence, lemmas=lemmas, upos=tags, xpos=tags[:]))
+            results[-1].tree = tree
         return results
 
     def join(self, whole: Sentence, pieces: list[Sentence]) -> None:

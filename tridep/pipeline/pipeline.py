@@ -7,7 +7,8 @@ from typing import Any
 
 from tridep import limits
 from tridep.errors import require, warn
-from tridep.pipeline.analyzer import Analyzer, Request, carried_over
+from tridep.kernels.columns import carried_over
+from tridep.pipeline.analyzer import Analyzer, Request
 from tridep.pipeline.given import keep_tree
 from tridep.pipeline.tokenizer import Tokenizer
 from tridep.sentence import Passage, Sentence, locate

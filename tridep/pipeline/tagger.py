@@ -2,25 +2,15 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from tridep.arrays import I16, I32
 from tridep.errors import require, warn
 from tridep.features.batch import Batch
 from tridep.features.templates import compile_keys
-from tridep.kernels.classifier import best_combinations
+from tridep.kernels.columns import fill, fill_feats, write_classes
 from tridep.kernels.keys import KeyMaker
+from tridep.kernels.tagging import MOST_PASSES, Tagging
 from tridep.pipeline.classifier import Classifier
 from tridep.pipeline.tagset import Tags, Tagset
 from tridep.sentence import BLANK
-
-CERTAIN = np.iinfo(np.int16).max
-
-
-def choose(tagset: Tagset, scores: I16, doubt: float) -> tuple[I32, I32]:
-    """The best combinations, and the atom `rival`: the next UPOS, if it is within `doubt`."""
-    best = best_combinations(scores, tagset.groups, tagset.combinations, tagset.starts)
-    return best[:, 0], (best[:, 1] + 1) * (best[:, 2] < doubt)
 
 
 @dataclass
@@ -36,51 +26,33 @@ class Tagger:
     def __post_init__(self) -> None:
         sizes = {len(classifier) for classifier in self.passes}
         require(sizes == {self.tagset.groups[-1]}, "the tagger does not fit its tags")
-        require(len(self.passes) == len(self.doubts) <= 8, "the tagger's passes are malformed")
+        fits = len(self.passes) == len(self.doubts) <= MOST_PASSES
+        require(fits, "the tagger's passes are malformed")
         self._makers = [compile_keys(classifier.templates) for classifier in self.passes]
         self._known_xpos = set(self.tagset.xpos)
 
-    def tag(self, batch: Batch, given: Tags | None = None) -> Tags:
-        """Tag the batch, writing its atoms. The `given` tags are kept where they are not blank."""
-        if given is None:
-            return self.tagset.spell_out(batch, self.predict(batch))
+    def stage(self) -> Tagging:
+        judges = map(Classifier.judge, self.passes, self._makers)
+        doubts = (doubt / each.scale for doubt, each in zip(self.doubts, self.passes))
+        return Tagging(self.tagset.table, judges, doubts)
+
+    def predict(self, batch: Batch) -> None:
+        """Write the atoms of each word's tags."""
+        batch.run(self.stage())
+
+    def bind(self, batch: Batch, given: Tags) -> None:
+        """Make the tagger choose the `given` UPOS and XPOS, where it has them."""
         self._warn_of_strange(given)
-        bound = [
-            (row, classes[tag])
-            for column, classes in zip(given, (self.tagset.upos_class, self.tagset.xpos_class))
-            for row, tag in enumerate(column)
-            if tag != BLANK and tag in classes
-        ]
-        predicted = self.tagset.spell_out(batch, self.predict(batch, bound))
-        # In a sentence with FEATS, a blank beside a UPOS means that the word has none.
-        spans = map(batch.span, range(len(batch)))
-        has_feats = np.repeat([set(given.feats[s]) != {BLANK} for s in spans], batch.lengths)
-        tags = Tags(
-            fill(given.upos, predicted.upos),
-            fill(given.xpos, predicted.xpos),
-            [
-                old if old != BLANK or (settled and upos != BLANK) else new
-                for old, new, upos, settled in zip(
-                    given.feats, predicted.feats, given.upos, has_feats.tolist()
-                )
-            ],
-        )
+        write_classes(given.upos, self.tagset.upos_class, batch["given_upos"])
+        write_classes(given.xpos, self.tagset.xpos_class, batch["given_xpos"])
+
+    def complete(self, batch: Batch, given: Tags) -> Tags:
+        """The `given` tags, with blanks filled from the tagged batch, whose atoms then follow."""
+        found = self.tagset.spell_out(batch)
+        feats = fill_feats(given.feats, given.upos, found.feats, batch.offsets)
+        tags = Tags(fill(given.upos, found.upos), fill(given.xpos, found.xpos), feats)
         self.tagset.mark_tags(batch, tags)
         return tags
-
-    def predict(self, batch: Batch, bound: list[tuple[int, int]] | None = None) -> I32:
-        """Each word's combination. `bound` lists (row, class) pairs that must be chosen."""
-        earlier = None
-        for classifier, maker, doubt in zip(self.passes, self._makers, self.doubts):
-            scores = classifier.scores(maker.keys(batch.atoms, batch.offsets))
-            if earlier is not None:
-                scores += earlier
-            earlier = scores
-            if bound:
-                scores[tuple(zip(*bound))] = CERTAIN
-            combinations, batch["rival"][:] = choose(self.tagset, scores, doubt / classifier.scale)
-            self.tagset.mark_combinations(batch, combinations)
-        return combinations
 
     def _warn_of_strange(self, given: Tags) -> None:
         known = (self.tagset.upos_class.keys(), self._known_xpos)
@@ -94,7 +66,3 @@ class Tagger:
                     "badly. Pass --retag to use the model's own tags."
                 )
                 return
-
-
-def fill(given: list[str], predicted: list[str]) -> list[str]:
-    return [new if old == BLANK else old for old, new in zip(given, predicted)]

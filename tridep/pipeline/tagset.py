@@ -5,16 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tridep.arrays import I32, U32
+from tridep.arrays import I16, I32, U32
 from tridep.errors import require
-from tridep.features.batch import TAG_ATOMS, Batch, columns
+from tridep.features.batch import COLUMN, Batch
+from tridep.kernels.atoms import CONJUNCTION_FLAG, TAG_ATOMS, VERB_FLAG
+from tridep.kernels.columns import number_rows, pick
 from tridep.kernels.hashing import hash_text
-from tridep.kernels.scorer import CONJUNCTION, VERB
+from tridep.kernels.tagging import TagTable
 from tridep.pipeline.checks import require_cells, require_indices
 from tridep.pipeline.key_map import KeyMap
 from tridep.sentence import BLANK
 
-_COLUMNS = columns(TAG_ATOMS)
+_COLUMNS = slice(COLUMN[TAG_ATOMS[0]], COLUMN[TAG_ATOMS[-1]] + 1)
+REMEMBERED_BUNDLES = 10_000
 _ATTRIBUTES = {
     "case": ("case",),
     "agreement": ("number", "gender", "nounclass"),
@@ -33,6 +36,7 @@ class Tags(NamedTuple):
 
 
 def exception_keys(batch: Batch, combinations: I32) -> U32:
+    """As `exception_key` in the kernel."""
     return batch["lower"] + combinations.astype(np.uint32) * np.uint32(0x9E3779B1)
 
 
@@ -54,12 +58,12 @@ class Tagset:
     usual: I32
     exceptions: KeyMap
     groups: I32 = field(init=False)  # where each decision's classes start
-    starts: I32 = field(init=False)  # where each UPOS's combinations start
+    table: TagTable = field(init=False)
     upos_class: dict[str, int] = field(init=False)
     xpos_class: dict[str, int] = field(init=False)
     filled: list[bool] = field(init=False)  # which of the three columns the treebank fills
-    _strings: list[np.ndarray] = field(init=False)
     _atoms: U32 = field(init=False)
+    _remembered: dict[tuple[str, ...], list[int]] = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
         bundles = (self.upos, self.xpos, self.feats)
@@ -75,32 +79,40 @@ class Tagset:
         require(inside.all() and (np.diff(first) >= 0).all(), "a tag's class is out of place")
         require_indices(self.usual, len(self.upos), "a tag")
         require_indices(self.exceptions.values, len(self.upos), "a tag")
-        self.starts = np.searchsorted(first, np.arange(self.groups[1] + 1)).astype(np.int32)
         self.upos_class = {tag: c for c, tag in enumerate(self.decisions[0])}
         self.xpos_class = {tag: c for c, tag in enumerate(self.decisions[1], int(self.groups[1]))}
         self.filled = [column.count(BLANK) < len(column) for column in bundles]
-        self._strings = [np.array(column, object) for column in bundles]
-        usual = zip(*(column[self.usual] for column in self._strings))
-        self._atoms = np.array([self._atoms_of(*bundle) for bundle in usual], np.uint32)
+        usual = [self._atoms_of(*(each[b] for each in bundles)) for b in self.usual.tolist()]
+        self._atoms, self._remembered = np.array(usual, np.uint32), {}
+        starts = np.searchsorted(first, np.arange(self.groups[1] + 1)).astype(np.int32)
+        bundling = self.usual, self.exceptions.index, self.exceptions.values
+        self.table = TagTable(self.groups, self.combinations, starts, self._atoms, *bundling)
 
-    def spell_out(self, batch: Batch, combinations: I32) -> Tags:
-        bundles = self.usual[combinations]
-        if self.exceptions.keys.size:
-            exceptional = self.exceptions.get(exception_keys(batch, combinations))
-            bundles = np.where(exceptional < 0, bundles, exceptional)
-        return Tags(*(column[bundles].tolist() for column in self._strings))
+    def choose(self, batch: Batch, scores: I16, doubt: float) -> None:
+        """Tag the batch by these scores, as a pass of the tagger does."""
+        self.table.choose(batch.atoms, scores, doubt)
+
+    def spell_out(self, batch: Batch) -> Tags:
+        """The tags of a tagged batch."""
+        bundles = batch["bundle"]
+        return Tags(pick(self.upos, bundles), pick(self.xpos, bundles), pick(self.feats, bundles))
 
     def mark_combinations(self, batch: Batch, combinations: I32) -> None:
-        _mark(batch, self._atoms.take(combinations, axis=0))
+        batch.atoms[:, _COLUMNS] = self._atoms.take(combinations, axis=0)
 
     def mark_tags(self, batch: Batch, tags: Tags) -> None:
         """Write the atoms of any tags, also of those that the treebank lacks."""
-        distinct: dict[tuple[str, ...], int] = {}
-        rows = [distinct.setdefault(bundle, len(distinct)) for bundle in zip(*tags)]
-        _mark(batch, np.array([self._atoms_of(*bundle) for bundle in distinct], np.uint32)[rows])
+        distinct, rows = number_rows(tags)
+        atoms = [self._remembered.get(bundle) or self._remember(bundle) for bundle in distinct]
+        batch.atoms[:, _COLUMNS] = np.array(atoms, np.uint32).take(rows, axis=0)
+
+    def _remember(self, bundle: tuple[str, ...]) -> list[int]:
+        if len(self._remembered) >= REMEMBERED_BUNDLES:
+            self._remembered.clear()
+        return self._remembered.setdefault(bundle, self._atoms_of(*bundle))
 
     def _atoms_of(self, upos: str, xpos: str, feats: str) -> list[int]:
-        """`tag_class`, then `TAG_ATOMS`. A column that training never saw is ignored."""
+        """The `TAG_ATOMS`. A column that training never saw is ignored."""
         xpos = xpos if xpos in self.xpos_class else BLANK
         feats = feats if self.filled[2] else BLANK
         if self.filled[0]:
@@ -113,11 +125,7 @@ class Tagset:
             for atom, names in _ATTRIBUTES.items()
         }
         fine = f"{upos} {xpos} {joined['case']} {values.get('verbform', '')}"
-        tag_class |= VERB * upos.startswith("V") | CONJUNCTION * upos.startswith(("CC", "CONJ"))
+        tag_class |= VERB_FLAG * upos.startswith("V")
+        tag_class |= CONJUNCTION_FLAG * upos.startswith(("CC", "CONJ"))
         texts = (upos, xpos, fine, f"{upos} {feats}", *joined.values())
         return [tag_class, *map(hash_text, texts)]
-
-
-def _mark(batch: Batch, atoms: U32) -> None:
-    batch["tag_class"][:] = atoms[:, 0]
-    batch.atoms[:, _COLUMNS] = atoms[:, 1:]

@@ -14,9 +14,10 @@ from sklearn.utils.extmath import randomized_svd
 from threadpoolctl import threadpool_limits
 
 from tridep.arrays import F32, F64, I32, U32
-from tridep.features.batch import LEXICON_ATOMS, Batch
+from tridep.features.batch import Batch
+from tridep.kernels.atoms import LEXICON_ATOMS
+from tridep.kernels.columns import column
 from tridep.kernels.hashing import KeyIndex
-from tridep.pipeline.dependencies import column
 from tridep.pipeline.lexicon import Lexicon
 from tridep.progress import Progress
 from tridep.sentence import Sentence

@@ -8,7 +8,8 @@ import numpy as np
 
 from tridep.arrays import I32
 from tridep.features.batch import Batch
-from tridep.pipeline.dependencies import DependencyAnalyzer, column, tags_of
+from tridep.kernels.columns import column
+from tridep.pipeline.dependencies import DependencyAnalyzer, tags_of
 from tridep.pipeline.graph_parser import GraphParser
 from tridep.pipeline.lemmatizer import Lemmatizer
 from tridep.pipeline.lexicon import Lexicon

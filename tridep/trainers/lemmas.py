@@ -7,7 +7,7 @@ import numpy as np
 from tridep.features.batch import Batch
 from tridep.features.templates import compile_keys
 from tridep.features.tokenizing import LEMMAS
-from tridep.kernels.editing import edit_words
+from tridep.kernels.editing import Editing
 from tridep.pipeline.key_map import KeyMap
 from tridep.pipeline.lemmatizer import Lemmatizer
 from tridep.sentence import BLANK
@@ -30,14 +30,16 @@ def train_lemmatizer(
     }
     rules = np.array([rule_of[pair] for pair in pairs], np.int32)
     templates = start.templates if start else LEMMAS
-    keys = compile_keys(templates).keys(batch.atoms, batch.offsets)[known]
+    maker = compile_keys(templates)
+    keys = maker.keys(batch.atoms, batch.offsets)[known]
     # One word for each form and tags, so that a frequent word does not speak for its ending.
     _, types, _ = commonest(keys[:, 0], rules)
     keys, rules = keys[types], rules[types]
     words, right = map(list, zip(*(pairs[i] for i in types)))
     choices = start.choices if start else KeyMap(np.empty(0, np.uint32), np.empty(0, np.int32))
     for level in reversed(range(len(templates))):
-        guesses = edit_words(words, keys[:, level:], choices.index, choices.values, list(index))
+        editing = Editing(maker, choices.index, choices.values, list(index))
+        guesses = editing.lemmas(words, keys[:, level:])
         wrong = np.array([guess != lemma for guess, lemma in zip(guesses, right)])
         distinct, _, chosen = commonest(keys[:, level], rules)
         mends = wrong & (rules == chosen[np.searchsorted(distinct, keys[:, level])])

@@ -3,7 +3,8 @@
 import numpy as np
 
 from tridep.arrays import I32, U32
-from tridep.features.batch import LEXICON_ATOMS, Batch
+from tridep.features.batch import Batch
+from tridep.kernels.atoms import LEXICON_ATOMS
 from tridep.pipeline.lexicon import Lexicon
 from tridep.trainers.examples import folds
 from tridep.trainers.tagsets import commonest
@@ -32,10 +33,10 @@ def learn_lexicon(batch: Batch, known: Lexicon | None, rows: np.ndarray | slice)
 
 def look_up_unseen(batch: Batch, known: Lexicon | None) -> None:
     """Give each word the tags that the other folds know of it, as for new text."""
-    fold_of = np.repeat(folds(len(batch), FOLDS), batch.lengths)
+    sentence_folds = folds(len(batch), FOLDS)
+    fold_of = np.repeat(sentence_folds, batch.lengths)
     for fold in np.unique(fold_of):
-        inside = fold_of == fold
-        part = Batch(batch.atoms[inside], batch.offsets)
+        inside, part = fold_of == fold, batch.take(sentence_folds == fold)
         learn_lexicon(batch, known, ~inside).look_up(part)
         batch.atoms[inside] = part.atoms
 

@@ -76,7 +76,7 @@ def _holds_up(
 
 
 def _right_words(model: DependencyAnalyzer, dev: list[Sentence], gold_tags: bool) -> list[int]:
-    _, batch, _ = model.tag(dev, retag=not gold_tags)
+    batch = model.tag(dev, retag=not gold_tags)
     gold = Examples.of(batch, dev, model.labels)
     trees = model.parser.parse(batch)
     right = (trees.heads == gold.heads) & (trees.labels == gold.labels)

@@ -83,7 +83,7 @@ def train_parts(
     random = run.random("svm")
     for epoch in range(options.epochs):
         batch = drop_words(examples.batch, WORD_DROPOUT, random)
-        decoder = Decoder(scorer, batch.atoms, batch.offsets, candidates)
+        decoder = Decoder(scorer).open(batch.atoms, batch.offsets, candidates)
         for sentence in random.permutation(len(batch)).tolist():
             checkpoint()
             words = batch.span(sentence)

@@ -9,7 +9,7 @@ from tridep.arrays import I32
 from tridep.features.batch import Batch
 from tridep.features.templates import compile_keys
 from tridep.pipeline.classifier import Classifier
-from tridep.pipeline.tagger import Tagger, choose
+from tridep.pipeline.tagger import Tagger
 from tridep.pipeline.tagset import Tagset
 from tridep.progress import Progress
 from tridep.trainers.examples import Run, folds
@@ -45,8 +45,7 @@ def train_tagger(
         passes.append(whole)
         for rows, classifier in zip(held_out, partial_ones):
             scores[rows] += classifier.scores(keys[rows])[:, : len(classifier)]
-        predicted, batch["rival"][:] = choose(tagset, scores, doubts[number] / whole.scale)
-        tagset.mark_combinations(batch, predicted)
+        tagset.choose(batch, scores, doubts[number] / whole.scale)
     run.report(Progress("tagger", len(templates), len(templates)))
     return Tagger(tagset, passes, doubts)
 
@@ -64,8 +63,7 @@ def retrain_tagger(tagger: Tagger, batch: Batch, combinations: I32, run: Run) ->
             problem.fit(rows, replace(SCHEDULE, epochs=2), run.random(f"taught {number}"))
         )
         scores += passes[-1].scores(keys)[:, : len(old)]
-        predicted, batch["rival"][:] = choose(tagset, scores, doubt / old.scale)
-        tagset.mark_combinations(batch, predicted)
+        tagset.choose(batch, scores, doubt / old.scale)
     run.report(Progress("tagger", len(passes), len(passes)))
     return replace(tagger, passes=passes)
 

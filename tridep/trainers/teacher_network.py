@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tridep.arrays import F32, I32, U32
-from tridep.features.batch import COLUMNS, Batch
+from tridep.features.batch import Batch
 from tridep.features.templates import compile_keys, listed
+from tridep.kernels.atoms import COLUMNS
 from tridep.kernels.network import BLOCK, embed, product, softmax_gradient
 from tridep.pipeline.key_map import KeyMap
 from tridep.pipeline.network import Network, feature_rows

@@ -16,7 +16,6 @@ from tridep.pipeline.blended_parser import Blend
 from tridep.pipeline.graph_parser import GraphParser
 from tridep.pipeline.network import affine
 from tridep.pipeline.parser import Parser
-from tridep.pipeline.tagger import choose
 from tridep.pipeline.tagset import Tags
 from tridep.progress import Progress
 from tridep.sentence import Sentence
@@ -63,9 +62,8 @@ class Teacher:
             weight = np.float32(classifier.scale / len(tagger.passes))
             logits += weight * classifier.scores(keys)[:, :classes]
         scores = (logits / SCALE).astype(np.int16, order="C")
-        combinations, batch["rival"][:] = choose(tagger.tagset, scores, tagger.doubts[-1] / SCALE)
-        tagger.tagset.mark_combinations(batch, combinations)
-        return tagger.tagset.spell_out(batch, combinations)
+        tagger.tagset.choose(batch, scores, tagger.doubts[-1] / SCALE)
+        return tagger.tagset.spell_out(batch)
 
 
 def train_teacher(

@@ -10,10 +10,10 @@ from tridep.arrays import Mask
 from tridep.features.batch import Batch
 from tridep.features.templates import compile_keys
 from tridep.features.tokenizing import GAPS, TOKENS
+from tridep.kernels.columns import column
 from tridep.kernels.gaps import hash_tokens
 from tridep.kernels.hashing import KeyIndex
 from tridep.pipeline.characters import Characters
-from tridep.pipeline.dependencies import column
 from tridep.pipeline.key_map import KeyMap
 from tridep.pipeline.multiwords import Multiwords, plain
 from tridep.pipeline.segmenter import (

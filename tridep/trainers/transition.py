@@ -6,13 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from tridep.arrays import I32
+from tridep.arrays import I32, U32
 from tridep.errors import UsageError
 from tridep.features import transitions
+from tridep.features.batch import Batch
+from tridep.kernels.atoms import COLUMNS
+from tridep.kernels.configuration import STATE_ATOMS
 from tridep.kernels.transition import MOVE_CLASSES, Chooser, learn
 from tridep.pipeline.classifier import Classifier, row_width
 from tridep.pipeline.parser import UNKNOWN
-from tridep.pipeline.transition_parser import Reading, TransitionParser, compile_state_keys
+from tridep.pipeline.transition_parser import TransitionParser, compile_state_keys
 from tridep.progress import Progress
 from tridep.trainers.examples import Examples, Run, TrainingData
 from tridep.trainers.labelling import train_labeller
@@ -37,6 +40,29 @@ class Options:
     def __post_init__(self) -> None:
         if self.epochs < 1:
             raise UsageError("--epochs must be above 0.")
+
+
+class Reading:
+    """The order in which a parser reads the words of a batch. Each mapping is its own inverse."""
+
+    def __init__(self, batch: Batch, backward: bool) -> None:
+        self.rows: slice | np.ndarray = slice(None)
+        self._ends = None
+        if backward:
+            last_and_first = np.repeat(batch.offsets[:-1] + batch.offsets[1:] - 1, batch.lengths)
+            self.rows = last_and_first - np.arange(len(batch.atoms))
+            self._ends = np.repeat(batch.lengths + 1, batch.lengths)
+
+    def atoms(self, batch: Batch) -> U32:
+        """A copy, with room for the parser's state."""
+        atoms = np.empty((len(batch.atoms), len(COLUMNS) + len(STATE_ATOMS)), np.uint32)
+        atoms[:, : len(COLUMNS)] = batch.atoms[self.rows]
+        return atoms
+
+    def heads(self, heads: I32) -> I32:
+        if self._ends is None:
+            return heads
+        return np.where(heads > 0, self._ends - heads, heads)[self.rows]
 
 
 def train(data: TrainingData, options: Options, run: Run) -> TransitionParser:

@@ -1,0 +1,101 @@
+"""The loops over words that take sentences apart into columns, and put them together again."""
+
+import numpy as np
+
+from tridep.kernels.types cimport i32, u32
+from tridep.sentence import BLANK, Sentence
+
+cdef str blank = BLANK
+
+
+cdef inline bint is_blank(value) except -1:
+    if type(value) is str:
+        return value is blank or (len(<str>value) == 1 and (<str>value)[0] == "_")
+    return value == blank
+
+
+def column(sentences, str name):
+    """One column for all the words of `sentences`."""
+    cdef list values = []
+    for sentence in sentences:
+        values.extend(getattr(sentence, name))
+    return values
+
+
+def has_values(sentences, tuple names):
+    """Whether any of these columns holds more than blanks."""
+    for sentence in sentences:
+        for name in names:
+            for value in getattr(sentence, name):
+                if not is_blank(value):
+                    return True
+    return False
+
+
+def fill(list given, list found):
+    """`given`, with its blanks taken from `found`."""
+    return [new if is_blank(old) else old for old, new in zip(given, found)]
+
+
+def fill_feats(list given, list upos, list found, const i32[::1] offsets):
+    """`fill`, but in a sentence with FEATS, a blank beside a UPOS means that the word has none."""
+    cdef list feats = given[:]
+    cdef Py_ssize_t sentence, i
+    cdef bint has_feats
+    for sentence in range(offsets.shape[0] - 1):
+        has_feats = False
+        for i in range(offsets[sentence], offsets[sentence + 1]):
+            has_feats = has_feats or not is_blank(given[i])
+        for i in range(offsets[sentence], offsets[sentence + 1]):
+            if is_blank(given[i]) and (not has_feats or is_blank(upos[i])):
+                feats[i] = found[i]
+    return feats
+
+
+def write_classes(list tags, dict classes, u32[:] atoms):
+    """Write 1 + the class of each tag, or 0 if it is blank or has none."""
+    cdef Py_ssize_t i
+    for i in range(atoms.shape[0]):
+        atoms[i] = 0 if is_blank(tags[i]) else <int>classes.get(tags[i], -1) + 1
+
+
+def number_rows(columns):
+    """The distinct rows of `columns`, and the index among them of each row."""
+    cdef dict distinct = {}
+    numbers = np.empty(len(columns[0]), np.int32)
+    cdef i32[::1] rows = numbers
+    cdef Py_ssize_t i
+    for i, row in enumerate(zip(*columns)):
+        rows[i] = distinct.setdefault(row, len(distinct))
+    return list(distinct), numbers
+
+
+def pick(list values, const u32[:] indices):
+    return [values[indices[i]] for i in range(indices.shape[0])]
+
+
+cpdef carried_over(
+    sentence, lemmas=None, upos=None, xpos=None, feats=None, heads=None, deprels=None
+):
+    """A new sentence with these columns, and a copy of all that is no part of the old tree."""
+    new = Sentence(
+        sentence.forms[:], lemmas, upos, xpos, feats, heads, deprels, None, sentence.misc[:],
+        sentence.comments[:], sentence.multiword_tokens[:], [], None,
+        sentence.starts and sentence.starts[:], sentence.ends and sentence.ends[:],
+    )
+    new.source, new.line, new.on_one_line = sentence.source, sentence.line, sentence.on_one_line
+    return new
+
+
+def annotated(
+    sentences, list lemmas, list upos, list xpos, list feats, list heads, list deprels
+):
+    """`carried_over` for each sentence, from columns that hold the words of them all."""
+    cdef list results = []
+    cdef Py_ssize_t a, b = 0
+    for sentence in sentences:
+        a, b = b, b + len(sentence.forms)
+        results.append(carried_over(
+            sentence, lemmas[a:b], upos[a:b], xpos[a:b], feats[a:b], heads[a:b], deprels[a:b]
+        ))
+    return results
