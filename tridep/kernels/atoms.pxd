@@ -11,7 +11,7 @@ cdef enum:
 
     SIDE, DISTANCE, VALENCY, CHILD_TAGS, TWIN_RANK  # in a finished tree
 
-    SPACED, SINCE, UNTIL, OPENING  # of a token, for the sentence splitter
+    SPACED, SINCE, UNTIL, OPENING, END_MARGIN, IS_MULTIWORD  # of a token in running text
 
     GUIDE_HEAD, GUIDE_LABEL, GUIDE_TAG, GUIDE_OFFSET
     GUIDE_BEFORE, GUIDE_AFTER, GUIDE_GRAND, GUIDE_CHILDREN

@@ -7,7 +7,7 @@ COLUMNS = tuple("""
     first last
     word ambiguity usual cluster subcluster casing guess
     side distance valency child_tags twin_rank
-    spaced since until opening
+    spaced since until opening end_margin is_multiword
     guide_head guide_label guide_tag guide_offset
     guide_before guide_after guide_grand guide_children
     given_upos given_xpos

@@ -105,7 +105,3 @@ cdef inline bint has_capitals(str form) except -1:
         if character - 65 < 26 if character < 128 else to_lower(character) != character:
             return True
     return False
-
-
-def cut_text(str text, const i32[::1] starts, const i32[::1] ends):
-    return [text[starts[i]:ends[i]] for i in range(starts.shape[0])]

@@ -6,11 +6,12 @@ after each passage. Gap i follows character i.
 
 import numpy as np
 
+from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
+from libc.string cimport memset
+
 from tridep.kernels.characters cimport (
-    DIGIT, IDEOGRAPH, LOWERCASE, OTHER, category, fold, is_space,
+    DIGIT, IDEOGRAPH, LOWERCASE, OTHER, category, fold, is_space, read_character,
 )
-from tridep.kernels.hashing cimport KeyIndex
-from tridep.kernels.types cimport i32, u8, u32
 from tridep.kernels.vector cimport TD_HASH_START, td_hash_step
 
 BREAK, SPACED = PASSAGE_BREAK, SPACE_FOLLOWS
@@ -25,8 +26,6 @@ GAP_ATOMS = (
 )
 
 cdef enum:
-    PASSAGE_BREAK = 0x110000
-    SPACE_FOLLOWS = 1 << 24
     WINDOW = 3
     RUN = 16  # characters, at most
 
@@ -51,45 +50,48 @@ cdef inline u32 symbol(u32 marked) noexcept nogil:
     return (folded(marked) << 4 & (SPACE_FOLLOWS - 1) if kind == OTHER else 0) | kind
 
 
-def squeeze(const u32[::1] codes):
-    """The marked characters of `codes`, and the position of each."""
-    result = np.empty(codes.shape[0], np.uint32), np.empty(codes.shape[0], np.int32)
-    cdef u32[::1] text = result[0]
-    cdef i32[::1] positions = result[1]
-    cdef Py_ssize_t i, count = 0
-    with nogil:
-        for i in range(codes.shape[0]):
-            if codes[i] == PASSAGE_BREAK or not is_space(codes[i]):
-                text[count], positions[count] = codes[i], <i32>i
-                count += 1
-            elif count and text[count - 1] != PASSAGE_BREAK:
-                text[count - 1] |= SPACE_FOLLOWS
-    return result[0][:count], result[1][:count]
+cdef Py_ssize_t squeeze(str passage, u32* text, i32* positions) except -1:
+    """Write the marked characters and a break, each with its position. Returns their number."""
+    cdef Py_ssize_t i, size = len(passage), count = 0
+    cdef const void* data = PyUnicode_DATA(passage)
+    cdef int kind = PyUnicode_KIND(passage)
+    cdef u32 character
+    for i in range(size):
+        character = read_character(kind, data, i)
+        if not is_space(character):
+            text[count], positions[count] = character, <i32>i
+            count += 1
+        elif count:
+            text[count - 1] |= SPACE_FOLLOWS
+    text[count], positions[count] = PASSAGE_BREAK, <i32>size
+    return count + 1
 
 
-def sort_gaps(const u32[::1] text):
-    """For each gap: a key for its kind, one for its three nearest characters, and what Unicode
-    rules would say: 1 if a token ends there, 0 if not, 2 if it lies inside a number.
-    """
-    cdef Py_ssize_t i, size = text.shape[0]
-    result = np.zeros(size, np.uint32), np.zeros(size, np.uint32), np.ones(size, np.uint8)
-    cdef u32[::1] kinds = result[0], trigrams = result[1]
-    cdef u8[::1] rules = result[2]
-    cdef u32 before, after, space, third, previous = PASSAGE_BREAK
-    with nogil:
-        for i in range(size - 1):
-            before, after, space = text[i], text[i + 1], text[i] & SPACE_FOLLOWS
-            third = text[i + 2] if i + 2 < size else PASSAGE_BREAK
-            if after & SPACE_FOLLOWS or after == PASSAGE_BREAK:
-                third = PASSAGE_BREAK
-            kinds[i] = td_hash_step(TD_HASH_START, symbol(before) | space)
-            kinds[i] = td_hash_step(kinds[i], symbol(after))
-            trigrams[i] = td_hash_step(kinds[i], folded(before))
-            trigrams[i] = td_hash_step(td_hash_step(trigrams[i], folded(after)), folded(third))
-            if not space:
-                rules[i] = unicode_rule(previous, before, after, third)
-            previous = PASSAGE_BREAK if space else before
-    return result
+cdef Sort sort_gap(const u32* text, Py_ssize_t gap) noexcept nogil:
+    """The gap has a character on both sides."""
+    cdef u32 before = text[gap], after = text[gap + 1], space = before & SPACE_FOLLOWS
+    cdef u32 third = PASSAGE_BREAK if after & SPACE_FOLLOWS else text[gap + 2]
+    cdef u32 previous = text[gap - 1] if gap and text[gap - 1] < SPACE_FOLLOWS else PASSAGE_BREAK
+    cdef u32 kind = td_hash_step(td_hash_step(TD_HASH_START, symbol(before) | space), symbol(after))
+    cdef u32 bigram = td_hash_step(td_hash_step(kind, folded(before)), folded(after))
+    cdef u8 rule = RULE_ENDS if space else unicode_rule(previous, before, after, third)
+    return Sort(kind, td_hash_step(bigram, folded(third)), rule)
+
+
+def sort_gaps(list passages):
+    """The squeezed text, and the two keys of each gap. They are zero beside a break."""
+    cdef Py_ssize_t gap, size = 0, room = sum(map(len, passages)) + len(passages)
+    result = np.zeros((3, room), np.uint32)
+    cdef u32[:, ::1] rows = result
+    cdef i32[::1] positions = np.empty(room, np.int32)
+    cdef Sort sort
+    for passage in passages:
+        size += squeeze(passage, &rows[0, size], &positions[size])
+    for gap in range(size - 1):
+        if rows[0, gap] != PASSAGE_BREAK and rows[0, gap + 1] != PASSAGE_BREAK:
+            sort = sort_gap(&rows[0, 0], gap)
+            rows[1, gap], rows[2, gap] = sort.kind, sort.trigram
+    return tuple(result[:, :size])
 
 
 cdef inline u8 unicode_rule(u32 previous, u32 before, u32 after, u32 third) noexcept nogil:
@@ -100,14 +102,16 @@ cdef inline u8 unicode_rule(u32 previous, u32 before, u32 after, u32 third) noex
         return bridge(kind_of(previous), folded(before), right)
     if right == OTHER:
         return bridge(left, folded(after), kind_of(third))
-    return 2 if left == DIGIT and right == DIGIT else left == IDEOGRAPH or right == IDEOGRAPH
+    if left == DIGIT and right == DIGIT:
+        return IN_NUMBER
+    return left == IDEOGRAPH or right == IDEOGRAPH
 
 
 cdef inline u8 bridge(u32 left, u32 mark, u32 right) noexcept nogil:
     if left == DIGIT and right == DIGIT and mark in (c".", c",", c":"):
-        return 2
+        return IN_NUMBER
     if left == OTHER or right == OTHER or left == IDEOGRAPH or right == IDEOGRAPH:
-        return 1
+        return RULE_ENDS
     return mark not in (c"'", c"-", c"_")
 
 
@@ -124,35 +128,41 @@ def hash_tokens(const u32[::1] text, const i32[::1] starts, const i32[::1] ends)
 
 
 def describe_gaps(const u32[::1] text, const i32[::1] gaps, KeyIndex dictionary, int longest):
-    """The `GAP_ATOMS` of `gaps`. `text` ends with a break, and `longest` is below 31."""
-    result = np.zeros((gaps.shape[0], len(GAP_ATOMS)), np.uint32)
+    """The `GAP_ATOMS` of `gaps`."""
+    result = np.empty((gaps.shape[0], GAP_COLUMNS), np.uint32)
     cdef u32[:, ::1] atoms = result
     cdef u32[::1] matches = np.zeros(text.shape[0], np.uint32)
-    cdef Py_ssize_t row, gap, start
-    cdef u32* out
-    cdef u32 lengths
-    cdef int reach
+    cdef Reading reading = Reading(&text[0], &matches[0], longest)
+    cdef Py_ssize_t row
     with nogil:
         for row in range(gaps.shape[0]):
-            gap, out = gaps[row], &atoms[row, 0]
-            describe_side(&text[0], gap, -1, out)
-            describe_side(&text[0], gap + 1, 1, out)
-            describe_mark(&text[0], gap + (kind_of(text[gap]) != OTHER), out)
-            out[REPEATS] = (
-                (out[2] == out[3]) | (out[1] == out[3]) << 1 | (out[2] == out[4]) << 2
-                | (out[1] == out[2]) << 3 | (out[3] == out[4]) << 4
-            )
-            for start in range(max(0, gap + 1 - longest), gap + 2):
-                if not matches[start]:
-                    matches[start] = match(&text[0], start, dictionary, longest)
-                reach, lengths = <int>(gap + 1 - start), matches[start] >> 1
-                if reach == 0:
-                    out[STARTING] = summary(lengths)
-                else:
-                    out[ENDING] |= lengths & (1u << (reach - 1))
-                    out[CROSSING] |= lengths >> reach << reach
-            out[ENDING], out[CROSSING] = summary(out[ENDING]), summary(out[CROSSING])
+            describe_gap(reading, dictionary, gaps[row], &atoms[row, 0])
     return result
+
+
+cdef void describe_gap(Reading reading, KeyIndex words, Py_ssize_t gap, u32* out) noexcept nogil:
+    cdef const u32* text = reading.text
+    cdef Py_ssize_t start
+    cdef u32 lengths
+    cdef int reach
+    memset(out, 0, GAP_COLUMNS * sizeof(u32))
+    describe_side(text, gap, -1, out)
+    describe_side(text, gap + 1, 1, out)
+    describe_mark(text, gap + (kind_of(text[gap]) != OTHER), out)
+    out[REPEATS] = (
+        (out[2] == out[3]) | (out[1] == out[3]) << 1 | (out[2] == out[4]) << 2
+        | (out[1] == out[2]) << 3 | (out[3] == out[4]) << 4
+    )
+    for start in range(max(0, gap + 1 - reading.longest), gap + 2):
+        if not reading.matches[start]:
+            reading.matches[start] = match(text, start, words, reading.longest)
+        reach, lengths = <int>(gap + 1 - start), reading.matches[start] >> 1
+        if reach == 0:
+            out[STARTING] = summary(lengths)
+        else:
+            out[ENDING] |= lengths & (1u << (reach - 1))
+            out[CROSSING] |= lengths >> reach << reach
+    out[ENDING], out[CROSSING] = summary(out[ENDING]), summary(out[CROSSING])
 
 
 cdef inline u32 summary(u32 lengths) noexcept nogil:

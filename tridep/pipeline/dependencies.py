@@ -21,11 +21,12 @@ from tridep.pipeline.graph_parser import GraphParser
 from tridep.pipeline.lemmatizer import Lemmatizer
 from tridep.pipeline.lexicon import Lexicon
 from tridep.pipeline.parser import ROOT_LABEL, Parser, Trees
+from tridep.pipeline.pool import Pool
 from tridep.pipeline.tagger import Tagger
 from tridep.pipeline.tagset import Tags
 from tridep.sentence import BLANK, Sentence
 
-LONGEST_KEPT = 200  # words of a sentence; the memory for a longer one is given back
+LONGEST_KEPT = 200  # words of a sentence; the memory for a longer one is freed
 
 
 def tags_of(sentences: Sequence[Sentence]) -> Tags:
@@ -33,7 +34,7 @@ def tags_of(sentences: Sequence[Sentence]) -> Tags:
 
 
 class Crew(NamedTuple):
-    """The stages of one thread. To make them takes longer than to parse a short sentence."""
+    """The stages of one thread."""
 
     tagging: tuple[Stage, ...]
     editing: tuple[Editing, ...]  # one, if the model has lemmas
@@ -49,13 +50,13 @@ class DependencyAnalyzer(Analyzer):
     lemmatizer: Lemmatizer | None
     parser: Parser
     labels: list[str]
-    _idle: list[Crew] = field(init=False, compare=False)
+    _pool: Pool[Crew] = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
         require_cells(self.labels, "a label")
         fits = self.parser.label_count == len(self.labels) == len(set(self.labels))
         require(fits, "the parser does not fit its labels")
-        self._idle = []
+        self._pool = Pool()
 
     def offers(self, flag: str) -> bool:
         return isinstance(self.parser, GraphParser) and (
@@ -68,17 +69,17 @@ class DependencyAnalyzer(Analyzer):
     def tag(self, sentences: Sequence[Sentence], retag: bool) -> Batch:
         """The batch as the parser sees it."""
         batch = Batch.spell(column(sentences, "forms"), map(len, sentences))
-        self._tag_then((), self._hire(), batch, sentences, retag)
+        self._tag_then((), self._crew(), batch, sentences, retag)
         return batch
 
     def analyze(self, sentences: Sequence[Sentence], request: Request) -> list[Sentence]:
         forms, lengths = column(sentences, "forms"), [len(each.forms) for each in sentences]
-        batch, crew = Batch.spell(forms, lengths), self._hire()
+        batch, crew = Batch.spell(forms, lengths), self._pool.take(self._crew)
         parsing = () if request.keep_heads else crew.parsing
         tags = self._tag_then(crew.editing + parsing, crew, batch, sentences, request.retag)
         lemmas = crew.editing[0].lemmas(forms) if crew.editing else [BLANK] * len(forms)
         if max(lengths) <= LONGEST_KEPT:
-            self._idle.append(crew)
+            self._pool.give_back(crew)
         if not request.retag and has_values(sentences, ("lemmas",)):
             lemmas = fill(column(sentences, "lemmas"), lemmas)
         given = given_heads(sentences) if request.keep_heads else None
@@ -94,12 +95,9 @@ class DependencyAnalyzer(Analyzer):
             extended += self._extras(sentence, result, batch.take(np.array([i])), own, request)
         return extended
 
-    def _hire(self) -> Crew:
-        try:
-            return self._idle.pop()
-        except IndexError:
-            editing = (self.lemmatizer.stage(),) if self.lemmatizer else ()
-            return Crew((self.lexicon.stage(), self.tagger.stage()), editing, self.parser.stages())
+    def _crew(self) -> Crew:
+        editing = (self.lemmatizer.stage(),) if self.lemmatizer else ()
+        return Crew((self.lexicon.stage(), self.tagger.stage()), editing, self.parser.stages())
 
     def _tag_then(
         self,

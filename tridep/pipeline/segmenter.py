@@ -2,15 +2,13 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
-
-from tridep.arrays import I32, U32, Mask
+from tridep.arrays import U32
 from tridep.errors import require
 from tridep.features.templates import compile_keys
-from tridep.kernels.gaps import GAP_ATOMS, describe_gaps
+from tridep.kernels.gaps import GAP_ATOMS
 from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.keys import KeyMaker
-from tridep.pipeline.characters import Characters
+from tridep.kernels.segmenting import Cutter
 from tridep.pipeline.classifier import Classifier
 from tridep.pipeline.key_map import KeyMap
 
@@ -20,13 +18,6 @@ LONGEST_ENTRY = 16
 
 def compile_gap_keys(templates: list[str]) -> KeyMaker:
     return compile_keys(templates, column={name: i for i, name in enumerate(GAP_ATOMS)})
-
-
-def gap_keys(
-    maker: KeyMaker, characters: Characters, gaps: I32, dictionary: KeyIndex, longest: int
-) -> U32:
-    atoms = describe_gaps(characters.marked, gaps, dictionary, longest)
-    return maker.keys(atoms, np.array([0, len(gaps)], np.int32))
 
 
 @dataclass
@@ -39,13 +30,6 @@ class Gate:
 
     kinds: KeyMap
     exceptions: KeyMap
-
-    def sort(self, characters: Characters) -> tuple[Mask, I32]:
-        """Where tokens end, and the gaps to ask about."""
-        verdicts = self.kinds.get(characters.kinds)
-        ends = np.where(verdicts < 0, characters.rules, verdicts) == END
-        is_open = (verdicts == ASK) | (self.exceptions.index.find(characters.trigrams) >= 0)
-        return ends, np.flatnonzero(is_open & ~characters.is_edge).astype(np.int32)
 
 
 @dataclass
@@ -66,21 +50,7 @@ class Segmenter:
         self._index = KeyIndex(self.dictionary)
         self._maker = compile_gap_keys(self.classifier.templates)
 
-    def find_ends(self, characters: Characters) -> Mask:
-        ends, gaps = self.gate.sort(characters)
-        if gaps.size:
-            keys = gap_keys(self._maker, characters, gaps, self._index, self.longest)
-            scores = self.classifier.scores(keys)
-            ends[gaps] = scores[:, END] >= scores[:, JOIN]
-        if not self.has_spaced_words:
-            ends |= characters.is_spaced
-        characters.overrule(ends)
-        return ends
-
-
-def token_spans(characters: Characters, ends: Mask) -> tuple[I32, I32]:
-    """The first and the last character of each token, as indices into `characters.marked`."""
-    lasts = np.flatnonzero(ends).astype(np.int32)
-    firsts = np.concatenate([np.zeros(1, np.int32), lasts[:-1] + 1])
-    is_token = ~characters.is_break[lasts]
-    return firsts[is_token], lasts[is_token]
+    def cutter(self) -> Cutter:
+        gate = self.gate.kinds.index, self.gate.kinds.values, self.gate.exceptions.index
+        judge = self.classifier.judge(self._maker)
+        return Cutter(*gate, judge, self._index, self.longest, self.has_spaced_words)

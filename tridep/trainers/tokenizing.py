@@ -6,26 +6,18 @@ from os.path import commonprefix
 
 import numpy as np
 
-from tridep.arrays import Mask
+from tridep.arrays import I32, Mask
 from tridep.features.batch import Batch
 from tridep.features.templates import compile_keys
 from tridep.features.tokenizing import GAPS, TOKENS
 from tridep.kernels.columns import column
-from tridep.kernels.gaps import hash_tokens
+from tridep.kernels.gaps import BREAK, SPACED, describe_gaps, hash_tokens, sort_gaps
 from tridep.kernels.hashing import KeyIndex
-from tridep.pipeline.characters import Characters
+from tridep.kernels.splitting import Stretches
 from tridep.pipeline.key_map import KeyMap
 from tridep.pipeline.multiwords import Multiwords, plain
-from tridep.pipeline.segmenter import (
-    ASK,
-    LONGEST_ENTRY,
-    Gate,
-    Segmenter,
-    compile_gap_keys,
-    gap_keys,
-    token_spans,
-)
-from tridep.pipeline.tokenizer import ONE_WORD, Tokenizer, token_keys
+from tridep.pipeline.segmenter import ASK, LONGEST_ENTRY, Gate, Segmenter, compile_gap_keys
+from tridep.pipeline.tokenizer import ONE_WORD, Tokenizer
 from tridep.sentence import Sentence
 from tridep.trainers.examples import Run, folds
 from tridep.trainers.softmax import Problem, Schedule
@@ -40,6 +32,28 @@ LEAST_GAPS = 3  # of a kind, for the treebank to overrule the Unicode rules
 LEAST_SENTENCES = 50  # to learn where sentences end
 
 
+class Characters:
+    """Passages as one squeezed text, `marked`. Gap i follows character i."""
+
+    def __init__(self, passages: list[str]) -> None:
+        self.marked, self.kinds, self.trigrams = sort_gaps(passages)
+        self.is_break = self.marked == BREAK
+        self.is_spaced = self.marked >= SPACED
+        self.is_edge = self.is_break | np.append(self.is_break[1:], True)
+
+    def open_gaps(self, gate: Gate) -> I32:
+        """Those that the gate leaves to the classifier."""
+        is_open = (gate.kinds.get(self.kinds) == ASK) | (gate.exceptions.get(self.trigrams) >= 0)
+        return np.flatnonzero(is_open & ~self.is_edge).astype(np.int32)
+
+    def token_spans(self, ends: Mask) -> tuple[I32, I32]:
+        """The first and the last character of each token."""
+        lasts = np.flatnonzero(ends).astype(np.int32)
+        firsts = np.concatenate([np.zeros(1, np.int32), lasts[:-1] + 1])
+        is_token = ~self.is_break[lasts]
+        return firsts[is_token], lasts[is_token]
+
+
 def train_tokenizer(sentences: Sequence[Sentence], run: Run) -> Tokenizer:
     text, is_own_spacing = paragraphs(sentences)
     tokens = [token for paragraph in text for token in paragraph]
@@ -52,7 +66,9 @@ def train_tokenizer(sentences: Sequence[Sentence], run: Run) -> Tokenizer:
         Batch.spell([token.form for token in tokens], lengths),
         _usual_tags(sentences),
     )
-    keys = token_keys(compile_keys(TOKENS), batch, spaced, usual_tags)
+    batch["spaced"][:] = spaced
+    batch.run(Stretches(usual_tags.index, usual_tags.values))
+    keys = compile_keys(TOKENS).keys(batch.atoms, batch.offsets)
     problem = Problem(TOKENS, keys, classes, np.array([0, 2, 4], np.int32))
     return Tokenizer(
         _train_segmenter(text, run),
@@ -79,8 +95,8 @@ def _train_segmenter(text: list[list[Token]], run: Run) -> Segmenter:
     ends = np.zeros(len(characters.marked), bool)
     ends[np.cumsum(sizes) - 1] = True
     gate = _learn_gate(characters, ends)
-    _, gaps = gate.sort(characters)
-    firsts, lasts = token_spans(characters, ends)
+    gaps = characters.open_gaps(gate)
+    firsts, lasts = characters.token_spans(ends)
     longest = min(LONGEST_ENTRY, int(np.percentile(lasts - firsts, 99.5)) + 1)
     entries = hash_tokens(characters.marked, firsts, lasts + 1)
     # Each fold is looked up in the dictionary of the others, as new text would be.
@@ -90,7 +106,8 @@ def _train_segmenter(text: list[list[Token]], run: Run) -> Segmenter:
     for fold in np.unique(fold_of[gaps]):
         dictionary = KeyIndex(np.unique(entries[fold_of[firsts] != fold]))
         inside = fold_of[gaps] == fold
-        keys[inside] = gap_keys(maker, characters, gaps[inside], dictionary, longest)
+        atoms = describe_gaps(characters.marked, gaps[inside], dictionary, longest)
+        keys[inside] = maker.keys(atoms, np.array([0, len(atoms)], np.int32))
     problem = Problem(GAPS, keys, ends[gaps, None].astype(np.int32), np.array([0, 2], np.int32))
     classifier = problem.fit(np.arange(len(gaps)), GAP_SCHEDULE, run.random("tokens"))
     has_spaced_words = bool((characters.is_spaced & ~ends).any())

@@ -1,0 +1,20 @@
+from collections.abc import Callable
+
+from tridep.arrays import I32
+from tridep.kernels.classifier import Judge
+from tridep.kernels.hashing import KeyIndex
+
+class Cutter:
+    def __init__(
+        self,
+        kinds: KeyIndex,
+        verdicts: I32,
+        exceptions: KeyIndex,
+        judge: Judge,
+        dictionary: KeyIndex,
+        longest: int,
+        has_spaced_words: bool,
+    ) -> None: ...
+    def cut(
+        self, passages: list[str], find_wholes: Callable[[str], list[tuple[int, int]]], most: int
+    ) -> tuple[list[str], I32, list[int], int]: ...
