@@ -1,5 +1,5 @@
 from tridep.kernels.scratch cimport Scratch
-from tridep.kernels.types cimport f32, i32
+from tridep.kernels.types cimport FAILED, f32, i32
 
 cdef struct Arc:
     i32 head, dependent
@@ -23,7 +23,7 @@ cdef class Chart(Scratch):
     cdef i32* chosen  # the tree, as one arc for each word
 
     cdef int lay_out(self, int n, const i32* starts, const i32* heads) except -1 nogil
-    cdef f32 decode(self) except? 0 nogil
+    cdef f32 decode(self) except? FAILED nogil
     cdef void choose(self, const i32* heads) noexcept nogil
     cdef void read(self, i32* heads) noexcept nogil
 

@@ -60,7 +60,7 @@ cdef class Chart(Scratch):
         self.complete = <f32*>self.reserve(COMPLETE, sizeof(f32) * (n + 1) * self.count)
         return 0
 
-    cdef f32 decode(self) except? 0 nogil:
+    cdef f32 decode(self) except? FAILED nogil:
         """Choose the best projective tree. If there is none, leave `chosen` alone."""
         cdef Cursor* cursors = <Cursor*>self.reserve(CURSORS, 2 * self.n * sizeof(Cursor))
         cdef int a, side, width, end, live, i, active = 0, root = -1

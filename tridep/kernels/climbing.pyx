@@ -58,7 +58,7 @@ cdef i32* mark_crossing(Chart chart) except NULL nogil:
     return crosses
 
 
-cdef f32 crossing_score(Chart chart) except? 0 nogil:
+cdef f32 crossing_score(Chart chart) except? FAILED nogil:
     cdef const i32* crosses = mark_crossing(chart)
     cdef f32 score = 0
     cdef int word
@@ -68,7 +68,7 @@ cdef f32 crossing_score(Chart chart) except? 0 nogil:
     return score
 
 
-cdef f32 tree_score(Chart chart) except? 0 nogil:
+cdef f32 tree_score(Chart chart) except? FAILED nogil:
     cdef f32 score = crossing_score(chart)
     cdef int head
     for head in range(chart.n + 1):

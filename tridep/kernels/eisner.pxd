@@ -1,5 +1,7 @@
 from tridep.kernels.scratch cimport Scratch
-from tridep.kernels.types cimport f32, i32
+from tridep.kernels.types cimport FAILED, f32, i32
 
-cdef f32 best_projective(Scratch scratch, const f32* scores, int n, i32* heads) except? 0 nogil
+cdef f32 best_projective(
+    Scratch scratch, const f32* scores, int n, i32* heads
+) except? FAILED nogil
 cdef f32* max_marginals(Scratch scratch, const f32* scores, int n) except NULL nogil

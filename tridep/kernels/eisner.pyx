@@ -29,7 +29,9 @@ def eisner(const f32[:, ::1] scores):
     return result[1:], score
 
 
-cdef f32 best_projective(Scratch scratch, const f32* scores, int n, i32* heads) except? 0 nogil:
+cdef f32 best_projective(
+    Scratch scratch, const f32* scores, int n, i32* heads
+) except? FAILED nogil:
     """Write `heads[1..n]`. Uses scratch buffer 0."""
     cdef int size = n + 1, width, i, j, root = 1
     cdef f32* complete = <f32*>scratch.reserve(0, 3 * sizeof(f32) * size * size)

@@ -36,7 +36,9 @@ def chu_liu_edmonds(const f32[:, ::1] scores):
     return result[1:], score
 
 
-cdef f32 best_spanning(Scratch scratch, const f32* scores, int n, i32* heads) except? 0 nogil:
+cdef f32 best_spanning(
+    Scratch scratch, const f32* scores, int n, i32* heads
+) except? FAILED nogil:
     """Write `heads[1..n]`, always a tree. Uses scratch buffers 0 to 2."""
     cdef int size = n + 1, count = n, node = 1, member, head, word
     cdef Arc* arcs = <Arc*>scratch.reserve(0, sizeof(Arc) * size * size)

@@ -8,3 +8,7 @@ ctypedef uint8_t u8
 ctypedef uint32_t u32
 ctypedef float f32
 ctypedef double f64
+
+# A function that returns a score takes the GIL to look for an error whenever it returns this.
+cdef enum:
+    FAILED = 1 << 30

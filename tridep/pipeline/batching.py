@@ -1,12 +1,8 @@
-"""Input of any length in batches, run on threads and kept in order."""
+"""Input of any length, checked and put in batches."""
 
-import os
-from collections import deque
-from collections.abc import Callable, Iterable, Iterator
-from itertools import chain, islice
-from typing import TypeVar
+from collections.abc import Iterable, Iterator
 
-from tridep.errors import InputError, UsageError
+from tridep.errors import InputError
 from tridep.faults import require_columns
 from tridep.formats.text import passages
 from tridep.limits import WORD_CHARACTERS
@@ -14,19 +10,6 @@ from tridep.sentence import Passage, Sentence
 
 CHARACTERS_A_WORD = 5
 Item = Sentence | Passage | str | Iterable[str]
-T = TypeVar("T")
-R = TypeVar("R")
-
-
-def thread_count(threads: int | None) -> int:
-    """`threads`, or else the number of cores that the process may use."""
-    if threads is None:
-        if hasattr(os, "sched_getaffinity"):
-            return len(os.sched_getaffinity(0))
-        return os.cpu_count() or 1
-    if not isinstance(threads, int) or threads < 1:
-        raise UsageError(f"--threads takes a whole number above 0, not {threads!r}.")
-    return threads
 
 
 def batches(items: Iterable[Item], words: int) -> Iterator[list[Sentence | Passage]]:
@@ -70,27 +53,3 @@ def _checked(words: Sentence | Iterable[str]) -> Sentence:
     if sentence is words:
         require_columns(sentence)
     return sentence
-
-
-def map_in_order(work: Callable[[T], R], inputs: Iterator[T], threads: int) -> Iterator[R]:
-    """Like `map`, with a bounded number of inputs under way."""
-    first = list(islice(inputs, min(threads, 2)))
-    if len(first) < 2:
-        yield from map(work, chain(first, inputs))
-        return
-    from concurrent.futures import (
-        Future,
-        ThreadPoolExecutor,
-    )  # slow to import, and often not needed
-
-    pending: deque[Future[R]] = deque()
-    pool = ThreadPoolExecutor(threads)
-    try:
-        for item in chain(first, inputs):
-            pending.append(pool.submit(work, item))
-            if len(pending) > 2 * threads:
-                yield pending.popleft().result()
-        while pending:
-            yield pending.popleft().result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)

@@ -13,9 +13,10 @@ from typing import Any
 from tridep.errors import ModelError, UsageError
 from tridep.formats.files import FilePath, output_errors, path_text, replacing
 from tridep.pipeline.analyzer import Request
-from tridep.pipeline.batching import Item, batches, map_in_order, thread_count
+from tridep.pipeline.batching import Item, batches
 from tridep.pipeline.model_file import pack, unpack
 from tridep.pipeline.pipeline import Pipeline, tokenized
+from tridep.pipeline.threads import map_in_order, thread_count
 from tridep.sentence import PAUSE, Passage, Sentence, spell
 
 BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "models", "english.tridep")

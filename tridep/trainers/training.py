@@ -8,12 +8,12 @@ from tridep.errors import UsageError
 from tridep.formats.files import FilePath
 from tridep.metrics import evaluate
 from tridep.pipeline.analyzer import Analyzer
-from tridep.pipeline.batching import thread_count
 from tridep.pipeline.dependencies import DependencyAnalyzer
 from tridep.pipeline.graph_parser import GraphParser
 from tridep.pipeline.model import Model, load
 from tridep.pipeline.phrases import PhraseAnalyzer
 from tridep.pipeline.pipeline import Pipeline
+from tridep.pipeline.threads import thread_count
 from tridep.progress import Progress, Report, silent
 from tridep.sentence import BLANK, Sentence
 from tridep.trainers import accurate

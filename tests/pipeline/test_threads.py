@@ -1,0 +1,54 @@
+import sys
+import threading
+import time
+
+import pytest
+
+import tridep
+from tridep.features.batch import Batch
+from tridep.pipeline.threads import AHEAD, map_in_order
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_results_keep_their_order_and_few_inputs_are_read_ahead(threads):
+    read, workers = [], set()
+
+    def work(number):
+        workers.add(threading.get_ident())
+        time.sleep(number * 7 % 5 / 2000)
+        return -number
+
+    for number, result in enumerate(
+        map_in_order(work, (read.append(n) or n for n in range(60)), threads)
+    ):
+        assert result == -number and len(read) <= number + 1 + AHEAD * threads
+    assert number == 59 and min(threads, 2) <= len(workers) <= threads
+
+
+@pytest.mark.parametrize("bad", range(1, 9))
+def test_an_error_comes_in_its_turn_and_ends_the_helpers(bad):
+    before, results = set(threading.enumerate()), []
+    with pytest.raises(ZeroDivisionError):
+        results.extend(map_in_order(lambda n: 1 / (n - bad), iter(range(99)), 3))
+    assert len(results) == bad
+    for thread in set(threading.enumerate()) - before:
+        thread.join(10)
+        assert not thread.is_alive()
+
+
+def test_the_stages_finish_while_another_thread_holds_the_gil():
+    crew = tridep.load()._pipeline.analyzer._crew()
+    batch = Batch.spell("It works , and so does this .".split() * 500, [8] * 500)
+    batch["found_label"][-1] = unset = 999
+    labels = memoryview(batch["found_label"])
+    worker = threading.Thread(target=batch.run, args=sum(crew, ()))
+    interval, deadline = sys.getswitchinterval(), time.monotonic() + 30
+    sys.setswitchinterval(100)  # so the worker has the GIL until its kernel starts, and never after
+    try:
+        worker.start()
+        while labels[-1] == unset and time.monotonic() < deadline:
+            pass
+        assert labels[-1] != unset
+    finally:
+        sys.setswitchinterval(interval)
+        worker.join()
