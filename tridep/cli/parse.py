@@ -2,7 +2,8 @@ import gc
 import heapq
 import os
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from math import fsum
 
 import tridep
@@ -66,15 +67,16 @@ def parse(
         check_writable(output)
     # Parsing has its own threads, and those of BLAS only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    job = plan(
-        tridep.load(model),
-        format,
-        head_rules,
-        retag=retag,
-        keep_heads=keep_heads,
-        confidence=confidence or bool(least_certain),
-        k_best=k_best,
-    )
+    with _tuned():
+        job = plan(
+            tridep.load(model),
+            format,
+            head_rules,
+            retag=retag,
+            keep_heads=keep_heads,
+            confidence=confidence or bool(least_certain),
+            k_best=k_best,
+        )
     if scheduler:
         from tridep.cluster.connection import connect
         from tridep.cluster.driver import run
@@ -83,16 +85,22 @@ def parse(
             parts = run(job, files, output, client, input=input, encoding=encoding, report=report)
         say(f"{output} holds {len(parts):,} part{'s' * (len(parts) != 1)}.")
         return
-    # Sentences make no reference cycles, and looking for some takes longer than reading them.
-    thresholds, interval = gc.get_threshold(), sys.getswitchinterval()
-    gc.set_threshold(1_000_000)
-    sys.setswitchinterval(2e-4)  # or a thread waits 5 ms for the GIL between two kernels
-    try:
+    with _tuned():
         items = live_items(files, input, encoding)
         sentences: Iterable[Sentence] = job.sentences(items, threads=threads)
         if least_certain:
             sentences = heapq.nsmallest(least_certain, sentences, key=_mean_confidence)
         write(sentences, output, format=job.format)
+
+
+@contextmanager
+def _tuned() -> Iterator[None]:
+    """Settings for a process that only parses, which the library cannot make for its callers."""
+    thresholds, interval = gc.get_threshold(), sys.getswitchinterval()
+    gc.set_threshold(1_000_000)  # sentences make no cycles, and to look for some is slow
+    sys.setswitchinterval(2e-4)  # or a thread waits 5 ms for the GIL between two kernels
+    try:
+        yield
     finally:
         gc.set_threshold(*thresholds)
         sys.setswitchinterval(interval)

@@ -1,5 +1,6 @@
 """Runs one command, and turns each way that it can end into a line and an exit status."""
 
+import gc
 import os
 import signal
 import sys
@@ -23,6 +24,7 @@ def main() -> NoReturn:
     status = run(sys.argv[1:])
     if sum(not thread.daemon for thread in threading.enumerate()) > 1:
         os._exit(status)  # files are settled, and Python would wait for work that nobody wants
+    gc.freeze()  # or Python searches all that was imported for cycles, on its way out
     sys.exit(status)
 
 
