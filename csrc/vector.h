@@ -28,8 +28,9 @@ typedef struct {
        `count` is a multiple of TD_LANES. */
     void (*make_keys)(const uint32_t *values, const int32_t *slots, int arity,
                       const uint32_t *seeds, int count, uint32_t *keys);
-    float (*dot_i16)(const int16_t *table, const td_features *features);
-    float (*dot_f32)(const float *table, const td_features *features);
+    /* The sum of the weights of each of `count` parts. */
+    void (*dot_i16)(const int16_t *table, const td_features *parts, int count, float *sums);
+    void (*dot_f32)(const float *table, const td_features *parts, int count, float *sums);
     /* At most TD_MOST_FEATURES rows, so that the sums fit. */
     void (*sum_rows_i8)(const int8_t *table, const td_rows *rows, int16_t *sums);
     void (*sum_rows_f32)(const float *table, const td_rows *rows, float *sums);

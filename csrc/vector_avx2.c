@@ -37,28 +37,37 @@ AVX2 static void make_keys(const uint32_t *values, const int32_t *slots, int ari
    many CPUs whose microcode guards it against leaks. */
 AVX2 static inline int index_block(const td_features *f, uint32_t *indices) {
     const __m256i shape = _mm256_set1_epi32((int)f->shape), mask = _mm256_set1_epi32((int)f->mask);
-    int t = 0;
-    for (; t + TD_LANES <= f->count; t += TD_LANES) {
-        __m256i key = _mm256_xor_si256(load(f->left + t), load(f->right + t));
-        key = _mm256_xor_si256(key, _mm256_and_si256(shape, load(f->shape_masks + t)));
+    const uint32_t *left = f->left, *right = f->right, *shape_masks = f->shape_masks;
+    const ptrdiff_t whole = f->count & -TD_LANES;
+    for (ptrdiff_t t = 0; t < whole; t += TD_LANES) {
+        __m256i key = _mm256_xor_si256(load(left + t), load(right + t));
+        key = _mm256_xor_si256(key, _mm256_and_si256(shape, load(shape_masks + t)));
         _mm256_storeu_si256((__m256i *)(indices + t), _mm256_and_si256(key, mask));
     }
     __asm__("" : : "r"(indices) : "memory"); /* or the compiler takes the vectors apart */
-    return t;
+    return (int)whole;
 }
 
-AVX2 static float dot_i16(const int16_t *table, const td_features *features) {
-    uint32_t indices[TD_MOST_FEATURES];
-    int32_t sum = 0;
-    int t = index_block(features, indices);
-    for (const uint32_t *i = indices; i < indices + t; i += TD_LANES)
-        sum += table[i[0]] + table[i[1]] + table[i[2]] + table[i[3]] + table[i[4]] + table[i[5]] +
-               table[i[6]] + table[i[7]];
-    for (; t < features->count; t++) sum += table[td_feature_index(features, t)];
-    return (float)sum;
+/* The indices of many parts are made first, so that their loads follow closely and overlap. */
+AVX2 static void dot_i16(const int16_t *table, const td_features *parts, int count, float *sums) {
+    uint32_t indices[4 * TD_MOST_FEATURES];
+    for (ptrdiff_t first = 0, stop = 0; first < count;) {
+        uint32_t *end = indices;
+        for (; stop < count && end <= indices + 3 * TD_MOST_FEATURES; stop++)
+            end += index_block(parts + stop, end);
+        for (const uint32_t *i = indices; first < stop; first++) {
+            const td_features *part = parts + first;
+            int32_t sum = 0, whole = part->count & -TD_LANES;
+            for (const uint32_t *last = i + whole; i < last; i += TD_LANES)
+                sum += table[i[0]] + table[i[1]] + table[i[2]] + table[i[3]] + table[i[4]] +
+                       table[i[5]] + table[i[6]] + table[i[7]];
+            for (int t = whole; t < part->count; t++) sum += table[td_feature_index(part, t)];
+            sums[first] = (float)sum;
+        }
+    }
 }
 
-AVX2 static float dot_f32(const float *table, const td_features *features) {
+AVX2 static inline float part_f32(const float *table, const td_features *features) {
     uint32_t indices[TD_MOST_FEATURES];
     __m256 lanes = _mm256_setzero_ps();
     int t = index_block(features, indices);
@@ -71,6 +80,10 @@ AVX2 static float dot_f32(const float *table, const td_features *features) {
     float sum = _mm_cvtss_f32(_mm_add_ss(half, _mm_movehdup_ps(half)));
     for (; t < features->count; t++) sum += table[td_feature_index(features, t)];
     return sum;
+}
+
+AVX2 static void dot_f32(const float *table, const td_features *parts, int count, float *sums) {
+    for (int p = 0; p < count; p++) sums[p] = part_f32(table, parts + p);
 }
 
 /* Sums `blocks` blocks of every row at once, so that the sums stay in registers. */

@@ -13,13 +13,15 @@ static void make_keys(const uint32_t *values, const int32_t *slots, int arity,
     }
 }
 
-static float dot_i16(const int16_t *table, const td_features *features) {
-    int32_t sum = 0;
-    for (int t = 0; t < features->count; t++) sum += table[td_feature_index(features, t)];
-    return (float)sum;
+static void dot_i16(const int16_t *table, const td_features *parts, int count, float *sums) {
+    for (int p = 0; p < count; p++) {
+        int32_t sum = 0;
+        for (int t = 0; t < parts[p].count; t++) sum += table[td_feature_index(parts + p, t)];
+        sums[p] = (float)sum;
+    }
 }
 
-static float dot_f32(const float *table, const td_features *features) {
+static float part_f32(const float *table, const td_features *features) {
     float lane[TD_LANES] = {0};
     int t = 0;
     for (; t + TD_LANES <= features->count; t += TD_LANES)
@@ -28,6 +30,10 @@ static float dot_f32(const float *table, const td_features *features) {
                 ((lane[1] + lane[5]) + (lane[3] + lane[7]));
     for (; t < features->count; t++) sum += table[td_feature_index(features, t)];
     return sum;
+}
+
+static void dot_f32(const float *table, const td_features *parts, int count, float *sums) {
+    for (int p = 0; p < count; p++) sums[p] = part_f32(table, parts + p);
 }
 
 static void sum_rows_i8(const int8_t *restrict table, const td_rows *rows, int16_t *restrict sums) {

@@ -15,9 +15,8 @@ from tridep.kernels.stages cimport Sentences, Stage, sentences_of, words_of
 from tridep.kernels.types cimport f32, i32, u32
 from tridep.kernels.vector cimport td_mix
 
-cdef enum:  # the chart's scratch buffers, after those of decoding and climbing
+cdef enum:  # the chart's scratch buffer, after those of decoding and climbing
     FAMILIES = 20
-    GRAND_SCORES
 
 cdef enum:
     LONG_SENTENCE = 100  # many parses of a longer one would keep Ctrl-C waiting
@@ -182,9 +181,8 @@ cdef class Decoder:
         self.row = self.batch.offsets[sentence]
         self.scorer.load(words)
         self.chart.lay_out(words.count, self.kept.starts + self.row, self.kept.heads)
-        cdef f32* grand = <f32*>self.chart.reserve(GRAND_SCORES, words.count * sizeof(f32))
         for a in range(self.chart.count):
-            score_arc_parts(self.scorer, self.chart, self.chart.arcs + a, grand)
+            score_arc_parts(self.scorer, self.chart, self.chart.arcs + a)
         return 0
 
     cdef int describe(self, const i32* heads, Family* families) except -1 nogil:
@@ -211,13 +209,14 @@ cdef class Decoder:
             and own.grandparent == other.grandparent and own.crosses == other.crosses
         ):
             return
-        self.scorer.score_arc(own.head, word, &shape)
+        self.scorer.ask_arc(own.head, word, &shape)
         self.scorer.join(own.head, word)
-        self.scorer.score_sibling(own.sibling, word, shape)
-        self.scorer.score_grandparent(own.grandparent, own.head, shape)
-        self.scorer.score_grandsibling(own.grandparent, own.head, shape)
+        self.scorer.ask_sibling(own.sibling, word, shape)
+        self.scorer.ask_grandparent(own.grandparent, own.head, shape)
+        self.scorer.join_sibling(own.sibling)
+        self.scorer.ask_grandsibling(own.grandparent, own.head, shape)
         if own.crosses:
-            self.scorer.score_crossing(own.head, word, shape)
+            self.scorer.ask_crossing(own.head, word, shape)
 
 
 cdef class Attaching(Stage):
@@ -248,23 +247,33 @@ cdef inline int grandparent_at(Chart chart, int head, int g) noexcept nogil:
     return chart.arcs[chart.first[head] + g].head if head else NOBODY
 
 
-cdef void score_arc_parts(Scorer scorer, Chart chart, Arc* arc, f32* grand) noexcept nogil:
+cdef inline int sibling_at(Chart chart, const Arc* arc, int rank) noexcept nogil:
+    return chart.arcs[siblings(chart, arc)[rank - 1]].dependent if rank else NOBODY
+
+
+cdef void score_arc_parts(Scorer scorer, Chart chart, Arc* arc) noexcept nogil:
     cdef int head = arc.head, word = arc.dependent, count = grandparents(chart, head), g, rank
-    cdef const i32* earlier = siblings(chart, arc)
     cdef f32* parts = chart.parts + arc.parts
     cdef u32 shape
-    cdef f32 score = scorer.score_arc(head, word, &shape)
-    arc.own, arc.crossing = score, scorer.score_crossing(head, word, shape)
+    cdef f32 between = scorer.ask_arc(head, word, &shape)
+    scorer.ask_crossing(head, word, shape)
     scorer.join(head, word)
     for g in range(count):
-        grand[g] = score + scorer.score_grandparent(grandparent_at(chart, head, g), head, shape)
+        scorer.ask_grandparent(grandparent_at(chart, head, g), head, shape)
     for rank in range(arc.rank + 1):
-        score = scorer.score_sibling(
-            chart.arcs[earlier[rank - 1]].dependent if rank else NOBODY, word, shape
-        )
+        scorer.ask_sibling(sibling_at(chart, arc, rank), word, shape)
+    cdef const f32* scores = scorer.answer()
+    cdef f32 own = scores[0] + between
+    arc.own, arc.crossing = own, scores[1]
+    for rank in range(arc.rank + 1):
         for g in range(count):
-            parts[g] = grand[g] + score
-        if scorer.groups[GRANDSIBLING].count:
-            for g in range(count):
-                parts[g] += scorer.score_grandsibling(grandparent_at(chart, head, g), head, shape)
-        parts += count
+            parts[rank * count + g] = own + scores[2 + g] + scores[2 + count + rank]
+    if not scorer.groups[GRANDSIBLING].count:
+        return
+    for rank in range(arc.rank + 1):
+        scorer.join_sibling(sibling_at(chart, arc, rank))
+        for g in range(count):
+            scorer.ask_grandsibling(grandparent_at(chart, head, g), head, shape)
+        scores = scorer.answer()
+        for g in range(count):
+            parts[rank * count + g] += scores[g]

@@ -29,7 +29,7 @@ def arc_features(
             if arc == 0 or sentences[arc] != sentences[arc - 1]:
                 scorer.load(sentence_at(atoms, offsets, sentences[arc]))
             before = scorer.listed_count
-            scorer.score_arc(heads[arc], dependents[arc], &shape)
+            scorer.ask_arc(heads[arc], dependents[arc], &shape)
             counts[arc] = scorer.listed_count - before
         scorer.mask = mask
         listed = scorer.stop_listing()

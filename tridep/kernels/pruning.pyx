@@ -178,7 +178,7 @@ def learn_heads(
                     if -NEGLIGIBLE_GRADIENT < gradient < NEGLIGIBLE_GRADIENT:
                         continue
                     scorer.start_listing(1)
-                    scorer.score_arc(head, word, &shape)
+                    scorer.ask_arc(head, word, &shape)
                     features = scorer.stop_listing()
                     for i in range(scorer.listed_count):
                         squares[features[i]] += gradient * gradient

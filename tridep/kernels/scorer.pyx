@@ -13,7 +13,7 @@ from libc.string cimport memset
 
 from tridep.kernels.atoms cimport GUIDE_HEAD, IS_CONJUNCTION, IS_VERB, PUNCT, TAG_CLASS
 from tridep.kernels.keys cimport NOBODY, atom_of, sentence_at
-from tridep.kernels.vector cimport current_ops, mask_of, td_feature_index, td_features
+from tridep.kernels.vector cimport current_ops, mask_of, td_feature_index
 
 PART_ROLES = {
     "arc": "hd", "between": "hd", "crossing": "hd",
@@ -38,7 +38,7 @@ cdef enum:
     DISTANCE = 30
 
 cdef enum:  # scratch buffers
-    KEYS, JOINED, LISTED
+    KEYS, JOINED, LISTED, ASKED, ANSWERS
 
 
 cdef inline u32 distance_bits(int distance) noexcept nogil:
@@ -73,33 +73,28 @@ cdef inline const u32* keys_of(Scorer scorer, int kind, int role, int word) noex
     return scorer.keys + row * scorer.maker.padded + group.start + role * group.count
 
 
-cdef inline f32 dot(
+cdef inline void ask(
     Scorer scorer, int kind, const u32* left, const u32* right, u32 shape
 ) noexcept nogil:
     cdef Group group = scorer.groups[kind]
+    cdef td_features* part = scorer.asked + scorer.asked_count
     cdef int t
-    if group.count == 0:
-        return 0
-    cdef td_features features = td_features(
-        left, right, &scorer.shape_masks[group.start], shape, scorer.mask, group.count
+    part[0] = td_features(
+        left, right, scorer.masks + group.start, shape, scorer.mask, group.count
     )
-    if scorer.listed != NULL:
-        for t in range(group.count):
-            scorer.listed[scorer.listed_count + t] = td_feature_index(&features, t)
-        scorer.listed_count += group.count
-        return 0
-    if scorer.is_exact:
-        return scorer.scale * scorer.ops.dot_f32(&scorer.exact[0], &features)
-    return scorer.scale * scorer.ops.dot_i16(&scorer.quantised[0], &features)
+    if scorer.listed == NULL:
+        scorer.asked_count += 1
+        return
+    for t in range(group.count):
+        scorer.listed[scorer.listed_count + t] = td_feature_index(part, t)
+    scorer.listed_count += group.count
 
 
-cdef inline f32 score_across(
+cdef inline f32 ask_across(
     Scorer scorer, const Gap* gap, int head, int dependent, u32 shape
 ) noexcept nogil:
-    """An arc's own features, and one for each distinct tag in its gap."""
-    cdef f32 score = dot(
-        scorer, ARC, keys_of(scorer, ARC, 0, head), keys_of(scorer, ARC, 1, dependent), shape
-    )
+    """Ask about an arc's own features. Returns the score of those for the tags in its gap."""
+    ask(scorer, ARC, keys_of(scorer, ARC, 0, head), keys_of(scorer, ARC, 1, dependent), shape)
     cdef Group group = scorer.groups[BETWEEN]
     cdef uint64_t tags
     cdef u32 key, index
@@ -107,7 +102,7 @@ cdef inline f32 score_across(
     cdef f32 total = 0
     for t in range(group.count):
         key = keys_of(scorer, BETWEEN, 0, head)[t] ^ keys_of(scorer, BETWEEN, 1, dependent)[t]
-        key ^= (shape & scorer.shape_masks[group.start + t]) * 0x9E3779B1u
+        key ^= (shape & scorer.masks[group.start + t]) * 0x9E3779B1u
         tags = gap.tags
         while tags:
             index = (key ^ lowest_bit(tags)) & scorer.mask
@@ -117,7 +112,7 @@ cdef inline f32 score_across(
                 scorer.listed_count += 1
             else:
                 total += scorer.exact[index] if scorer.is_exact else scorer.quantised[index]
-    return score + scorer.scale * total
+    return scorer.scale * total
 
 
 cdef extern from * nogil:
@@ -132,7 +127,10 @@ cdef inline void xor_keys(const u32* left, const u32* right, u32* out, int count
 
 @cython.final
 cdef class Scorer(Scratch):
-    """One thread's view of a weight table, int16 or float32, whose sums are times `scale`."""
+    """One thread's view of a weight table, int16 or float32, whose sums are times `scale`.
+
+    `load` a sentence, ask about some parts, and then take the `answer` to them all.
+    """
 
     def __init__(self, KeyMaker maker, shape_masks, counts, weights, f32 scale):
         cdef int kind, start = 0
@@ -145,19 +143,36 @@ cdef class Scorer(Scratch):
             self.exact = weights
         else:
             self.quantised = weights
-        self.mask = mask_of(len(weights))
+        self.mask, self.masks = mask_of(len(weights)), &self.shape_masks[0]
         self.joined = <u32*>self.reserve(JOINED, maker.padded * sizeof(u32))
 
     cdef int load(self, Words words) except -1 nogil:
         """Hash the words of the sentence that the next calls are about."""
         cdef size_t width = self.maker.padded
+        cdef size_t most = 2 * words.count + 4  # an arc's grandparents and siblings
         cdef i32 row, position
         self.words, self.ops = words, current_ops()
         self.keys = <u32*>self.reserve(KEYS, (words.count + 2) * width * sizeof(u32))
+        self.asked = <td_features*>self.reserve(ASKED, most * sizeof(td_features))
+        self.answers, self.asked_count = <f32*>self.reserve(ANSWERS, most * sizeof(f32)), 0
         for row in range(words.count + 2):
             position = row if row <= words.count else NOBODY
             self.maker.make(words, &position, self.keys + row * width)
         return 0
+
+    cdef const f32* answer(self) noexcept nogil:
+        """The scores of the parts asked about since the last call, in their order."""
+        cdef int i, count = self.asked_count
+        cdef f32* answers = self.answers
+        cdef f32 scale = self.scale
+        if self.is_exact:
+            self.ops.dot_f32(&self.exact[0], self.asked, count, answers)
+        else:
+            self.ops.dot_i16(&self.quantised[0], self.asked, count, answers)
+        for i in range(count):
+            answers[i] *= scale
+        self.asked_count = 0
+        return answers
 
     cdef void score_heads(self, int dependent, f32* scores) noexcept nogil:
         """Write `scores[h]` for the root and every other word."""
@@ -167,33 +182,38 @@ cdef class Scorer(Scratch):
             memset(&gap, 0, sizeof(gap))
             head = dependent + step
             while 0 <= head <= self.words.count:
-                scores[head] = score_across(
+                scores[head] = ask_across(
                     self, &gap, head, dependent, shape_of(&gap, self.words, head, dependent)
                 )
                 if head:
                     widen(&gap, self.words, head)
                 head += step
             step += 2
+        cdef const f32* own = self.answer()
+        for head in range(dependent):
+            scores[head] += own[dependent - 1 - head]
+        for head in range(dependent + 1, self.words.count + 1):
+            scores[head] += own[head - 1]
 
-    cdef f32 score_arc(self, int head, int dependent, u32* shape) noexcept nogil:
-        """The score of one arc. Writes its shape, which the larger parts share."""
+    cdef f32 ask_arc(self, int head, int dependent, u32* shape) noexcept nogil:
+        """Returns what to add to the answer. Writes the shape, which the larger parts share."""
         cdef Gap gap
         cdef int word
         memset(&gap, 0, sizeof(gap))
         for word in range(min(head, dependent) + 1, max(head, dependent)):
             widen(&gap, self.words, word)
         shape[0] = shape_of(&gap, self.words, head, dependent)
-        return score_across(self, &gap, head, dependent, shape[0])
+        return ask_across(self, &gap, head, dependent, shape[0])
 
-    cdef f32 score_crossing(self, int head, int dependent, u32 shape) noexcept nogil:
+    cdef void ask_crossing(self, int head, int dependent, u32 shape) noexcept nogil:
         """What an arc adds when it spans a word that its head does not dominate."""
-        return dot(
+        ask(
             self, CROSSING, keys_of(self, CROSSING, 0, head), keys_of(self, CROSSING, 1, dependent),
             shape,
         )
 
     cdef void join(self, int head, int dependent) noexcept nogil:
-        """Choose the arc that the next sibling and grandparent scores are about."""
+        """Choose the arc that the next sibling and grandparent parts are about."""
         cdef int kind
         for kind in range(SIBLING, PART_KINDS):
             xor_keys(
@@ -201,28 +221,30 @@ cdef class Scorer(Scratch):
                 self.joined + self.groups[kind].start, self.groups[kind].count,
             )
 
-    cdef f32 score_sibling(self, int sibling, int dependent, u32 shape) noexcept nogil:
-        """Also chooses the sibling for `score_grandsibling`."""
-        cdef Group group = self.groups[GRANDSIBLING]
-        cdef u32* joined = self.joined + group.start
-        xor_keys(joined, keys_of(self, GRANDSIBLING, 2, sibling), joined + group.count, group.count)
+    cdef void ask_sibling(self, int sibling, int dependent, u32 shape) noexcept nogil:
         if sibling != NOBODY:
             shape = shape & ~(<u32>DISTANCE) | distance_bits(abs(sibling - dependent))
-        return dot(
+        ask(
             self, SIBLING, self.joined + self.groups[SIBLING].start,
             keys_of(self, SIBLING, 2, sibling), shape,
         )
 
-    cdef f32 score_grandparent(self, int grandparent, int head, u32 shape) noexcept nogil:
-        return dot(
+    cdef void ask_grandparent(self, int grandparent, int head, u32 shape) noexcept nogil:
+        ask(
             self, GRANDPARENT, self.joined + self.groups[GRANDPARENT].start,
             keys_of(self, GRANDPARENT, 2, grandparent),
             shape | (GRAND_LEFT if grandparent < head else 0),
         )
 
-    cdef f32 score_grandsibling(self, int grandparent, int head, u32 shape) noexcept nogil:
+    cdef void join_sibling(self, int sibling) noexcept nogil:
+        """Choose the sibling that the next grand-sibling parts are about."""
         cdef Group group = self.groups[GRANDSIBLING]
-        return dot(
+        cdef u32* joined = self.joined + group.start
+        xor_keys(joined, keys_of(self, GRANDSIBLING, 2, sibling), joined + group.count, group.count)
+
+    cdef void ask_grandsibling(self, int grandparent, int head, u32 shape) noexcept nogil:
+        cdef Group group = self.groups[GRANDSIBLING]
+        ask(
             self, GRANDSIBLING, self.joined + group.start + group.count,
             keys_of(self, GRANDSIBLING, 3, grandparent),
             shape | (GRAND_LEFT if grandparent < head else 0),

@@ -22,8 +22,8 @@ cdef extern from "vector.h" nogil:
     ctypedef struct td_ops:
         const char* name
         void (*make_keys)(const u32*, const i32*, int, const u32*, int, u32*) noexcept nogil
-        f32 (*dot_i16)(const i16*, const td_features*) noexcept nogil
-        f32 (*dot_f32)(const f32*, const td_features*) noexcept nogil
+        void (*dot_i16)(const i16*, const td_features*, int, f32*) noexcept nogil
+        void (*dot_f32)(const f32*, const td_features*, int, f32*) noexcept nogil
         void (*sum_rows_i8)(const i8*, const td_rows*, i16*) noexcept nogil
         void (*sum_rows_f32)(const f32*, const td_rows*, f32*) noexcept nogil
         void (*update_rows)(f32*, f32*, const td_rows*, const f32*, f32) noexcept nogil
