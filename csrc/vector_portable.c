@@ -36,11 +36,19 @@ static void dot_f32(const float *table, const td_features *parts, int count, flo
     for (int p = 0; p < count; p++) sums[p] = part_f32(table, parts + p);
 }
 
-static void sum_rows_i8(const int8_t *restrict table, const td_rows *rows, int16_t *restrict sums) {
-    memset(sums, 0, rows->width * sizeof *sums);
-    for (int t = 0; t < rows->count; t++) {
-        const int8_t *row = table + (rows->keys[t] & rows->mask);
-        for (int c = 0; c < rows->width; c++) sums[c] += row[c];
+/* Compilers turn a block into whatever vectors the CPU has. */
+typedef int8_t narrow_block __attribute__((vector_size(TD_ROW_BLOCK)));
+typedef int16_t wide_block __attribute__((vector_size(2 * TD_ROW_BLOCK)));
+
+static void sum_rows_i8(const int8_t *table, const td_rows *rows, int16_t *sums) {
+    for (int c = 0; c < rows->width; c += TD_ROW_BLOCK) {
+        wide_block sum = {0};
+        for (int t = 0; t < rows->count; t++) {
+            narrow_block row;
+            memcpy(&row, table + (rows->keys[t] & rows->mask) + c, sizeof row);
+            sum += __builtin_convertvector(row, wide_block);
+        }
+        memcpy(sums + c, &sum, sizeof sum);
     }
 }
 
