@@ -13,18 +13,28 @@
 
 AVX2 static inline __m256i load(const void *address) { return _mm256_loadu_si256(address); }
 
+AVX2 static inline __m256i spread(const uint32_t *values, int32_t slot) {
+    return _mm256_set1_epi32((int)values[slot]);
+}
+
+/* Broadcasts and blends, which unlike inserts do not queue for the shuffle unit. */
+AVX2 static inline __m256i gather(const uint32_t *values, const int32_t *i) {
+    __m256i a = _mm256_blend_epi32(spread(values, i[0]), spread(values, i[1]), 0x02);
+    __m256i b = _mm256_blend_epi32(spread(values, i[2]), spread(values, i[3]), 0x08);
+    __m256i c = _mm256_blend_epi32(spread(values, i[4]), spread(values, i[5]), 0x20);
+    __m256i d = _mm256_blend_epi32(spread(values, i[6]), spread(values, i[7]), 0x80);
+    return _mm256_blend_epi32(_mm256_blend_epi32(a, b, 0x0c), _mm256_blend_epi32(c, d, 0xc0), 0xf0);
+}
+
 AVX2 static void make_keys(const uint32_t *values, const int32_t *slots, int arity,
                            const uint32_t *seeds, int count, uint32_t *keys) {
-    for (int t = 0; t < count; t += TD_LANES) {
+    for (ptrdiff_t t = 0; t < count; t += TD_LANES) {
         __m256i key = load(seeds + t);
-        for (int j = 0; j < arity; j++) {
-            __m256i slot = load(slots + j * count + t);
-            if (_mm256_testz_si256(slot, slot)) continue;
-            const int32_t *i = slots + j * count + t;
-            __m256i value = _mm256_setr_epi32(values[i[0]], values[i[1]], values[i[2]], values[i[3]],
-                                              values[i[4]], values[i[5]], values[i[6]], values[i[7]]);
+        const int32_t *i = slots + t;
+        for (ptrdiff_t j = 0; j < arity; j++, i += count) {
+            if (_mm256_testz_si256(load(i), load(i))) break; /* templates have no holes */
             __m256i factor = _mm256_set1_epi32((int)TD_ATOM_FACTORS[j]);
-            key = _mm256_add_epi32(key, _mm256_mullo_epi32(value, factor));
+            key = _mm256_add_epi32(key, _mm256_mullo_epi32(gather(values, i), factor));
         }
         key = _mm256_xor_si256(key, _mm256_srli_epi32(key, 16));
         key = _mm256_mullo_epi32(key, _mm256_set1_epi32(TD_MIX_FACTOR));
