@@ -27,7 +27,8 @@ def kernels(model: DependencyAnalyzer, forms: list[str], length: int) -> dict[st
     """Each kernel's work on `forms`, cut into sentences of `length` words."""
     lengths = [length] * (len(forms) // length)
     batch = model.lexicon.encode(forms, lengths)
-    classes = model.tagger.tagset.combinations[model.tagger.predict(batch)]
+    model.tagger.predict(batch)
+    classes = model.tagger.tagset.combinations[batch["combination"]]
     parser, first = model.parser, model.tagger.passes[0]
     maker, scorer = compile_keys(first.templates), parser.parts.scorer()
     keys, candidates = maker.keys(batch.atoms, batch.offsets), parser.pruner.prune(batch)

@@ -12,13 +12,15 @@ import numpy as np
 import tridep
 from bench.common import header, least_seconds, row, trained
 from bench.speed import sentences_of, text_file
+from tridep.arrays import I16
 from tridep.features.batch import Batch
+from tridep.features.templates import PartTemplates
 from tridep.formats import stream
-from tridep.kernels.vector import sparse_dot
-from tridep.pipeline.dependencies import column
+from tridep.kernels.columns import annotated, column
 from tridep.pipeline.graph_parser import Candidates, GraphParser
 
 WORDS = 40_000
+FOUND = ("lemmas", "upos", "xpos", "feats", "heads", "deprels")
 
 
 def lookups(parser: GraphParser, batch: Batch, kept: Candidates) -> tuple[int, int]:
@@ -37,33 +39,38 @@ def lookups(parser: GraphParser, batch: Batch, kept: Candidates) -> tuple[int, i
     )
 
 
-def lookup_seconds(table_bytes: int) -> float:
-    """The cost of one independent read from anywhere in a table of this size."""
-    table = np.ones(table_bytes // 4, np.float32)
-    indices = np.random.default_rng(0).integers(len(table), size=1 << 16, dtype=np.uint32)
-    values = np.ones(len(indices), np.float32)
-    return least_seconds(lambda: sparse_dot(table, indices, values), 50) / len(indices)
+def lookup_seconds(table: I16) -> float:
+    """The cost of one read from anywhere in the table, in the scorer's own loop at its longest."""
+    offsets = [f"{offset:+}" for offset in range(-8, 8)]
+    templates = [f"h{one}.form d{other}.form" for one in offsets for other in offsets]
+    scorer, size = PartTemplates({"arc": templates}).scorer(table), 100
+    batch = Batch.spell(list(map(str, range(size))), [size])
+    seconds = least_seconds(lambda: scorer.arc_scores(batch.atoms, batch.offsets, 0), 200)
+    return seconds / (size * size * len(templates))
 
 
 def main(models: str = "build/models") -> None:
     model = tridep.load(trained("en_ewt-1k", "default", models))
     analyzer, (source, words) = model._pipeline.analyzer, text_file(sentences_of("en"), WORDS)
     parser, sentences = analyzer.parser, list(stream(source, input="tokens"))
-    forms, batch, _ = analyzer.tag(sentences, retag=True)
+    forms, batch = column(sentences, "forms"), analyzer.tag(sentences, retag=True)
+    tagging, (editing,), (_, labelling) = analyzer._crew()
     kept = parser.pruner.prune(batch)
-    heads, parsed = parser.decoder(batch, kept).parse(), model.parse(sentences)
+    batch["found_head"][:], parsed = parser.decoder(batch, kept).parse(), model.parse(sentences)
+    found = [column(parsed, name) for name in FOUND]
     with tempfile.TemporaryDirectory() as folder:
         stages = {
             "Reading": lambda: sum(1 for _ in stream(source, input="tokens")),
-            "Hashing": lambda: analyzer.lexicon.encode(column(sentences, "forms"), batch.lengths),
-            "Tagging": lambda: analyzer.tagger.tag(batch),
-            "Lemmas": lambda: analyzer.lemmatizer.lemmatize(forms, batch),
+            "Hashing": lambda: Batch.spell(column(sentences, "forms"), map(len, sentences)),
+            "Tagging": lambda: batch.run(*tagging),
+            "Lemmas": lambda: batch.run(editing) or editing.lemmas(forms),
             "Pruning": lambda: parser.pruner.prune(batch),
             "Scoring and decoding": lambda: parser.decoder(batch, kept).parse(),
-            "Labelling": lambda: parser.label(batch, heads),
+            "Labelling": lambda: batch.run(labelling),
+            "Making sentences": lambda: annotated(sentences, *found),
             "Writing": lambda: tridep.write(parsed, Path(folder, "out.conllu")),
         }
-        times = {name: 1e6 * least_seconds(work) / words for name, work in stages.items()}
+        times = {name: 1e6 * least_seconds(work, 9) / words for name, work in stages.items()}
     header("Stage", "µs a word")
     for name, taken in times.items():
         row(name, taken)
@@ -71,7 +78,7 @@ def main(models: str = "build/models") -> None:
     tables = parser.pruner.parts.weights, parser.parts.weights
     names = "Pruning", "Scoring and decoding"
     for name, count, table in zip(names, lookups(parser, batch, kept), tables):
-        cost = lookup_seconds(table.nbytes)
+        cost = lookup_seconds(table)
         limit = 1e6 * cost * count / words
         row(name, round(count / words), 1e9 * cost, limit, times[name] / limit)
 

@@ -248,3 +248,10 @@ def test_the_output_is_valid_conllu(model, options, tmp_path):
     read = conllu.parse((tmp_path / "out.conllu").read_text(encoding="utf-8"))
     heads = [[token["head"] for token in s if isinstance(token["id"], int)] for s in read]
     assert heads == [sentence.heads for sentence in parsed]
+
+
+def test_words_may_be_any_kind_of_string():
+    model, words = tridep.load(), np.array(["It", "works", "."])
+    plain = model.parse([words.tolist()])
+    assert model.parse([words]) == model.parse([tridep.Sentence(list(words))]) == plain
+    assert model.split(words, [True] * 3) == [3] and model.knows(words[0])

@@ -1,6 +1,7 @@
 """Input of any length, checked and put in batches."""
 
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 from tridep.errors import InputError
 from tridep.faults import require_columns
@@ -52,4 +53,6 @@ def _checked(words: Sentence | Iterable[str]) -> Sentence:
         raise InputError(f"a word is past the limit of {WORD_CHARACTERS:,} characters. Split it.")
     if sentence is words:
         require_columns(sentence)
+    if set(map(type, forms)) != {str}:  # the kernels take no subclass, such as NumPy's
+        return replace(sentence, forms="\n".join(forms).split("\n"))
     return sentence

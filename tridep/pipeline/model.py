@@ -79,11 +79,11 @@ class Model:
         """The index after each sentence, given the tokens and whether a space follows each."""
         if len(forms) != len(spaces):
             raise UsageError("`split` needs one entry in `spaces` for each form.")
-        return self._pipeline.tokenizer.split(list(forms), spaces) if forms else []
+        return self._pipeline.tokenizer.split(list(map(str, forms)), spaces) if len(forms) else []
 
     def knows(self, form: str) -> bool:
         """Whether the treebank had this word."""
-        return self._pipeline.analyzer.knows(form)
+        return self._pipeline.analyzer.knows(str(form))
 
     def save(self, path: FilePath) -> None:
         with output_errors(path), replacing(path) as file:
@@ -109,7 +109,7 @@ class Model:
                     f"this model, of the method {method}, does not offer {flag}. "
                     "Train one with the default method and preset."
                 )
-        if isinstance(items, str | Sentence | Passage):
+        if isinstance(items, (str, Sentence, Passage)):
             items = [items]
         elif isinstance(items, bytes) or not isinstance(items, Iterable):
             raise UsageError(
