@@ -18,11 +18,10 @@ from bench.common import header, least_seconds, official_scores, peer, row, run,
 NAME = "en_ewt-1k"
 SCORES = ("UPOS", "UFeats", "Lemmas", "UAS", "LAS")
 SPACY_STAGES = "tagger,morphologizer,trainable_lemmatizer,parser"
-SPACY_STEPS = 1500
 
 
 def train_spacy(models: str) -> Path:
-    """spaCy's own recipe for the CPU. It keeps the model that is best on dev."""
+    """spaCy's own recipe for the CPU. It stops when dev stops improving, and keeps the best."""
     folder = Path(models, "spacy")
     if not (folder / "model-best").exists():
         folder.mkdir(parents=True, exist_ok=True)
@@ -36,8 +35,7 @@ def train_spacy(models: str) -> Path:
             "--paths.dev",
             folder / "dev.spacy",
         ]
-        limits = ["--training.max_steps", SPACY_STEPS, "--training.eval_frequency", 500]
-        run("-m", "spacy", "train", config, "--output", folder, *paths, *limits)
+        run("-m", "spacy", "train", config, "--output", folder, *paths)
     return folder / "model-best"
 
 

@@ -18,11 +18,6 @@ SIZE, WIDTH = 1024, 16
 GROUPS = np.int32([0, 4, 9, 12])
 
 
-@pytest.fixture
-def random():
-    return np.random.default_rng(0)
-
-
 class Linear:
     """A random classifier, whose columns are shuffled."""
 

@@ -255,3 +255,15 @@ def test_words_may_be_any_kind_of_string():
     plain = model.parse([words.tolist()])
     assert model.parse([words]) == model.parse([tridep.Sentence(list(words))]) == plain
     assert model.split(words, [True] * 3) == [3] and model.knows(words[0])
+
+
+@pytest.mark.parametrize(
+    "name, size, message",
+    [("upos", 1, "upos"), ("lemmas", 1, "lemmas"), ("forms", 0, "needs words")],
+)
+def test_a_sentence_cut_short_after_reading_is_refused(model, tmp_path, name, size, message):
+    tridep.write(toy.treebank(2), tmp_path / "two.conllu")
+    sentences = tridep.read(tmp_path / "two.conllu")
+    del getattr(sentences[0], name)[size:]
+    with pytest.raises(tridep.InputError, match=message):
+        model.parse(sentences)

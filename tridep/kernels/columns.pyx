@@ -1,3 +1,4 @@
+# cython: boundscheck=True
 """The loops over words that take sentences apart into columns, and put them together again."""
 
 import numpy as np
@@ -12,6 +13,14 @@ cdef inline bint is_blank(value) except -1:
     if type(value) is str:
         return value is blank or (len(<str>value) == 1 and (<str>value)[0] == "_")
     return value == blank
+
+
+def is_whole(sentence):
+    """Whether it has words, and an entry for each of them in every column that a parse reads."""
+    return (
+        0 < len(sentence.forms) == len(sentence.lemmas) == len(sentence.upos) == len(sentence.xpos)
+        == len(sentence.feats) == len(sentence.heads) == len(sentence.deprels) == len(sentence.misc)
+    )
 
 
 def column(sentences, str name):

@@ -6,6 +6,7 @@ from dataclasses import replace
 from tridep.errors import InputError
 from tridep.faults import require_columns
 from tridep.formats.text import passages
+from tridep.kernels.columns import is_whole
 from tridep.limits import WORD_CHARACTERS
 from tridep.sentence import Passage, Sentence
 
@@ -24,7 +25,8 @@ def batches(items: Iterable[Item], words: int) -> Iterator[list[Sentence | Passa
                     continue
                 size += len(unit.text) // CHARACTERS_A_WORD + 1
             else:
-                unit = unit if isinstance(unit, Sentence) and unit.line else _checked(unit)
+                if not (isinstance(unit, Sentence) and unit.line and is_whole(unit)):
+                    unit = _checked(unit)
                 size += len(unit.forms)
             batch.append(unit)
             if size >= words:
@@ -35,7 +37,7 @@ def batches(items: Iterable[Item], words: int) -> Iterator[list[Sentence | Passa
 
 
 def _checked(words: Sentence | Iterable[str]) -> Sentence:
-    """A sentence that a program made. A reader has checked those that come from files."""
+    """A sentence that a program made or resized. A reader has checked those that come from files."""
     try:
         sentence = words if isinstance(words, Sentence) else Sentence(list(words))
         text = "".join(sentence.forms)
