@@ -37,7 +37,7 @@ def batches(items: Iterable[Item], words: int) -> Iterator[list[Sentence | Passa
 
 
 def _checked(words: Sentence | Iterable[str]) -> Sentence:
-    """A sentence that a program made or resized. A reader has checked those that come from files."""
+    """A sentence that a program made or resized. A reader has checked the others."""
     try:
         sentence = words if isinstance(words, Sentence) else Sentence(list(words))
         text = "".join(sentence.forms)
