@@ -9,6 +9,7 @@ from dataclasses import fields, is_dataclass, replace
 import numpy as np
 import pytest
 import toy
+from oracles import crossing_words
 
 import tridep
 from tridep.kernels.vector import cpu_path, set_cpu_path
@@ -22,6 +23,7 @@ METHODS = {
     "accurate": {"preset": "accurate"},
 }
 TRAIN, TEST = toy.treebank(70), toy.treebank(30, seed=2)
+CROSSING = [s for s in toy.treebank(200, seed=2) if crossing_words(s.heads)]
 
 
 @pytest.fixture(scope="module", autouse=True)
@@ -66,11 +68,17 @@ def test_it_learns(trained):
     assert tridep.evaluate(TEST, parsed).las > 93
 
 
-@pytest.mark.parametrize("backward", [False, True])
-def test_the_transition_parser_gives_crossing_arcs(backward):
-    parsed = tridep.train(TRAIN, dev=TRAIN[:5], method="transition", backward=backward).parse(TEST)
-    crossing = [(g, p) for g, p in zip(TEST, parsed) if "today" in g.forms]
-    assert sum(g.heads == p.heads for g, p in crossing) > len(crossing) / 2
+def assert_most_crossing_trees_are_right(model):
+    right = [g.heads == p.heads for g, p in zip(CROSSING, model.parse(CROSSING))]
+    assert sum(right) > len(right) / 2
+
+
+def test_it_gives_crossing_arcs(trained):
+    assert_most_crossing_trees_are_right(trained)
+
+
+def test_the_forward_transition_parser_gives_crossing_arcs():
+    assert_most_crossing_trees_are_right(tridep.train(TRAIN, dev=TRAIN[:5], method="transition"))
 
 
 def test_threads_and_cpu_path_do_not_change_the_model(train, trained):
