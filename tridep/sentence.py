@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Generic, NamedTuple, TypeVar, overload
 
 from tridep.tree import Tree
@@ -127,6 +127,16 @@ def tokens(sentence: Sentence) -> Iterator[MultiwordToken]:
         )
         yield token
         word = token.last + 1
+
+
+def with_blanks(sentence: Sentence) -> Sentence:
+    """Other libraries give None for a blank in any column. The sentence itself is not changed."""
+    mended = {
+        name: [BLANK if value is None else value for value in column]
+        for name in ("lemmas", "upos", "xpos", "feats", "deprels", "misc")
+        if None in (column := getattr(sentence, name))
+    }
+    return replace(sentence, **mended) if mended else sentence  # type: ignore[arg-type]
 
 
 def has_space_after(misc: str) -> bool:

@@ -6,6 +6,7 @@ import multiprocessing
 import pickle
 import subprocess
 import sys
+from dataclasses import replace
 from itertools import groupby
 
 import conllu
@@ -248,6 +249,25 @@ def test_the_output_is_valid_conllu(model, options, tmp_path):
     read = conllu.parse((tmp_path / "out.conllu").read_text(encoding="utf-8"))
     heads = [[token["head"] for token in s if isinstance(token["id"], int)] for s in read]
     assert heads == [sentence.heads for sentence in parsed]
+
+
+def with_nones(sentence):
+    names = "lemmas", "upos", "xpos", "feats", "deprels", "misc"
+    columns = {name: [None if v == "_" else v for v in getattr(sentence, name)] for name in names}
+    return replace(sentence, **columns)
+
+
+@pytest.mark.parametrize("options", [{}, {"retag": True}, {"keep_heads": True, "confidence": True}])
+def test_none_is_a_blank_in_any_column(model, options):
+    plain = [Sentence(GOLD[0].forms), *GOLD[1:5]]
+    given = list(map(with_nones, plain))
+    assert model.parse(given, **options) == model.parse(plain, **options)
+    assert given[0].upos == [None] * len(given[0])
+
+
+def test_none_is_a_blank_in_training_too():
+    one, other = (tridep.train(each, threads=1) for each in (GOLD, list(map(with_nones, GOLD))))
+    assert one.parse([WORDS[:50]]) == other.parse([WORDS[:50]])
 
 
 def test_words_may_be_any_kind_of_string():

@@ -8,7 +8,7 @@ from tridep.faults import require_columns
 from tridep.formats.text import passages
 from tridep.kernels.columns import is_whole
 from tridep.limits import WORD_CHARACTERS
-from tridep.sentence import Passage, Sentence
+from tridep.sentence import Passage, Sentence, with_blanks
 
 CHARACTERS_A_WORD = 5
 Item = Sentence | Passage | str | Iterable[str]
@@ -55,6 +55,7 @@ def _checked(words: Sentence | Iterable[str]) -> Sentence:
         raise InputError(f"a word is past the limit of {WORD_CHARACTERS:,} characters. Split it.")
     if sentence is words:
         require_columns(sentence)
+        sentence = with_blanks(sentence)
     if set(map(type, forms)) != {str}:  # the kernels take no subclass, such as NumPy's
         return replace(sentence, forms="\n".join(forms).split("\n"))
     return sentence

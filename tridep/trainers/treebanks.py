@@ -11,7 +11,7 @@ from tridep.errors import InputError, warn
 from tridep.faults import require_trees
 from tridep.formats.files import FilePath, source_name
 from tridep.formats.reading import stream_treebank
-from tridep.sentence import BLANK, Sentence, locate
+from tridep.sentence import BLANK, Sentence, locate, with_blanks
 
 Treebank = FilePath | Iterable[Sentence]
 HELD_OUT_SHARE = 0.1
@@ -29,6 +29,7 @@ def read_treebank(treebank: Treebank, encoding: str | None) -> list[Sentence]:
         treebank = stream_treebank(treebank, encoding=encoding)
     sentences = [sentence for sentence in treebank if len(sentence)]
     require_trees(sentences)
+    sentences = list(map(with_blanks, sentences))
     if overlong := [s for s in sentences if len(s) > limits.SENTENCE_WORDS]:
         sentences = [s for s in sentences if len(s) <= limits.SENTENCE_WORDS]
         cause = (
