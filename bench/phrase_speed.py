@@ -5,15 +5,13 @@
 Both tag and parse the words of en_ptb's test file. Without a tridep model, the default is trained.
 """
 
-import os
-import time
 from collections.abc import Callable
-from pathlib import Path
 
 import fire
 import ufal.udpipe
 
 import tridep
+from bench.common import data, header, least_seconds, row
 
 ROUNDS = 3
 
@@ -35,23 +33,21 @@ def udpipe(path: str, sentences: list[list[str]]) -> Callable[[], object]:
 
 
 def main(udpipe_model: str, *models: str) -> None:
-    data = Path(os.environ["TRIDEP_DATA"], "en_ptb")
-    sentences = [sentence.forms for sentence in tridep.read(data / "test.mrg")]
+    folder = data() / "en_ptb"
+    sentences = [sentence.forms for sentence in tridep.read(folder / "test.mrg")]
     ours = {path: tridep.load(path) for path in models} or {
-        "tridep": tridep.train(data / "train.mrg", dev=data / "dev.mrg")
+        "tridep": tridep.train(folder / "train.mrg", dev=folder / "dev.mrg")
     }
     runs = {"UDPipe 1": udpipe(udpipe_model, sentences)}
     runs |= {name: lambda m=model: m.parse(sentences, threads=1) for name, model in ours.items()}
     seconds = dict.fromkeys(runs, float("inf"))
     for _ in range(ROUNDS):  # in turn, so that a busy spell slows all alike
         for name, run in runs.items():
-            start = time.process_time()
-            run()
-            seconds[name] = min(seconds[name], time.process_time() - start)
+            seconds[name] = min(seconds[name], least_seconds(run, 1))
     words = sum(map(len, sentences))
-    print("| Parser | Words a second | Against UDPipe 1 |\n|---|---|---|")
+    header("Parser", "Words a second", "Against UDPipe 1")
     for name, taken in seconds.items():
-        print(f"| {name} | {words / taken:,.0f} | {seconds['UDPipe 1'] / taken:.2f} |")
+        row(name, f"{words / taken:,.0f}", seconds["UDPipe 1"] / taken)
 
 
 if __name__ == "__main__":

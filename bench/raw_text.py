@@ -3,7 +3,6 @@
 python -m bench.raw_text [en|da|zh|pt ...] [--sizes 100,300,1000]
 """
 
-import os
 import time
 from functools import cache
 from pathlib import Path
@@ -12,6 +11,7 @@ from typing import NamedTuple
 import fire
 
 import tridep
+from bench.common import data, header
 
 CURVE = Path(__file__).parent.parent / "docs" / "learning-curve.svg"
 TREEBANKS = {"en": "en_ewt", "da": "da_ddt", "zh": "zh_gsd", "pt": "pt_bosque"}
@@ -28,7 +28,7 @@ class Result(NamedTuple):
 
 @cache
 def read(language: str, part: str) -> list[tridep.Sentence]:
-    folder = Path(os.environ["TRIDEP_DATA"], TREEBANKS[language])
+    folder = data() / TREEBANKS[language]
     return list(tridep.read(next(folder.glob(f"{part}.conll*"))))
 
 
@@ -49,7 +49,7 @@ def compare(language: str, size: int) -> list[Result]:
     """Without raw text and with it. English has no dev file, like the shortest command."""
     dev = None if language == "en" else read(language, "dev")
     test, models, seconds = read(language, "test"), [], []
-    for raw in (None, Path(os.environ["TRIDEP_DATA"], "raw", f"{language}.txt")):
+    for raw in (None, data() / "raw" / f"{language}.txt"):
         start = time.process_time()
         models.append(tridep.train(treebank(language, size), dev=dev, raw=raw, threads=1))
         seconds.append(time.process_time() - start)
@@ -90,8 +90,7 @@ def plot(curve: dict[int, list[float]]) -> None:
 
 
 def main(*languages: str, sizes: tuple[int, ...] = (100, 300, 1000)) -> None:
-    print("| Treebank | Sentences | UPOS | LAS | Gain | Speed kept | Training, CPU s |")
-    print("|---" * 7 + "|")
+    header("Treebank", "Sentences", "UPOS", "LAS", "Gain", "Speed kept", "Training, CPU s")
     for language in languages or TREEBANKS:
         compare(language, TABLE_SIZE)
     if sizes:

@@ -3,7 +3,7 @@
 python -m bench.speed [parsing|threads|growth|calls|training|treebanks] [--models FOLDER]
 """
 
-import compileall
+import os
 import random
 import string
 import tempfile
@@ -164,7 +164,7 @@ def training(models: str) -> None:
 
 def main(*parts: str, models: str = "build/models") -> None:
     known = {part.__name__: part for part in (parsing, threads, growth, calls, training, treebanks)}
-    compileall.compile_dir(Path(tridep.__file__).parent, quiet=1)  # as pip does when it installs
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each start may compile all it imports
     for part in parts or ("parsing",):
         known[part](models)
 
