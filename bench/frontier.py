@@ -23,7 +23,7 @@ SPACY_STAGES = "tagger,morphologizer,trainable_lemmatizer,parser"
 def train_spacy(models: str) -> Path:
     """spaCy's own recipe for the CPU. It stops when dev stops improving, and keeps the best."""
     folder = Path(models, "spacy")
-    if not (folder / "model-best").exists():
+    if not (folder / "finished").exists():  # `model-best` is there after an interruption too
         folder.mkdir(parents=True, exist_ok=True)
         train, config = treebank(NAME)[0], folder / "config.cfg"
         for source in (train, train.with_name("dev.conllu")):
@@ -36,7 +36,8 @@ def train_spacy(models: str) -> Path:
             folder / "dev.spacy",
         ]
         run("-m", "spacy", "train", config, "--output", folder, *paths)
-    return folder / "model-best"
+        (folder / "model-best").rename(folder / "finished")
+    return folder / "finished"
 
 
 def parse_spacy(nlp, words: list[list[str]]) -> list[tridep.Sentence]:
