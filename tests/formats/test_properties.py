@@ -106,3 +106,8 @@ def test_a_damaged_file_is_read_or_refused(tmp_path):
             assert (len(copy), copy.heads) == (len(sentence), sentence.heads)
             outcomes.add("read")
     assert outcomes == {"read", "refused"}
+
+
+@given(st.text("a. \t\n\xa0\u200b\u2028é", max_size=8))
+def test_a_short_string_has_the_passages_that_a_file_of_it_has(content):
+    assert list(text.passages(content)) == list(text.read_text([content] if content else []))

@@ -23,7 +23,10 @@ PASSAGES = st.lists(st.sampled_from(PIECES), min_size=1, max_size=90).map("".joi
 
 
 def cut(passages, wholes=(), most=99):
-    return SEGMENTER.cutter().cut(passages, lambda _: wholes, most)
+    cutter = SEGMENTER.cutter()
+    cutter.load(passages)
+    cutter.decide()
+    return cutter.tokens(lambda _: wholes, most)
 
 
 @given(st.lists(PASSAGES, min_size=1, max_size=4))

@@ -189,7 +189,8 @@ def test_slow_work_on_a_long_passage_comes_in_small_batches(model, monkeypatch):
     sizes, run = [], Pipeline.run
 
     def counted(self, items, request):
-        sizes.append(sum(map(len, results := run(self, items, request))))
+        results = yield from run(self, items, request)
+        sizes.append(sum(map(len, results)))
         return results
 
     monkeypatch.setattr(Pipeline, "run", counted)

@@ -1,6 +1,7 @@
 import sys
 import threading
 import time
+from functools import partial
 
 import pytest
 
@@ -13,24 +14,45 @@ from tridep.pipeline.threads import AHEAD, map_in_order
 def test_results_keep_their_order_and_few_inputs_are_read_ahead(threads):
     read, workers = [], set()
 
-    def work(number):
+    def negate(number):
         workers.add(threading.get_ident())
         time.sleep(number * 7 % 5 / 2000)
         return -number
 
+    def work(number):
+        for _ in range(number % 4):
+            number = yield partial(negate, number)
+            assert threading.current_thread() is threading.main_thread()
+        return number
+
     for number, result in enumerate(
         map_in_order(work, (read.append(n) or n for n in range(60)), threads)
     ):
-        assert result == -number and len(read) <= number + 1 + AHEAD * threads
+        assert result == (-1) ** number * number and len(read) <= number + 1 + AHEAD * threads
     assert number == 59 and min(threads, 2) <= len(workers) <= threads
 
 
-@pytest.mark.parametrize("bad", range(1, 9))
-def test_an_error_comes_in_its_turn_and_ends_the_helpers(bad):
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("place", ["before", "step", "between", "last step", "after"])
+@pytest.mark.parametrize("bad", [0, 1, 5, 12, 98])
+def test_an_error_comes_in_its_turn_and_ends_the_helpers(bad, place, threads):
     before, results = set(threading.enumerate()), []
-    with pytest.raises(ZeroDivisionError):
-        results.extend(map_in_order(lambda n: 1 / (n - bad), iter(range(99)), 3))
-    assert len(results) == bad
+
+    def check(*where):
+        if where == (bad, place):
+            raise KeyError(place)
+
+    def work(number):
+        check(number, "before")
+        yield partial(check, number, "step")
+        check(number, "between")
+        yield partial(check, number, "last step")
+        check(number, "after")
+        return number
+
+    with pytest.raises(KeyError, match=place):
+        results.extend(map_in_order(work, iter(range(99)), threads))
+    assert results == list(range(bad))
     for thread in set(threading.enumerate()) - before:
         thread.join(10)
         assert not thread.is_alive()

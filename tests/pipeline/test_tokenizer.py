@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import tridep
 from tridep import limits
 from tridep.formats import passages
+from tridep.pipeline.threads import run_alone
 from tridep.sentence import spell, tokens
 
 PIECES = st.sampled_from(
@@ -143,9 +144,9 @@ def test_a_blank_line_ends_a_sentence_and_a_line_end_does_not(model):
 
 @pytest.mark.parametrize("unit", ["the strange teacher followed ", "a"])
 def test_a_megabyte_without_a_full_stop_is_cut_with_a_warning(models, unit):
-    text = unit * (2**20 // len(unit))
+    text, tokenizer = unit * (2**20 // len(unit)), models["no spacing"]._pipeline.tokenizer
     with pytest.warns(tridep.TridepWarning, match="cut"):
-        parsed = models["no spacing"]._pipeline.tokenizer.tokenize(list(passages(text)))
+        parsed = run_alone(tokenizer.tokenize(list(passages(text))))
     assert max(map(len, parsed)) <= limits.TEXT_SENTENCE_WORDS
     assert max(map(len, forms(parsed))) <= limits.WORD_CHARACTERS
     assert "".join(forms(parsed)) == visible(text)

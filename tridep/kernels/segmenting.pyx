@@ -36,13 +36,14 @@ cdef u8 attachment[PASSAGE_BREAK + 1]  # of each character to the one before, fo
 
 @cython.final
 cdef class Cutter(Scratch):
-    """One thread's view of a `Segmenter`."""
+    """One thread's view of a `Segmenter`. Call `load`, `decide` and `tokens`, in that order."""
 
     cdef KeyIndex kinds, exceptions, dictionary
     cdef const i32[::1] verdicts
     cdef Judge judge
     cdef int longest
     cdef bint has_spaced_words
+    cdef list passages, breaks  # the place in `text` after each passage
     cdef u32* text
     cdef i32* positions  # of each character, in its passage
     cdef u8* ends  # whether a token ends with it
@@ -55,17 +56,34 @@ cdef class Cutter(Scratch):
         self.kinds, self.verdicts, self.exceptions, self.judge = kinds, verdicts, exceptions, judge
         self.dictionary, self.longest, self.has_spaced_words = dictionary, longest, has_spaced_words
 
-    def cut(self, list passages, find_wholes, Py_ssize_t most):
+    def load(self, list passages):
+        cdef Py_ssize_t i, room = sum(map(len, passages)) + len(passages)
+        cdef u32 character
+        self.text = <u32*>self.reserve(TEXT, room * sizeof(u32))
+        self.positions = <i32*>self.reserve(POSITIONS, room * sizeof(i32))
+        self.ends, self.size = <u8*>self.reserve(ENDS, room), 0
+        self.passages, self.breaks = passages[:], []
+        for passage in passages:
+            self.size += squeeze(passage, self.text + self.size, self.positions + self.size)
+            self.breaks.append(self.size - 1)
+        for i in range(self.size):
+            character = self.text[i] & (SPACE_FOLLOWS - 1)
+            if FIRST_MARK <= character < PASSAGE_BREAK and attachment[character] == UNSEEN:
+                attachment[character] = ATTACHED if is_attached(chr(character)) else DETACHED
+
+    def decide(self):
+        with nogil:
+            self.mark_ends()
+
+    def tokens(self, find_wholes, Py_ssize_t most):
         """The tokens' forms, their rows, their number in each passage, and how many were too long.
 
         A row is (start, end, whether a space follows). `find_wholes(passage)` lists spans that
         are one token each. No token has over `most` characters.
         """
         cdef Py_ssize_t first = 0, stop, overlong = 0
-        cdef list breaks = self.load(passages), forms = [], lengths = []
-        with nogil:
-            self.decide()
-        for passage, stop in zip(passages, breaks):
+        cdef list forms = [], lengths = []
+        for passage, stop in zip(self.passages, self.breaks):
             for start, end in find_wholes(passage):
                 self.keep_whole(self.find(start, first, stop), self.find(end, first, stop))
             overlong += self.bound_lengths(first, stop, most)
@@ -73,29 +91,12 @@ cdef class Cutter(Scratch):
         rows = np.empty((self.count_tokens(), 3), np.int32)
         cdef i32[:, ::1] spans = rows
         first = 0
-        for passage, stop in zip(passages, breaks):
+        for passage, stop in zip(self.passages, self.breaks):
             lengths.append(self.list_tokens(passage, first, stop, forms, spans))
             first = stop + 1
         return forms, rows, lengths, overlong
 
-    cdef list load(self, list passages):
-        """Returns the place of each passage's break."""
-        cdef Py_ssize_t i, room = sum(map(len, passages)) + len(passages)
-        cdef list breaks = []
-        cdef u32 character
-        self.text = <u32*>self.reserve(TEXT, room * sizeof(u32))
-        self.positions = <i32*>self.reserve(POSITIONS, room * sizeof(i32))
-        self.ends, self.size = <u8*>self.reserve(ENDS, room), 0
-        for passage in passages:
-            self.size += squeeze(passage, self.text + self.size, self.positions + self.size)
-            breaks.append(self.size - 1)
-        for i in range(self.size):
-            character = self.text[i] & (SPACE_FOLLOWS - 1)
-            if FIRST_MARK <= character < PASSAGE_BREAK and attachment[character] == UNSEEN:
-                attachment[character] = ATTACHED if is_attached(chr(character)) else DETACHED
-        return breaks
-
-    cdef int decide(self) except -1 nogil:
+    cdef int mark_ends(self) except -1 nogil:
         cdef u32* matches = <u32*>self.reserve(MATCHES, self.size * sizeof(u32))
         cdef Reading reading = Reading(self.text, matches, self.longest)
         cdef Py_ssize_t questions[QUESTIONS]

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tridep.errors import UsageError
+from tridep.pipeline.threads import Steps
 from tridep.sentence import Sentence
 
 
@@ -23,6 +24,8 @@ class Request:
 
     def extras(self) -> list[str]:
         """The flags asked for that not every method offers."""
+        if not (self.keep_heads or self.confidence or self.k_best):
+            return []
         asked = {
             "keep-heads": self.keep_heads,
             "confidence": self.confidence,
@@ -33,7 +36,7 @@ class Request:
 
 class Analyzer(ABC):
     @abstractmethod
-    def analyze(self, sentences: Sequence[Sentence], request: Request) -> list[Sentence]:
+    def analyze(self, sentences: Sequence[Sentence], request: Request) -> Steps[list[Sentence]]:
         """New sentences, one for each, or up to `k_best` in a row. None is empty or overlong."""
 
     @abstractmethod

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,7 @@ from tridep.pipeline.parser import ROOT_LABEL, Parser, Trees
 from tridep.pipeline.pool import Pool
 from tridep.pipeline.tagger import Tagger
 from tridep.pipeline.tagset import Tags
+from tridep.pipeline.threads import Steps
 from tridep.sentence import BLANK, Sentence
 
 LONGEST_KEPT = 200  # words of a sentence; the memory for a longer one is freed
@@ -31,6 +33,10 @@ LONGEST_KEPT = 200  # words of a sentence; the memory for a longer one is freed
 
 def tags_of(sentences: Sequence[Sentence]) -> Tags:
     return Tags(*(column(sentences, name) for name in Tags._fields))
+
+
+def _given_tags(sentences: Sequence[Sentence], retag: bool) -> Tags | None:
+    return tags_of(sentences) if not retag and has_values(sentences, Tags._fields) else None
 
 
 class Crew(NamedTuple):
@@ -69,49 +75,48 @@ class DependencyAnalyzer(Analyzer):
     def tag(self, sentences: Sequence[Sentence], retag: bool) -> Batch:
         """The batch as the parser sees it."""
         batch = Batch.spell(column(sentences, "forms"), map(len, sentences))
-        self._tag_then((), self._crew(), batch, sentences, retag)
+        self._tag_then((), self._crew(), batch, _given_tags(sentences, retag))
         return batch
 
-    def analyze(self, sentences: Sequence[Sentence], request: Request) -> list[Sentence]:
+    def analyze(self, sentences: Sequence[Sentence], request: Request) -> Steps[list[Sentence]]:
         forms, lengths = column(sentences, "forms"), [len(each.forms) for each in sentences]
-        batch, crew = Batch.spell(forms, lengths), self._pool.take(self._crew)
-        parsing = () if request.keep_heads else crew.parsing
-        tags = self._tag_then(crew.editing + parsing, crew, batch, sentences, request.retag)
-        lemmas = crew.editing[0].lemmas(forms) if crew.editing else [BLANK] * len(forms)
-        if max(lengths) <= LONGEST_KEPT:
-            self._pool.give_back(crew)
+        batch, tags = Batch.spell(forms, lengths), _given_tags(sentences, request.retag)
+        given = given_heads(sentences) if request.keep_heads else None
+        lemmas, tags = yield partial(self._predict, batch, forms, tags, given, max(lengths))
         if not request.retag and has_values(sentences, ("lemmas",)):
             lemmas = fill(column(sentences, "lemmas"), lemmas)
-        given = given_heads(sentences) if request.keep_heads else None
-        if not parsing:
-            batch["found_head"][:], batch["found_label"][:] = self._parse(batch, given)
+        upos, xpos, feats = tags or self.tagger.tagset.spell_out(batch)
         heads, deprels = batch["found_head"].tolist(), pick(self.labels, batch["found_label"])
-        results = annotated(sentences, lemmas, *tags, heads, deprels)
-        if not request.extras():
-            return results
-        extended = []
-        for i, (sentence, result) in enumerate(zip(sentences, results)):
-            own = None if given is None else given[batch.span(i)]
-            extended += self._extras(sentence, result, batch.take(np.array([i])), own, request)
-        return extended
+        results = annotated(sentences, lemmas, upos, xpos, feats, heads, deprels)
+        if request.extras():
+            results = yield partial(self._extended, sentences, results, batch, given, request)
+        return results
 
     def _crew(self) -> Crew:
         editing = (self.lemmatizer.stage(),) if self.lemmatizer else ()
         return Crew((self.lexicon.stage(), self.tagger.stage()), editing, self.parser.stages())
 
+    def _predict(
+        self, batch: Batch, forms: list[str], tags: Tags | None, given: I32 | None, longest: int
+    ) -> tuple[list[str], Tags | None]:
+        """Leave the tags and trees in `batch`. Returns the lemmas, and `tags` completed."""
+        crew = self._pool.take(self._crew)
+        parsing = crew.parsing if given is None else ()
+        tags = self._tag_then(crew.editing + parsing, crew, batch, tags)
+        lemmas = crew.editing[0].lemmas(forms) if crew.editing else [BLANK] * len(forms)
+        if longest <= LONGEST_KEPT:
+            self._pool.give_back(crew)
+        if not parsing:
+            batch["found_head"][:], batch["found_label"][:] = self._parse(batch, given)
+        return lemmas, tags
+
     def _tag_then(
-        self,
-        later: tuple[Stage, ...],
-        crew: Crew,
-        batch: Batch,
-        sentences: Sequence[Sentence],
-        retag: bool,
-    ) -> Tags:
-        """Tag the batch, and run the `later` stages: in one call, unless the input has tags."""
-        if retag or not has_values(sentences, Tags._fields):
+        self, later: tuple[Stage, ...], crew: Crew, batch: Batch, given: Tags | None
+    ) -> Tags | None:
+        """Tag the batch, and run the `later` stages: in one call, unless tags are given."""
+        if given is None:
             batch.run(*crew.tagging, *later)
-            return self.tagger.tagset.spell_out(batch)
-        given = tags_of(sentences)
+            return None
         self.tagger.bind(batch, given)
         batch.run(*crew.tagging)
         tags = self.tagger.complete(batch, given)
@@ -122,6 +127,20 @@ class DependencyAnalyzer(Analyzer):
         if isinstance(self.parser, GraphParser):
             return self.parser.parse(batch, given)
         return self.parser.parse(batch)
+
+    def _extended(
+        self,
+        sentences: Sequence[Sentence],
+        results: list[Sentence],
+        batch: Batch,
+        given: I32 | None,
+        request: Request,
+    ) -> list[Sentence]:
+        extended = []
+        for i, (sentence, result) in enumerate(zip(sentences, results)):
+            own = None if given is None else given[batch.span(i)]
+            extended += self._extras(sentence, result, batch.take(np.array([i])), own, request)
+        return extended
 
     def _extras(
         self,

@@ -16,7 +16,7 @@ from tridep.pipeline.analyzer import Request
 from tridep.pipeline.batching import Item, batches
 from tridep.pipeline.model_file import pack, unpack
 from tridep.pipeline.pipeline import Pipeline, tokenized
-from tridep.pipeline.threads import map_in_order, thread_count
+from tridep.pipeline.threads import map_in_order, run_alone, thread_count
 from tridep.sentence import PAUSE, Passage, Sentence, spell
 
 BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "models", "english.tridep")
@@ -124,9 +124,9 @@ class Model:
 
     def _small_batches(self, items: Iterable[Item]) -> Iterator[list[Sentence | Passage]]:
         """Text is tokenised first, since one passage may hold thousands of sentences."""
-        split = partial(tokenized, self._pipeline.tokenizer)
         for batch in batches(items, SLOW_BATCH_WORDS):
-            yield from batches(split(batch), SLOW_BATCH_WORDS)
+            sentences = run_alone(tokenized(self._pipeline.tokenizer, batch))
+            yield from batches(sentences, SLOW_BATCH_WORDS)
 
 
 def _large_batches(items: Iterable[Item]) -> Iterator[list[Sentence | Passage]]:

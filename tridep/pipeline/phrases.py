@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 from tridep.constituency.parser import PhraseParser
 from tridep.kernels.columns import carried_over
 from tridep.pipeline.analyzer import Analyzer, Request
+from tridep.pipeline.threads import Steps
 from tridep.sentence import Sentence
 from tridep.tree import Tree
 
@@ -17,9 +19,10 @@ class PhraseAnalyzer(Analyzer):
     def knows(self, form: str) -> bool:
         return self.parser.knows(form)
 
-    def analyze(self, sentences: Sequence[Sentence], request: Request) -> list[Sentence]:
+    def analyze(self, sentences: Sequence[Sentence], request: Request) -> Steps[list[Sentence]]:
+        trees = yield partial(self.parser.parse, sentences, request.retag)
         results = []
-        for sentence, tree in zip(sentences, self.parser.parse(sentences, request.retag)):
+        for sentence, tree in zip(sentences, trees):
             tags, lemmas = tree.tags(), [] if request.retag else sentence.lemmas[:]
             results.append(carried_over(sentence, lemmas=lemmas, upos=tags, xpos=tags[:]))
             results[-1].tree = tree

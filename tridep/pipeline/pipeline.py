@@ -10,6 +10,7 @@ from tridep.errors import require, warn
 from tridep.kernels.columns import carried_over
 from tridep.pipeline.analyzer import Analyzer, Request
 from tridep.pipeline.given import keep_tree
+from tridep.pipeline.threads import Steps
 from tridep.pipeline.tokenizer import Tokenizer
 from tridep.sentence import Passage, Sentence, locate
 
@@ -25,29 +26,26 @@ class Pipeline:
     def __post_init__(self) -> None:
         require(isinstance(self.info.get("method"), str), "it names no method")
 
-    def run(self, items: Sequence[Sentence | Passage], request: Request) -> list[Sentence]:
-        sentences = tokenized(self.tokenizer, items)
+    def run(self, items: Sequence[Sentence | Passage], request: Request) -> Steps[list[Sentence]]:
+        sentences = yield from tokenized(self.tokenizer, items)
         results = []
         for overlong, run in groupby(sentences, lambda s: len(s.forms) > limits.SENTENCE_WORDS):
             if overlong:
-                results += [self._in_pieces(sentence, request) for sentence in run]
+                for sentence in run:
+                    results.append((yield from self._in_pieces(sentence, request)))
             else:
-                results += self.analyzer.analyze(list(run), request)
+                results += yield from self.analyzer.analyze(list(run), request)
         return results
 
-    def _in_pieces(self, sentence: Sentence, request: Request) -> Sentence:
+    def _in_pieces(self, sentence: Sentence, request: Request) -> Steps[Sentence]:
         warn(
             f"{locate(sentence)}: the sentence has {len(sentence):,} words, past the limit of "
             f"{limits.SENTENCE_WORDS:,}, so it was parsed in pieces. Split it for a better tree."
         )
-        size = limits.TEXT_SENTENCE_WORDS
-        pieces = [
-            parsed
-            for start in range(0, len(sentence), size)
-            for parsed in self.analyzer.analyze(
-                [_piece(sentence, start, start + size)], replace(request, k_best=None)
-            )
-        ]
+        size, pieces = limits.TEXT_SENTENCE_WORDS, []
+        for start in range(0, len(sentence), size):
+            piece = _piece(sentence, start, start + size)
+            pieces += yield from self.analyzer.analyze([piece], replace(request, k_best=None))
         whole = carried_over(sentence)
         for name in (*_COLUMNS, *["confidences"] * request.confidence):
             setattr(whole, name, [value for piece in pieces for value in getattr(piece, name)])
@@ -57,11 +55,11 @@ class Pipeline:
         return whole
 
 
-def tokenized(tokenizer: Tokenizer, items: Sequence[Sentence | Passage]) -> list[Sentence]:
+def tokenized(tokenizer: Tokenizer, items: Sequence[Sentence | Passage]) -> Steps[list[Sentence]]:
     sentences: list[Sentence] = []
     for kind, run in groupby(items, type):
         found: list[Any] = list(run)
-        sentences += tokenizer.tokenize(found) if kind is Passage else found
+        sentences += (yield from tokenizer.tokenize(found)) if kind is Passage else found
     return sentences
 
 

@@ -2,17 +2,21 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator, Iterator
 from itertools import chain, islice
 from queue import SimpleQueue
 from threading import Lock, Thread
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from tridep.errors import UsageError
 
 AHEAD = 3  # inputs under way for each thread
 T = TypeVar("T")
 R = TypeVar("R")
+
+# Work that yields its long steps as calls, and is sent their results. Any thread may make a call,
+# and the caller runs the rest. So Python objects stay on one core, and few wait for the GIL.
+Steps = Generator[Callable[[], Any], Any, R]
 
 
 def thread_count(threads: int | None) -> int:
@@ -26,13 +30,12 @@ def thread_count(threads: int | None) -> int:
     return threads
 
 
-class _Task(Generic[T, R]):
-    """Done by the first thread that tries it."""
+class _Step:
+    """A call, made by the first thread that tries it."""
 
-    result: R
-
-    def __init__(self, work: Callable[[T], R], item: T) -> None:
-        self.work, self.item = work, item
+    def __init__(self, call: Callable[[], Any]) -> None:
+        self.call = call
+        self.result: Any = None
         self.error: BaseException | None = None
         self.claim, self.unfinished = Lock(), Lock()
         self.unfinished.acquire()
@@ -41,36 +44,61 @@ class _Task(Generic[T, R]):
         if not self.claim.acquire(blocking=False):
             return False
         try:
-            self.result = self.work(self.item)
+            self.result = self.call()
         except caught as error:
             self.error = error
         self.unfinished.release()
         return True
 
-    def wait(self) -> R:
+    def wait(self) -> None:
         with self.unfinished:
-            if self.error is not None:
-                raise self.error
-            return self.result
+            pass
 
 
-def map_in_order(work: Callable[[T], R], inputs: Iterator[T], threads: int) -> Iterator[R]:
-    """Like `map`, with a bounded number of inputs under way.
+class _Task(Generic[R]):
+    """The work on one input. `step` is what it waits for, or None once it has ended."""
+
+    result: R
+
+    def __init__(self, steps: Steps[R], offer: Callable[[_Step], None]) -> None:
+        self.steps, self.offer = steps, offer
+        self.step: _Step | None = None
+        self.error: BaseException | None = None
+        self._send(None)
+
+    def resume(self) -> None:
+        """Go on to the next step, if the last one is done."""
+        if (step := self.step) and not step.unfinished.locked():
+            self.step, self.error = None, step.error
+            if step.error is None:
+                self._send(step.result)
+
+    def _send(self, value: Any) -> None:
+        try:
+            self.step = _Step(self.steps.send(value))
+            self.offer(self.step)
+        except StopIteration as end:
+            self.result = end.value
+        except Exception as error:
+            self.error = error
+
+
+def map_in_order(work: Callable[[T], Steps[R]], inputs: Iterator[T], threads: int) -> Iterator[R]:
+    """The result of `work` on each input, with a bounded number of inputs under way.
 
     The caller is one of the threads. One more thread than cores would hold up the others whenever
     it lost its core with the GIL in hand.
     """
     first = list(islice(inputs, min(threads, 2)))
     if len(first) < 2:
-        yield from map(work, chain(first, inputs))
+        yield from map(run_alone, map(work, chain(first, inputs)))
         return
-    pending: deque[_Task[T, R]] = deque()
-    offered: SimpleQueue[_Task[T, R] | None] = SimpleQueue()
+    pending: deque[_Task[R]] = deque()
+    offered: SimpleQueue[_Step | None] = SimpleQueue()
     helpers = 0
     try:
-        for item in chain(first, inputs):
-            pending.append(_Task(work, item))
-            offered.put(pending[-1])
+        for steps in map(work, chain(first, inputs)):
+            pending.append(_Task(steps, offered.put))
             if helpers < threads - 1:
                 helpers += 1
                 Thread(target=_help, args=(offered,), daemon=True).start()
@@ -80,19 +108,38 @@ def map_in_order(work: Callable[[T], R], inputs: Iterator[T], threads: int) -> I
             yield _next_result(pending)
     finally:
         for task in pending:
-            task.claim.acquire(blocking=False)
+            if task.step:
+                task.step.claim.acquire(blocking=False)
         for _ in range(helpers):
             offered.put(None)
 
 
-def _help(offered: "SimpleQueue[_Task[T, R] | None]") -> None:
-    while task := offered.get():
-        task.attempt(BaseException)
+def run_alone(steps: Steps[R]) -> R:
+    """Make every call on this thread."""
+    value = None
+    while True:
+        try:
+            call = steps.send(value)
+        except StopIteration as end:
+            return end.value
+        value = call()
 
 
-def _next_result(pending: deque[_Task[T, R]]) -> R:
-    for task in pending:
-        if not pending[0].unfinished.locked():
+def _help(offered: "SimpleQueue[_Step | None]") -> None:
+    while step := offered.get():
+        step.attempt(BaseException)
+
+
+def _next_result(pending: deque[_Task[R]]) -> R:
+    oldest = pending[0]
+    while True:
+        for task in pending:
+            task.resume()
+        if oldest.step is None:
             break
-        task.attempt()
-    return pending.popleft().wait()
+        if not any(task.step and task.step.attempt() for task in pending):
+            oldest.step.wait()
+    pending.popleft()
+    if oldest.error is not None:
+        raise oldest.error
+    return oldest.result

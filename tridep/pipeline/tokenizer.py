@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import pairwise
 
 from tridep import limits
@@ -17,6 +18,7 @@ from tridep.pipeline.key_map import KeyMap
 from tridep.pipeline.multiwords import Multiwords
 from tridep.pipeline.pool import Pool
 from tridep.pipeline.segmenter import Segmenter
+from tridep.pipeline.threads import Steps, run_alone
 from tridep.pipeline.wholes import find_wholes
 from tridep.sentence import Passage, Sentence
 
@@ -45,14 +47,16 @@ class Tokenizer:
         require(len(self.classifier) == 4, "the sentence splitter is malformed")
         self._maker, self._pool = compile_keys(self.classifier.templates), Pool()
 
-    def tokenize(self, passages: Sequence[Passage]) -> list[Sentence]:
+    def tokenize(self, passages: Sequence[Passage]) -> Steps[list[Sentence]]:
         """No passage is blank."""
         tools, texts = self._pool.take(self._tools), [passage.text for passage in passages]
+        tools[0].load(texts)
+        yield tools[0].decide
         most = limits.WORD_CHARACTERS // 2  # a space may follow each character
-        forms, spans, lengths, overlong = tools[0].cut(texts, find_wholes, most)
+        forms, spans, lengths, overlong = tools[0].tokens(find_wholes, most)
         if overlong:
             warn(f"a token of over {most:,} characters was cut. Check that the input is text.")
-        batch = self._decide(tools, forms, spans[:, 2], lengths)
+        batch = yield from self._decide(tools, forms, spans[:, 2], lengths)
         if sum(map(len, texts)) <= MOST_KEPT:
             self._pool.give_back(tools)
         assemble = Assembler(forms, spans, batch.atoms, self.multiwords.expand).sentence
@@ -65,7 +69,8 @@ class Tokenizer:
 
     def split(self, forms: list[str], spaces: Sequence[bool]) -> list[int]:
         """The index after each sentence of one passage's tokens."""
-        return _ends(self._decide(self._tools(), forms, spaces, [len(forms)]), 0, len(forms))
+        batch = run_alone(self._decide(self._tools(), forms, spaces, [len(forms)]))
+        return _ends(batch, 0, len(forms))
 
     def _tools(self) -> Tools:
         stretches = Stretches(self.usual_tags.index, self.usual_tags.values)
@@ -73,10 +78,10 @@ class Tokenizer:
 
     def _decide(
         self, tools: Tools, forms: list[str], spaced: I32 | Sequence[bool], lengths: list[int]
-    ) -> Batch:
+    ) -> Steps[Batch]:
         batch = Batch.spell(forms, lengths)
         batch["spaced"][:] = spaced
-        batch.run(*tools[1:])
+        yield partial(batch.run, *tools[1:])
         if not self.learned_sentences:
             end_by_rule(forms, batch.atoms)
         return batch

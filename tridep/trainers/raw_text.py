@@ -11,6 +11,7 @@ from tridep.formats import stream
 from tridep.formats.files import STANDARD, FilePath, source_name
 from tridep.pipeline.batching import batches
 from tridep.pipeline.pipeline import tokenized
+from tridep.pipeline.threads import run_alone
 from tridep.pipeline.tokenizer import Tokenizer
 from tridep.sentence import Passage, Sentence
 from tridep.trainers.workers import checkpoint
@@ -34,7 +35,7 @@ class RawText:
     def __iter__(self) -> Iterator[list[str]]:
         for batch in batches(stream(self.path, input=self.input, encoding=self.encoding), 20_000):
             checkpoint()
-            yield from (sentence.forms for sentence in tokenized(self.tokenizer, batch))
+            yield from (sentence.forms for sentence in run_alone(tokenized(self.tokenizer, batch)))
 
     def sample(self, count: int, random: np.random.Generator) -> list[list[str]]:
         """Up to `count` sentences, each as likely as any other, in random order."""
