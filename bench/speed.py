@@ -1,6 +1,6 @@
 """Speed and peak memory beside UDPipe 1, in one run.
 
-python -m bench.speed [parsing|threads|growth|calls|training|treebanks] [--models FOLDER]
+python -m bench.speed [parsing|threads|growth|memory|calls|training|treebanks] [--models FOLDER]
 """
 
 import os
@@ -46,8 +46,8 @@ def text_file(lines: list[str], words: int) -> tuple[Path, int]:
     return path, count
 
 
-def ours(model: Path | None, source: Path, threads: int = 1) -> Cost:
-    options = ["--input", "tokens", "--threads", threads, *(["--model", model] if model else [])]
+def ours(model: Path | None, source: Path, threads: int = 1, input: str = "tokens") -> Cost:
+    options = ["--input", input, "--threads", threads, *(["--model", model] if model else [])]
     with tempfile.TemporaryDirectory() as folder:
         return run("-m", "tridep", "parse", source, "--output", Path(folder, "out"), *options)
 
@@ -108,6 +108,14 @@ def growth(models: str) -> None:
             row(title, f"{words:,}", cost.seconds, f"{cost.megabytes:.0f}")
 
 
+def memory(models: str) -> None:
+    """The peak of the bundled model by threads. As running text, the file is one paragraph."""
+    counts, (source, _) = (1, 2, 4, 8, 16), text_file(sentences_of("en"), LONG_WORDS)
+    header("Peak MB, by threads", *map(str, counts))
+    for input in ("tokens", "text"):
+        row(input, *(f"{ours(None, source, count, input).megabytes:.0f}" for count in counts))
+
+
 def calls(models: str) -> None:
     """Start-up, tokenising, and one sentence at a time."""
     header("Measure", "Seconds", "Beside", "Seconds", "Ratio")
@@ -163,7 +171,8 @@ def training(models: str) -> None:
 
 
 def main(*parts: str, models: str = "build/models") -> None:
-    known = {part.__name__: part for part in (parsing, threads, growth, calls, training, treebanks)}
+    every = parsing, threads, growth, memory, calls, training, treebanks
+    known = {part.__name__: part for part in every}
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each start may compile all it imports
     for part in parts or ("parsing",):
         known[part](models)

@@ -185,7 +185,9 @@ def test_every_method_parses_800_words(method):
     assert parsed.tree.words() == WORDS[:800] if parsed.tree else toy.is_tree(parsed.heads)
 
 
-def test_slow_work_on_a_long_passage_comes_in_small_batches(model, monkeypatch):
+@pytest.fixture
+def sizes(monkeypatch):
+    """The number of words in each batch that is parsed."""
     sizes, run = [], Pipeline.run
 
     def counted(self, items, request):
@@ -194,6 +196,15 @@ def test_slow_work_on_a_long_passage_comes_in_small_batches(model, monkeypatch):
         return results
 
     monkeypatch.setattr(Pipeline, "run", counted)
+    return sizes
+
+
+def test_text_without_paragraphs_comes_in_batches_of_the_usual_size(model, sizes):
+    model.parse("\n".join(sentence.text for sentence in GOLD * 80))
+    assert max(sizes) < 3 * model_module.BATCH_WORDS < sum(sizes)
+
+
+def test_slow_work_on_a_long_passage_comes_in_small_batches(model, sizes):
     text = " ".join(sentence.text for sentence in GOLD * 2)
     slowly = model.parse(text, keep_heads=True)
     assert max(sizes) < 2 * model_module.SLOW_BATCH_WORDS < sum(sizes)

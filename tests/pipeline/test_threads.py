@@ -28,7 +28,8 @@ def test_results_keep_their_order_and_few_inputs_are_read_ahead(threads):
     for number, result in enumerate(
         map_in_order(work, (read.append(n) or n for n in range(60)), threads)
     ):
-        assert result == (-1) ** number * number and len(read) <= number + 1 + AHEAD * threads
+        assert result == (-1) ** number * number
+        assert len(read) <= number + 1 + AHEAD * (threads + 1)
     assert number == 59 and min(threads, 2) <= len(workers) <= threads
 
 

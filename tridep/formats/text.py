@@ -9,7 +9,7 @@ from tridep.errors import InputError
 from tridep.formats.decoding import line_blocks, overlong_word
 from tridep.sentence import PAUSE, Passage, Sentence
 
-PASSAGE_CHARACTERS = 200_000
+PASSAGE_CHARACTERS = 20_000  # about one batch, since each thread has a few batches in memory
 VISIBLE = re.compile(r"\S")
 BLANK_LINE = re.compile(r"[\r\n](?:(?<=\r)\n)?+[^\S\r\n]*+[\r\n]")
 LINE = re.compile(r"[^\r\n]+")

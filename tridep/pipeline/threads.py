@@ -10,7 +10,7 @@ from typing import Any, Generic, TypeVar
 
 from tridep.errors import UsageError
 
-AHEAD = 3  # inputs under way for each thread
+AHEAD = 2  # inputs under way for each thread, and as many to spare
 T = TypeVar("T")
 R = TypeVar("R")
 
@@ -102,7 +102,7 @@ def map_in_order(work: Callable[[T], Steps[R]], inputs: Iterator[T], threads: in
             if helpers < threads - 1:
                 helpers += 1
                 Thread(target=_help, args=(offered,), daemon=True).start()
-            if len(pending) > AHEAD * threads:
+            if len(pending) > AHEAD * (threads + 1):
                 yield _next_result(pending)
         while pending:
             yield _next_result(pending)
