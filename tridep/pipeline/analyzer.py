@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 from tridep.errors import UsageError
 from tridep.pipeline.threads import Steps
@@ -24,14 +25,8 @@ class Request:
 
     def extras(self) -> list[str]:
         """The flags asked for that not every method offers."""
-        if not (self.keep_heads or self.confidence or self.k_best):
-            return []
-        asked = {
-            "keep-heads": self.keep_heads,
-            "confidence": self.confidence,
-            "k-best": self.k_best,
-        }
-        return [f"--{flag}" for flag, value in asked.items() if value]
+        flags = "--keep-heads", "--confidence", "--k-best"
+        return list(compress(flags, (self.keep_heads, self.confidence, self.k_best)))
 
 
 class Analyzer(ABC):
