@@ -35,7 +35,7 @@ def test_results_keep_their_order_and_few_inputs_are_read_ahead(threads):
 
 @pytest.mark.parametrize("threads", [1, 3])
 @pytest.mark.parametrize("place", ["before", "step", "between", "last step", "after"])
-@pytest.mark.parametrize("bad", [0, 1, 5, 12, 98])
+@pytest.mark.parametrize("bad", [*range(9), 12, 98])
 def test_an_error_comes_in_its_turn_and_ends_the_helpers(bad, place, threads):
     before, results = set(threading.enumerate()), []
 
