@@ -8,12 +8,13 @@ from pathlib import Path
 import pytest
 
 import tridep
-from tridep.cluster import driver, parts
+from tridep.cluster import parts
 from tridep.cluster.folder import part_name
 from tridep.errors import InputError, TridepError, TridepWarning, UsageError
 from tridep.formats import stream
 
 pytest.importorskip("distributed")
+from tridep.cluster import driver  # needs Dask
 
 CASES = Path(__file__).parents[1] / "formats" / "cases"
 CLEAN = (CASES / "clean.conllu").read_text("utf-8")
