@@ -11,13 +11,14 @@ import numpy as np
 
 import tridep
 from bench.common import data, header, least_seconds, row
-from tridep.features.batch import Batch
-from tridep.features.templates import compile_keys
-from tridep.kernels.classifier import learn_rows
-from tridep.kernels.eisner import eisner
-from tridep.kernels.spanning import chu_liu_edmonds
-from tridep.kernels.vector import cpu_paths, set_cpu_path, sparse_add, sparse_dot
-from tridep.pipeline.dependencies import DependencyAnalyzer
+from tridep.core.batch import Batch
+from tridep.core.templates import compile_keys
+from tridep.dependency.analyzer import DependencyAnalyzer
+from tridep.kernels.cpu import cpu_paths, set_cpu_path
+from tridep.kernels.decoders.chu_liu_edmonds import chu_liu_edmonds
+from tridep.kernels.decoders.eisner import eisner
+from tridep.kernels.linear.classifier import learn_rows
+from tridep.kernels.linear.sparse import sparse_add, sparse_dot
 
 LENGTHS = (10, 20, 40, 80, 160)
 WORDS = 3200

@@ -13,11 +13,12 @@ import tridep
 from bench.common import header, least_seconds, row, trained
 from bench.speed import sentences_of, text_file
 from tridep.arrays import I16
-from tridep.features.batch import Batch
-from tridep.features.templates import PartTemplates
+from tridep.core.batch import Batch
+from tridep.core.templates import PartTemplates
+from tridep.dependency.graph_parser import GraphParser
+from tridep.dependency.parser import Candidates
 from tridep.formats import stream
 from tridep.kernels.columns import annotated, column
-from tridep.pipeline.graph_parser import Candidates, GraphParser
 
 WORDS = 40_000
 FOUND = ("lemmas", "upos", "xpos", "feats", "heads", "deprels")

@@ -6,6 +6,8 @@
 #include <stdint.h>
 #include <string.h>
 
+#include "cpu.h"
+
 #define LANES 8
 #define DEAD (-(1 << 28)) /* the exponent of a score of zero */
 #define INLINE static inline __attribute__((always_inline))
@@ -33,7 +35,6 @@ INLINE int exponent_of(float score) {
 
 #ifdef __x86_64__
 #include <xmmintrin.h>
-#define AVX2 __attribute__((target("avx2")))
 
 /* Arithmetic on subnormal floats is many times slower, and such scores never matter. */
 INLINE unsigned flush_subnormals(void) {
@@ -44,7 +45,6 @@ INLINE unsigned flush_subnormals(void) {
 
 INLINE void restore_subnormals(unsigned state) { _mm_setcsr(state); }
 #else
-#define AVX2
 INLINE unsigned flush_subnormals(void) { return 0; }
 INLINE void restore_subnormals(unsigned state) {}
 #endif

@@ -7,7 +7,7 @@ import toy
 from hypothesis import settings
 
 import tridep
-from tridep.kernels import vector
+from tridep.kernels import cpu
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("quick")
@@ -32,9 +32,9 @@ def random():
     return np.random.default_rng(0)
 
 
-@pytest.fixture(params=vector.cpu_paths())
+@pytest.fixture(params=cpu.cpu_paths())
 def each_cpu_path(request):
-    before = vector.cpu_path()
-    vector.set_cpu_path(request.param)
+    before = cpu.cpu_path()
+    cpu.set_cpu_path(request.param)
     yield
-    vector.set_cpu_path(before)
+    cpu.set_cpu_path(before)

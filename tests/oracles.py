@@ -7,12 +7,12 @@ from itertools import product
 import numpy as np
 import toy
 
-from tridep.features.batch import COLUMN, Batch
-from tridep.features.templates import PartTemplates, listed
+from tridep.core.batch import COLUMN, Batch
+from tridep.core.templates import PartTemplates, listed
+from tridep.dependency.parser import Candidates
 from tridep.kernels.atoms import COLUMNS, CONJUNCTION_FLAG, VERB_FLAG
+from tridep.kernels.dependency.scorer import PART_ROLES, SHAPES
 from tridep.kernels.hashing import hash_text
-from tridep.kernels.scorer import PART_ROLES, SHAPES
-from tridep.pipeline.graph_parser import Candidates
 
 WORD = 0xFFFFFFFF
 ROOT, BEFORE, AFTER, ABSENT = range(0xFFFFFF01, 0xFFFFFF05)

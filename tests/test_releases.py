@@ -13,8 +13,8 @@ import saved_models
 
 import tridep
 from tridep.cli.arguments import COMMANDS
-from tridep.trainers.methods import METHODS, method_module
-from tridep.trainers.presets import PRESETS
+from tridep.training.methods import METHODS, method_named
+from tridep.training.presets import PRESETS
 
 NAMES = {
     "tridep": (
@@ -138,7 +138,7 @@ def test_the_commands_and_their_flags():
 
 
 def test_the_methods_and_their_settings():
-    options = {method: fields(method_module(method).Options) for method in METHODS}
+    options = {method: fields(method_named(method).options) for method in METHODS}
     assert {m: " ".join(f.name.rstrip("_") for f in own) for m, own in options.items()} == SETTINGS
     assert list(PRESETS) == ["fast", "default", "accurate"]
 

@@ -3,9 +3,12 @@
 import random
 from functools import cache
 
+from tridep.core.train.run import Run
+from tridep.core.train.task import Task
 from tridep.formats.brackets import read_brackets
+from tridep.methods.pcfgla.train import method as pcfgla
 from tridep.progress import silent
-from tridep.trainers import pcfgla
+from tridep.training.presets import PRESETS
 
 
 def read(*lines):
@@ -39,9 +42,11 @@ def treebank(size, seed=0):
 
 
 def train(sentences, raw=None, *, preset="fast", seed=0, threads=1, **options):
-    options = pcfgla.Options(**options)
-    shared = {"preset": preset, "seed": seed, "threads": threads, "report": silent}
-    return pcfgla.train(sentences, treebank(20, seed=1), raw, options, **shared)
+    task, run = (
+        Task(sentences, treebank(20, seed=1), raw=raw),
+        Run(PRESETS[preset], seed, threads, silent),
+    )
+    return pcfgla.train(task, pcfgla.METHOD.read_options(options), run).parser
 
 
 @cache

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from tridep.metrics import evaluate
     from tridep.pipeline.model import Model, load
     from tridep.sentence import Sentence, Word
-    from tridep.trainers.training import train
+    from tridep.training.api import train
     from tridep.tree import Tree
 del TYPE_CHECKING
 
@@ -32,7 +32,7 @@ _LAZY = {
     "load": "pipeline.model",
     "parse_files": "cluster",
     "read": "formats",
-    "train": "trainers.training",
+    "train": "training.api",
     "write": "formats",
 }
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}  # in flags
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
 
 

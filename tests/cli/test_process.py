@@ -10,6 +10,7 @@ import sys
 import time
 
 import pytest
+from loaded import needless
 
 from tridep import limits
 
@@ -77,8 +78,8 @@ def test_parsing_ignores_the_locale_and_imports_little(tiny):
         capture_output=True,
     )
     assert "\tcafé\t" in result.stdout.decode()
-    for heavy in (b"scipy", b"sklearn", b"osqp", b"rich", b"dask", b"asyncio", b"tridep.trainers"):
-        assert b" " + heavy not in result.stderr
+    modules = result.stderr.decode().split()
+    assert "tridep.core.batch" in modules and not needless(modules)
 
 
 @pytest.mark.parametrize(

@@ -8,11 +8,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tridep.census import Census
+from tridep.cli.census import Census
 from tridep.errors import InputError
-from tridep.faults import tree_faults
 from tridep.formats import read, stream, text, write
 from tridep.formats.conll import read_conll
+from tridep.formats.faults import tree_faults
 from tridep.formats.reading import INPUTS, stream_treebank
 from tridep.formats.writing import formatter
 from tridep.sentence import EmptyNode, MultiwordToken, Sentence

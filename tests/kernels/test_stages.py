@@ -4,15 +4,15 @@ import numpy as np
 import oracles
 import pytest
 
-from tridep.features.batch import Batch
-from tridep.features.templates import compile_keys
+from tridep.core.batch import Batch
+from tridep.core.templates import compile_keys
 from tridep.kernels.atoms import LEXICON_ATOMS, TAG_ATOMS
-from tridep.kernels.classifier import Judge
-from tridep.kernels.editing import Editing
+from tridep.kernels.dependency.labelling import ROLES, Labelling, find_relatives
 from tridep.kernels.hashing import KeyIndex
-from tridep.kernels.relatives import ROLES, Labelling, find_relatives
-from tridep.kernels.tagging import LookUp, Tagging, TagTable
-from tridep.pipeline.tagset import exception_keys
+from tridep.kernels.linear.classifier import Judge
+from tridep.kernels.text.lemmas import Editing
+from tridep.kernels.text.tagging import LookUp, Tagging, TagTable
+from tridep.tagger.tagset import exception_keys
 
 SIZE, WIDTH = 1024, 16
 GROUPS = np.int32([0, 4, 9, 12])

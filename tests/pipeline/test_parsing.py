@@ -15,14 +15,16 @@ import oracles
 import pytest
 import saved_models
 import toy
+from loaded import needless
 from udtools.validator import Validator
 
 import tridep
 from tridep import Sentence, limits
-from tridep.kernels.spanning import chu_liu_edmonds
+from tridep.core.analyzer import BATCH_WORDS, SLOW_BATCH_WORDS
+from tridep.kernels.decoders.chu_liu_edmonds import chu_liu_edmonds
 from tridep.pipeline import model as model_module
 from tridep.pipeline.pipeline import Pipeline
-from tridep.trainers.methods import METHODS
+from tridep.training.methods import METHODS
 
 GOLD = toy.treebank(40, seed=7)
 WORDS = [form for sentence in toy.treebank(200, seed=8) for form in sentence.forms]
@@ -201,13 +203,13 @@ def sizes(monkeypatch):
 
 def test_text_without_paragraphs_comes_in_batches_of_the_usual_size(model, sizes):
     model.parse("\n".join(sentence.text for sentence in GOLD * 80))
-    assert max(sizes) < 3 * model_module.BATCH_WORDS < sum(sizes)
+    assert max(sizes) < 3 * BATCH_WORDS < sum(sizes)
 
 
 def test_slow_work_on_a_long_passage_comes_in_small_batches(model, sizes):
     text = " ".join(sentence.text for sentence in GOLD * 2)
     slowly = model.parse(text, keep_heads=True)
-    assert max(sizes) < 2 * model_module.SLOW_BATCH_WORDS < sum(sizes)
+    assert max(sizes) < 2 * SLOW_BATCH_WORDS < sum(sizes)
     assert [(s, s.starts) for s in slowly] == [(s, s.starts) for s in model.parse(text)]
 
 
@@ -217,7 +219,7 @@ def test_threads_and_batches_change_nothing(path, monkeypatch, random):
     model, given = tridep.load(path), [saved_models.TEXT, *jumbled(random, *range(1, 16))]
     expected = model.parse(given, threads=1)
     for threads, words in [(2, 1), (3, 40)]:
-        monkeypatch.setattr(model_module, "BATCH_WORDS", words)
+        monkeypatch.setattr(type(model._pipeline.analyzer), "batch_words", words)
         monkeypatch.setattr(model_module, "SLOW_BATCH_WORDS", words)
         assert model.parse(given, threads=threads) == expected
 
@@ -246,8 +248,7 @@ tridep.load(sys.argv[1]).parse("It works.", confidence=True, k_best=2)
 print(*sys.modules)"""
     command = [sys.executable, "-c", program, tmp_path / "toy.tridep"]
     modules = subprocess.check_output([*command, *saved_models.CURRENT.glob("*.tridep")], text=True)
-    heavy = {"scipy", "sklearn", "osqp", "rich", "dask", "tridep.trainers"}
-    assert "tridep.kernels.graph" in modules and not heavy & set(modules.split())
+    assert "tridep.kernels.dependency.graph" in modules and not needless(modules.split())
 
 
 @pytest.mark.parametrize("options", [{}, {"confidence": True}, {"k_best": 3}])

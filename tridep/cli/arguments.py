@@ -18,13 +18,13 @@ from types import ModuleType
 from typing import Any
 
 from tridep.cli.messages import show_result, table
-from tridep.errors import UsageError
+from tridep.errors import TRUTH, UsageError
 from tridep.version import __version__
 
 COMMANDS = ("parse", "train", "evaluate", "show", "convert", "check", "info")
 HELP = ("--help", "-h")
 FLAG = re.compile(r"--.|-[A-Za-z]")
-TRUTH = {"true": True, "yes": True, "1": True, "false": False, "no": False, "0": False}
+
 SMALLEST = {"seed": 0}  # every other number counts from 1
 OVERVIEW = """\
 usage: tridep COMMAND [FILE...] [--flag VALUE...]
@@ -72,7 +72,7 @@ def _overview() -> str:
 def _help(name: str) -> str:
     text = inspect.getdoc(_command(name)) or ""
     if name == "train":
-        from tridep.trainers.methods import describe_settings
+        from tridep.training.methods import describe_settings
 
         text += f"\n\n{describe_settings()}"
     return text

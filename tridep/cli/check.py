@@ -1,11 +1,11 @@
 from collections import Counter
 
 from tridep import limits
-from tridep.census import Census
+from tridep.cli.census import Census
 from tridep.cli.inputs import check_inputs
 from tridep.cli.messages import printable, show_result, table
 from tridep.errors import InputError
-from tridep.faults import tree_faults
+from tridep.formats.faults import tree_faults
 from tridep.formats.files import STANDARD
 from tridep.formats.reading import stream_treebank
 

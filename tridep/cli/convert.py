@@ -7,7 +7,7 @@ from tridep.formats import check_writable, write
 from tridep.formats.files import STANDARD, source_name
 from tridep.formats.reading import check_input, stream_treebank
 from tridep.formats.writing import FORMATS, choose_format
-from tridep.jobs import choose_rules, with_heads
+from tridep.pipeline.jobs import choose_rules, with_heads
 from tridep.sentence import Sentence
 
 

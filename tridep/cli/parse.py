@@ -14,7 +14,7 @@ from tridep.formats import check_writable, write
 from tridep.formats.files import STANDARD
 from tridep.formats.reading import check_input
 from tridep.formats.writing import choose_format
-from tridep.jobs import plan
+from tridep.pipeline.jobs import plan
 from tridep.sentence import Sentence
 
 

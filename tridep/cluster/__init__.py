@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 import tridep
 from tridep.formats.files import FilePath
 from tridep.formats.writing import choose_format
-from tridep.jobs import plan
+from tridep.pipeline.jobs import plan
 from tridep.progress import Report, silent
 
 if TYPE_CHECKING:

@@ -21,7 +21,7 @@ from tridep.errors import InputError, TridepError, UsageError, warn
 from tridep.formats.decoding import check_encoding
 from tridep.formats.files import FilePath, check_readable
 from tridep.formats.reading import check_input
-from tridep.jobs import Job
+from tridep.pipeline.jobs import Job
 from tridep.progress import Progress, Report
 from tridep.version import __version__
 
@@ -61,7 +61,7 @@ def run(
         driver.release()
 
 
-class Task(NamedTuple):
+class Submission(NamedTuple):
     number: int
     name: str
     key: str
@@ -73,7 +73,7 @@ class Driver:
         self.address = getattr(client.scheduler, "address", "its address")
         self.plugin = f"tridep-{uuid.uuid4().hex}"
         self.has_sent_job = False
-        self.running: dict[Any, Task] = {}
+        self.running: dict[Any, Submission] = {}
         self.ended: SimpleQueue[Any] = SimpleQueue()
         self.faults: dict[int, TridepError] = {}
         self.names: list[str] = []
@@ -122,7 +122,7 @@ class Driver:
             key=f"{self.plugin}-{index}",
             priority=-index,
         )
-        self.running[future] = Task(index, name, key)
+        self.running[future] = Submission(index, name, key)
         future.add_done_callback(self.ended.put)
 
     def send_job(self) -> None:

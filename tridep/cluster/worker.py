@@ -8,7 +8,7 @@ from tridep.cluster.dask import distributed
 from tridep.cluster.parts import Part
 from tridep.errors import TridepError, collecting_warnings
 from tridep.formats.writing import formatter
-from tridep.jobs import Job
+from tridep.pipeline.jobs import Job
 from tridep.version import __version__
 
 _unpacking = threading.Lock()

@@ -10,7 +10,7 @@ from tridep.kernels.atoms cimport FIRST, FORM, LAST, LENGTH, LOWER, P1, PUNCT, S
 from tridep.kernels.characters cimport OTHER, category, fold, read_character
 from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.types cimport i32, u32
-from tridep.kernels.vector cimport TD_HASH_START, td_hash_step, td_mix
+from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step, td_mix
 
 cdef enum:
     AFFIXES = 5

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tridep.kernels.vector cimport current_ops
+from tridep.kernels.cpu cimport current_ops
 
 cdef enum:
     ROOT, BEFORE, AFTER, ABSENT

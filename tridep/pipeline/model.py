@@ -10,18 +10,17 @@ from functools import cached_property, partial
 from itertools import chain, groupby
 from typing import Any
 
+from tridep.core.analyzer import SLOW_BATCH_WORDS, Request
+from tridep.core.batching import Item, batches
+from tridep.core.threads import map_in_order, run_alone, thread_count
 from tridep.errors import ModelError, UsageError
 from tridep.formats.files import FilePath, output_errors, path_text, replacing
-from tridep.pipeline.analyzer import Request
-from tridep.pipeline.batching import Item, batches
 from tridep.pipeline.model_file import pack, unpack
-from tridep.pipeline.pipeline import Pipeline, tokenized
-from tridep.pipeline.threads import map_in_order, run_alone, thread_count
+from tridep.pipeline.pipeline import Pipeline
 from tridep.sentence import PAUSE, Passage, Sentence, spell
+from tridep.tokenizer.tokenizer import tokenized
 
 BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "models", "english.tridep")
-BATCH_WORDS = 4000
-SLOW_BATCH_WORDS = 200  # for work that takes far longer, so that Ctrl-C is soon heard
 
 
 class Model:
@@ -115,22 +114,20 @@ class Model:
             raise UsageError(
                 f"cannot parse a {type(items).__name__}. Give a string, or `tridep.read(path)`."
             )
-        divide = self._small_batches if extras or method == "pcfgla" else _large_batches
+        words = SLOW_BATCH_WORDS if extras else self._pipeline.analyzer.batch_words
+        divide = partial(self._batches, words=words)
         work = partial(self._pipeline.run, request=request)
         count = thread_count(threads)
         bursts = (run for paused, run in groupby(items, lambda item: item is PAUSE) if not paused)
         results = (done for run in bursts for done in map_in_order(work, divide(run), count))
         return _identified(chain.from_iterable(results), prefix)
 
-    def _small_batches(self, items: Iterable[Item]) -> Iterator[list[Sentence | Passage]]:
-        """Text is tokenised first, since one passage may hold thousands of sentences."""
-        for batch in batches(items, SLOW_BATCH_WORDS):
-            sentences = run_alone(tokenized(self._pipeline.tokenizer, batch))
-            yield from batches(sentences, SLOW_BATCH_WORDS)
-
-
-def _large_batches(items: Iterable[Item]) -> Iterator[list[Sentence | Passage]]:
-    return batches(items, BATCH_WORDS)
+    def _batches(self, items: Iterable[Item], words: int) -> Iterator[list[Sentence | Passage]]:
+        for batch in batches(items, words):
+            if words > SLOW_BATCH_WORDS:
+                yield batch
+            else:  # text is tokenised first, since one passage may hold thousands of sentences
+                yield from batches(run_alone(tokenized(self._pipeline.tokenizer, batch)), words)
 
 
 def load(path: FilePath | None = None) -> Model:

@@ -6,13 +6,13 @@ from itertools import groupby
 from typing import Any
 
 from tridep import limits
+from tridep.core.analyzer import Analyzer, Request
+from tridep.core.threads import Steps
+from tridep.dependency.given import keep_tree
 from tridep.errors import require, warn
 from tridep.kernels.columns import carried_over
-from tridep.pipeline.analyzer import Analyzer, Request
-from tridep.pipeline.given import keep_tree
-from tridep.pipeline.threads import Steps
-from tridep.pipeline.tokenizer import Tokenizer
 from tridep.sentence import Passage, Sentence, locate
+from tridep.tokenizer.tokenizer import Tokenizer, tokenized
 
 _COLUMNS = ("lemmas", "upos", "xpos", "feats", "deprels", "misc")
 
@@ -53,14 +53,6 @@ class Pipeline:
         if request.keep_heads:
             keep_tree(sentence, whole)
         return whole
-
-
-def tokenized(tokenizer: Tokenizer, items: Sequence[Sentence | Passage]) -> Steps[list[Sentence]]:
-    sentences: list[Sentence] = []
-    for kind, run in groupby(items, type):
-        found: list[Any] = list(run)
-        sentences += (yield from tokenizer.tokenize(found)) if kind is Passage else found
-    return sentences
 
 
 def _piece(sentence: Sentence, start: int, end: int) -> Sentence:

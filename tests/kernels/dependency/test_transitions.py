@@ -1,0 +1,81 @@
+import itertools
+
+import numpy as np
+import pytest
+import toy
+
+from tridep.core.batch import Batch
+from tridep.dependency.parser import found_trees
+from tridep.kernels.dependency.transition import MOVE_CLASSES, Chooser, Transitions, learn
+from tridep.methods.transition.parser import compile_state_keys
+from tridep.methods.transition.train.method import Reading
+
+KEYS = compile_state_keys(["s0.form b0.form", "s1.form s0.form s0.lefts", "s0.gap s0.form"])
+SIZE = (1 << 12) + 16
+
+
+def batch_of(trees):
+    forms = [f"{i} {word}" for i, tree in enumerate(trees) for word in range(len(tree))]
+    return Batch.spell(forms, map(len, trees))
+
+
+def all_trees(size):
+    return list(filter(toy.is_tree, itertools.product(range(size + 1), repeat=size)))
+
+
+def random_tree(size, random):
+    order = random.permutation(size) + 1
+    heads = np.zeros(size, int)
+    heads[order[1:] - 1] = [order[random.integers(i)] for i in range(1, size)]
+    return heads
+
+
+def reached(trees, known, exploration, backward=False):
+    """The heads of a pass that follows the oracle, which random weights try to lead astray."""
+    batch = batch_of(trees)
+    reading = Reading(batch, backward)
+    weights = np.random.default_rng(0).normal(size=SIZE).astype(np.float32)
+    moves = Chooser(KEYS, MOVE_CLASSES, weights, np.ones_like(weights))
+    whole = np.concatenate(trees).astype(np.int32)
+    gold = np.array([reading.heads(whole), reading.heads(known), whole], np.int32)
+    order = np.arange(len(batch), dtype=np.int32)
+    heads = learn(moves, None, reading.atoms(batch), batch.offsets, gold, order, exploration)
+    return reading.heads(heads), batch
+
+
+@pytest.mark.parametrize("backward", [False, True])
+def test_the_oracle_reaches_every_tree(backward):
+    random = np.random.default_rng(0)
+    trees = [tree for size in range(1, 6) for tree in all_trees(size)]
+    trees += [random_tree(size, random) for size in range(6, 40)]
+    whole = np.concatenate(trees).astype(np.int32)
+    assert np.array_equal(reached(trees, whole, 0, backward)[0], whole)
+
+
+def test_the_oracle_keeps_the_known_heads():
+    trees = [sentence.heads for sentence in toy.treebank(200) if "today" not in sentence.forms]
+    known = np.concatenate(trees).astype(np.int32)
+    known[np.random.default_rng(0).random(len(known)) < 0.4] = -1
+    heads, _ = reached(trees, known, 0)
+    assert np.mean(heads[known > 0] == known[known > 0]) > 0.97
+    assert not np.array_equal(heads, np.concatenate(trees))
+
+
+def test_exploring_ends_in_trees():
+    random = np.random.default_rng(1)
+    trees = [random_tree(size % 20 + 1, random) for size in range(200)]
+    whole = np.concatenate(trees).astype(np.int32)
+    heads, batch = reached(trees, whole, 1)
+    assert all(toy.is_tree(heads[batch.span(i)]) for i in range(len(batch)))
+    assert np.mean(heads == whole) < 0.8
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_any_weights_give_trees(seed):
+    batch = batch_of([range(size) for size in range(1, 60)])
+    weights = np.random.default_rng(seed).integers(-128, 128, SIZE).astype(np.int8)
+    choosers = Chooser(KEYS, MOVE_CLASSES, weights), Chooser(KEYS, 3, weights)
+    batch.run(Transitions(*choosers, backward=seed % 2))
+    heads, labels = found_trees(batch)
+    assert all(toy.is_tree(heads[batch.span(i)]) for i in range(len(batch)))
+    assert np.array_equal(labels == 0, heads == 0) and labels.max() == 3

@@ -1,0 +1,13 @@
+"""Which of a process's modules parsing should have done without."""
+
+HEAVY = {"asyncio", "dask", "osqp", "rich", "scipy", "sklearn", "torch", "transformers"}
+TRAINING = {"distill", "train", "training"}
+
+
+def needless(modules):
+    paths = [name.split(".") for name in modules]
+    return {
+        ".".join(path)
+        for path in paths
+        if path[0] in HEAVY or (path[0] == "tridep" and TRAINING & set(path))
+    }

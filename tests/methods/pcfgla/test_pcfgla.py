@@ -1,0 +1,93 @@
+import pytest
+import toy_phrases
+from toy_phrases import read, train, treebank
+
+import tridep
+from tridep.errors import InputError, TridepWarning, UsageError
+from tridep.methods.pcfgla.lexicon import Lookup
+from tridep.methods.pcfgla.train import binarization
+from tridep.methods.pcfgla.train.method import METHOD
+from tridep.metrics.brackets import evaluate_brackets
+from tridep.pipeline.model_file import pack
+from tridep.sentence import Sentence
+
+QUICK = {"cycles": 1, "binarize": "left", "unknown_words": "signature"}
+
+
+def f1(parser):
+    gold = treebank(60, seed=2)
+    parsed = [Sentence(tree.words(), tree=tree) for tree in parser.parse(gold, retag=True)]
+    return evaluate_brackets(gold, parsed).f1
+
+
+def test_latent_symbols_learn_attachment():
+    assert f1(train(treebank(150), cycles=0)) < 98
+    assert f1(toy_phrases.parser()) > 99
+
+
+def test_a_product_has_unlike_grammars():
+    parser = train(treebank(150), grammars=3, cycles=3, iterations=30, binarize="left")
+    assert len({refinement.values.tobytes() for refinement in parser.refinements[1:]}) == 3
+    assert f1(parser) > 99
+
+
+def test_the_seed_alone_decides_the_model(monkeypatch):
+    monkeypatch.setattr(binarization, "SHARD_WORDS", 100)
+    raw = [sentence.forms for sentence in treebank(40, seed=3)]
+    one, three, other = (
+        pack(train(treebank(40), raw, seed=seed, threads=threads, graph_weight=0.3, **QUICK))
+        for seed, threads in [(0, 1), (0, 3), (1, 1)]
+    )
+    assert one == three != other
+
+
+def test_the_graph_tags_a_word_by_its_contexts():
+    raw = [[*before.split(), "zzz", *after.split()] for before, after in [
+        ("we", "the bdaker ."), ("we", "the old dkuter ."), ("we", "the tmoker of the bdaker .")
+    ]]  # fmt: skip
+    parser = train(treebank(150), raw, graph_weight=1, **QUICK)
+    without = toy_phrases.parser()
+    verb = parser.grammar.tags.index("VBD")
+    assert Lookup(parser.lexicon, ["zzz"], [False]).tag_probabilities()[0, verb] > 0.9
+    assert Lookup(without.lexicon, ["zzz"], [False]).tag_probabilities()[0, verb] < 0.5
+    assert not parser.knows("zzz")
+
+
+@pytest.mark.parametrize("raw", [[], [[]], [["the"]], [["…", "!"]]])
+def test_useless_raw_text_is_warned_of(raw):
+    with pytest.warns(TridepWarning, match="raw text"):
+        assert train(treebank(20), raw, **QUICK).lexicon.graph is None
+
+
+@pytest.mark.parametrize("line", ["( (A a))", "(S (A a))", "(ROOT (S (A a) (B b)))"])
+def test_one_tree_is_enough(line):
+    (sentence,) = read(line)
+    assert train([sentence]).parse([sentence], retag=True) == [sentence.tree]
+
+
+@pytest.mark.parametrize(
+    "option",
+    [{"cycles": 7}, {"grammars": 0}, {"merge": float("nan")}, {"unknown_words": "middle"}],
+)
+def test_options_out_of_range(option):
+    with pytest.raises(UsageError, match=f"--{next(iter(option)).replace('_', '-')}"):
+        METHOD.read_options(option)
+
+
+def test_dependency_trees_are_refused():
+    with pytest.raises(InputError, match="has no brackets"):
+        tridep.train([Sentence(["a"], heads=[0])], method="pcfgla")
+
+
+def test_through_the_public_interface(tmp_path):
+    tridep.train(treebank(100), preset="fast", **QUICK).save(tmp_path / "toy.tridep")
+    model, gold = tridep.load(tmp_path / "toy.tridep"), treebank(20, seed=2)
+    assert model.info["grammar"]["unknown_words"] == "signature"
+    assert tridep.evaluate(gold, model.parse(gold, retag=True)).f1 > 90
+
+
+def test_a_real_treebank(data):
+    sentences, dev = (tridep.read(data / "en_ptb" / name) for name in ("train.mrg", "dev.mrg"))
+    parser = train(sentences[:500], cycles=2, binarize="left", unknown_words="signature")
+    parsed = [Sentence(t.words(), tree=t) for t in parser.parse(dev[:50], retag=True)]
+    assert evaluate_brackets(dev[:50], parsed).f1 > 70

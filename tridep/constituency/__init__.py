@@ -1,1 +1,0 @@
-"""Phrase structure: grammars with latent annotations, their lexicons, and head rules."""

@@ -1,0 +1,1 @@
+"""What every part shares: batches of atoms, templates, classifiers and threads."""

@@ -1,0 +1,62 @@
+"""What follows the tokenizer: from sentences of words to sentences with trees."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import compress
+from typing import Any, Self
+
+from tridep.core.threads import Steps
+from tridep.errors import UsageError
+from tridep.sentence import Sentence
+
+BATCH_WORDS = 4000
+SLOW_BATCH_WORDS = 200  # for work that takes far longer, so that Ctrl-C is soon heard
+
+
+@dataclass(frozen=True)
+class Request:
+    """The options of one parse."""
+
+    retag: bool = False
+    keep_heads: bool = False
+    confidence: bool = False
+    k_best: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.k_best is not None and not (isinstance(self.k_best, int) and self.k_best > 0):
+            raise UsageError(f"--k-best takes a whole number above 0, not {self.k_best!r}.")
+
+    def extras(self) -> list[str]:
+        """The flags asked for that not every method offers."""
+        flags = "--keep-heads", "--confidence", "--k-best"
+        return list(compress(flags, (self.keep_heads, self.confidence, self.k_best)))
+
+
+class Analyzer(ABC):
+    """It does its own tagging, so one network may tag and parse in one pass."""
+
+    batch_words = BATCH_WORDS
+    gives_phrases = False
+
+    @abstractmethod
+    def analyze(self, sentences: Sequence[Sentence], request: Request) -> Steps[list[Sentence]]:
+        """New sentences, one for each, or up to `k_best` in a row. None is empty or overlong."""
+
+    @abstractmethod
+    def join(self, whole: Sentence, pieces: list[Sentence]) -> None:
+        """Give `whole` one tree, made of the trees of its `pieces`."""
+
+    @abstractmethod
+    def knows(self, form: str) -> bool:
+        """Whether the treebank had this word."""
+
+    def offers(self, flag: str) -> bool:
+        return False
+
+    def summary(self) -> dict[str, Any]:
+        """What the model's `info` says of it."""
+        return {}
+
+    def calibrate_like(self, other: Self) -> None:  # noqa: B027
+        """Take the calibration of a twin that had not seen the dev sentences."""

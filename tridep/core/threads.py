@@ -1,0 +1,161 @@
+"""Work shared among threads, with the results kept in order."""
+
+import os
+from collections import deque
+from collections.abc import Callable, Generator, Iterator
+from itertools import chain, islice
+from queue import SimpleQueue
+from threading import Lock, Thread
+from typing import Any, Generic, TypeVar
+
+from tridep.errors import UsageError
+
+AHEAD = 2  # inputs under way for each thread, and as many to spare
+T = TypeVar("T")
+R = TypeVar("R")
+
+# Work that yields its long steps as calls, and is sent their results. Any thread may make a call,
+# and the caller runs the rest. So Python objects stay on one core, and few wait for the GIL.
+Steps = Generator[Callable[[], Any], Any, R]
+
+
+def thread_count(threads: int | None) -> int:
+    """`threads`, or else the number of cores that the process may use."""
+    if threads is None:
+        if hasattr(os, "sched_getaffinity"):
+            return len(os.sched_getaffinity(0))
+        return os.cpu_count() or 1
+    if not isinstance(threads, int) or threads < 1:
+        raise UsageError(f"--threads takes a whole number above 0, not {threads!r}.")
+    return threads
+
+
+class _Step:
+    """A call, made by the first thread that tries it."""
+
+    def __init__(self, call: Callable[[], Any]) -> None:
+        self.call = call
+        self.result: Any = None
+        self.error: BaseException | None = None
+        self.claim, self.unfinished = Lock(), Lock()
+        self.unfinished.acquire()
+
+    def attempt(self, caught: type[BaseException] = Exception) -> bool:
+        if not self.claim.acquire(blocking=False):
+            return False
+        try:
+            self.result = self.call()
+        except caught as error:
+            self.error = error
+        self.unfinished.release()
+        return True
+
+    def wait(self) -> None:
+        with self.unfinished:
+            pass
+
+
+class _Work(Generic[R]):
+    """The work on one input. `step` is what it waits for, or None once it has ended."""
+
+    result: R
+
+    def __init__(self, steps: Steps[R], offer: Callable[[_Step], None]) -> None:
+        self.steps, self.offer = steps, offer
+        self.step: _Step | None = None
+        self.error: BaseException | None = None
+        self._send(None)
+
+    def resume(self) -> None:
+        """Go on to the next step, if the last one is done."""
+        if (step := self.step) and not step.unfinished.locked():
+            self.step, self.error = None, step.error
+            if step.error is None:
+                self._send(step.result)
+
+    def _send(self, value: Any) -> None:
+        try:
+            self.step = _Step(self.steps.send(value))
+            self.offer(self.step)
+        except StopIteration as end:
+            self.result = end.value
+        except Exception as error:
+            self.error = error
+
+
+def map_in_order(work: Callable[[T], Steps[R]], inputs: Iterator[T], threads: int) -> Iterator[R]:
+    """The result of `work` on each input, with a bounded number of inputs under way.
+
+    The caller is one of the threads. One more thread than cores would hold up the others whenever
+    it lost its core with the GIL in hand.
+    """
+    first = list(islice(inputs, min(threads, 2)))
+    if len(first) < 2:
+        yield from map(run_alone, map(work, chain(first, inputs)))
+        return
+    pending: deque[_Work[R]] = deque()
+    offered: SimpleQueue[_Step | None] = SimpleQueue()
+    helpers = 0
+    try:
+        for steps in map(work, chain(first, inputs)):
+            pending.append(_Work(steps, offered.put))
+            if helpers < threads - 1:
+                helpers += 1
+                Thread(target=_help, args=(offered,), daemon=True).start()
+            if len(pending) > AHEAD * (threads + 1):
+                yield _next_result(pending)
+        while pending:
+            yield _next_result(pending)
+    finally:
+        for task in pending:
+            if task.step:
+                task.step.claim.acquire(blocking=False)
+        for _ in range(helpers):
+            offered.put(None)
+
+
+def run_alone(steps: Steps[R]) -> R:
+    """Make every call on this thread."""
+    value = None
+    while True:
+        try:
+            call = steps.send(value)
+        except StopIteration as end:
+            return end.value
+        value = call()
+
+
+def _help(offered: "SimpleQueue[_Step | None]") -> None:
+    while step := offered.get():
+        step.attempt(BaseException)
+
+
+def _next_result(pending: deque[_Work[R]]) -> R:
+    oldest = pending[0]
+    while True:
+        for task in pending:
+            task.resume()
+        if oldest.step is None:
+            break
+        if not any(task.step and task.step.attempt() for task in pending):
+            oldest.step.wait()
+    pending.popleft()
+    if oldest.error is not None:
+        raise oldest.error
+    return oldest.result
+
+
+class Pool(Generic[T]):
+    """To make a stage takes longer than to run it on one sentence, so stages are used again."""
+
+    def __init__(self) -> None:
+        self._idle: list[T] = []
+
+    def take(self, make: Callable[[], T]) -> T:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return make()
+
+    def give_back(self, item: T) -> None:
+        self._idle.append(item)

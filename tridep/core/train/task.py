@@ -1,0 +1,41 @@
+"""What a method is given to learn from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tridep.arrays import F32, U32
+from tridep.core.analyzer import Analyzer
+from tridep.core.train.raw_text import RawText
+from tridep.sentence import Sentence
+
+
+class Clusters(NamedTuple):
+    """The frequent words of raw text, as the `keys` and `entries` of a lexicon, with vectors."""
+
+    keys: U32
+    entries: U32
+    vectors: F32
+
+
+@dataclass(frozen=True)
+class Task:
+    """`start` is the model to go on from.
+
+    `clusters`, and the sentences that a teacher has `taught`, come from the raw text.
+    """
+
+    train: list[Sentence]
+    dev: list[Sentence]
+    gold_tags: bool = False
+    raw: RawText | None = None
+    start: Analyzer | None = None
+    clusters: Clusters | None = None
+    taught: Sequence[Sentence] = ()
+
+
+def folds(sentences: int, count: int) -> np.ndarray:
+    """The fold of each sentence. Folds are runs, so that a document's words stay in one."""
+    return np.arange(sentences) * min(count, sentences) // sentences

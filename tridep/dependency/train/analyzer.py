@@ -1,0 +1,118 @@
+"""Trains every stage from words to labelled dependency trees."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, cast
+
+import numpy as np
+
+from tridep.arrays import I32
+from tridep.core.batch import Batch
+from tridep.core.train.run import Run, stop_if_cancelled
+from tridep.core.train.task import Task
+from tridep.dependency.analyzer import DependencyAnalyzer, tags_of
+from tridep.dependency.parser import Parser
+from tridep.dependency.train.calibration import calibrate
+from tridep.dependency.train.examples import Examples, TrainingData, list_labels
+from tridep.kernels.columns import column
+from tridep.sentence import Sentence
+from tridep.tagger.lemmatizer import Lemmatizer
+from tridep.tagger.lexicon import Lexicon
+from tridep.tagger.tagger import Tagger
+from tridep.tagger.train.lemmatizer import train_lemmatizer
+from tridep.tagger.train.lexicon import learn_lexicon, look_up_unseen
+from tridep.tagger.train.tagger import retrain_tagger, train_tagger
+from tridep.tagger.train.tagset import learn_tagset
+
+TrainParser = Callable[[TrainingData, Any, Run], Parser]
+RAW_BATCH = 500  # sentences
+
+
+@dataclass
+class Tagged:
+    """The stages before the parser, and the data that they give it."""
+
+    lexicon: Lexicon
+    tagger: Tagger
+    lemmatizer: Lemmatizer | None
+    data: TrainingData
+    combinations: dict[tuple[str, ...], int]  # of each bundle of tags in the treebank
+
+    def combine(self, sentences: Sequence[Sentence]) -> I32:
+        return np.array([self.combinations[tags] for tags in zip(*tags_of(sentences))], np.int32)
+
+    def teach(self, task: Task, run: Run) -> "Tagged":
+        """With the task's model-labelled sentences in the data, and a tagger that has read them.
+
+        The parser still learns from the first tagger's tags, whose errors are those of new text.
+        """
+        if not (taught := task.taught):
+            return self
+        parts = (taught[i : i + RAW_BATCH] for i in range(0, len(taught), RAW_BATCH))
+        batch = Batch.join([_tag(self.lexicon, self.tagger, part) for part in parts])
+        data = replace(self.data, taught=Examples.of(batch, taught, self.data.labels))
+        combinations = self.combine([*task.train * data.repeats(), *taught])
+        tagger = retrain_tagger(self.tagger, data.mixed().batch, combinations, run)
+        if not task.gold_tags:
+            data.dev = replace(data.dev, batch=_tag(self.lexicon, tagger, task.dev))
+        return replace(self, tagger=tagger, data=data)
+
+    def with_parser(self, parser: Parser) -> DependencyAnalyzer:
+        if parser.offers("--confidence"):
+            parser.calibration = calibrate(parser, self.data.dev)
+        labels = self.data.labels
+        return DependencyAnalyzer(self.lexicon, self.tagger, self.lemmatizer, parser, labels)
+
+
+def train_tagging(task: Task, run: Run) -> Tagged:
+    start = cast(DependencyAnalyzer | None, task.start)
+    clusters = Lexicon(task.clusters.keys, task.clusters.entries) if task.clusters else None
+    known = start.lexicon if start else clusters
+    forms, tags = column(task.train, "forms"), tags_of(task.train)
+    batch = Batch.spell(forms, map(len, task.train))
+    tagset, combinations = learn_tagset(batch, tags, start.tagger.tagset if start else None)
+    tagset.mark_combinations(batch, combinations)
+    lemmas = column(task.train, "lemmas")
+    lemmatizer = train_lemmatizer(forms, lemmas, batch, start.lemmatizer if start else None)
+    lexicon = learn_lexicon(batch, known, slice(None))
+    lexicon.look_up(batch)
+    look_up_unseen(batch, known)
+    tagger = train_tagger(batch, tagset, combinations, run, start.tagger if start else None)
+    if task.gold_tags:
+        tagger = replace(tagger, doubts=[*tagger.doubts[:-1], -1e4])  # the parser has seen no rival
+        tagset.mark_combinations(batch, combinations)
+        batch["rival"][:] = 0
+
+    def raw(count: int) -> Iterator[Batch]:
+        sample = task.raw.sample(count, run.random("raw")) if task.raw else []
+        for first in range(0, len(sample), RAW_BATCH):
+            yield _tag(
+                lexicon, tagger, [Sentence(forms) for forms in sample[first : first + RAW_BATCH]]
+            )
+
+    dev = _tag(lexicon, tagger, task.dev)
+    if task.gold_tags:
+        tagset.mark_tags(dev, tags_of(task.dev))
+    labels = list_labels(task.train, start.labels if start else ())
+    data = TrainingData(
+        Examples.of(batch, task.train, labels),
+        Examples.of(dev, task.dev, labels),
+        labels,
+        raw if task.raw else None,
+        start.parser if start else None,
+    )
+    return Tagged(lexicon, tagger, lemmatizer, data, dict(zip(zip(*tags), combinations.tolist())))
+
+
+def train_analyzer(train: TrainParser, task: Task, options: Any, run: Run) -> DependencyAnalyzer:
+    if task.clusters is None:
+        run = replace(run, preset=run.preset.without_clusters())
+    tagged = train_tagging(task, run).teach(task, run)
+    return tagged.with_parser(train(tagged.data, options, run))
+
+
+def _tag(lexicon: Lexicon, tagger: Tagger, sentences: Sequence[Sentence]) -> Batch:
+    stop_if_cancelled()
+    batch = lexicon.encode(column(sentences, "forms"), map(len, sentences))
+    tagger.predict(batch)
+    return batch

@@ -1,0 +1,1 @@
+"""A slow teacher labels raw text, and a fast student learns from it."""

@@ -1,0 +1,1 @@
+"""Scores, pruning and labels of arcs."""

@@ -1,0 +1,279 @@
+"""The graph parser: scores the kept arcs' parts into a chart, and decodes it."""
+
+import numpy as np
+
+from cpython.exc cimport PyErr_CheckSignals
+from libc.math cimport INFINITY
+
+from tridep.kernels.atoms cimport FOUND_HEAD
+from tridep.kernels.decoders.koo_collins cimport Arc, ArcChart, grandparents, siblings
+from tridep.kernels.decoders.climbing cimport climb, mark_crossing, tree_score
+from tridep.kernels.keys cimport NOBODY, Words, row_of
+from tridep.kernels.dependency.pruning cimport Kept, Pruning
+from tridep.kernels.dependency.scorer cimport CROSSING, GRANDSIBLING, Scorer
+from tridep.kernels.stages cimport Sentences, Stage, sentences_of, words_of
+from tridep.kernels.types cimport f32, i32, u32
+from tridep.kernels.cpu cimport td_mix
+
+cdef enum:  # the chart's scratch buffer, after those of decoding and climbing
+    FAMILIES = 20
+
+cdef enum:
+    LONG_SENTENCE = 100  # many parses of a longer one would keep Ctrl-C waiting
+
+# All that the features of one word's arc depend on.
+cdef struct Family:
+    i32 head, sibling, grandparent, crosses
+
+
+cdef class Decoder:
+    """One thread's parser. `prior` weighs the pruner's own scores.
+
+    `open` a batch, and `load` a sentence before asking about it.
+    """
+
+    cdef Scorer scorer
+    cdef ArcChart chart
+    cdef Sentences batch
+    cdef Kept kept
+    cdef tuple arrays  # what those two point into
+    cdef f32 prior
+    cdef Py_ssize_t row  # of the loaded sentence's first word
+    cdef f32[::1] tally
+
+    def __init__(self, Scorer scorer not None, f32 prior=0):
+        self.scorer, self.chart, self.prior, self.tally = scorer, ArcChart(), prior, None
+
+    def open(self, const u32[:, ::1] atoms, const i32[::1] offsets, candidates):
+        """Turn to a batch and its `candidates` from the pruner. Returns the decoder."""
+        cdef const i32[::1] starts, heads, backbone
+        cdef const f32[::1] scores
+        starts, heads, scores, backbone = candidates
+        self.arrays = (atoms, offsets, starts, heads, scores, backbone)
+        self.batch = sentences_of(atoms, offsets)
+        if self.batch.count:
+            self.kept = Kept(
+                <i32*>&starts[0], <i32*>&heads[0], <f32*>&scores[0], <i32*>&backbone[0]
+            )
+        return self
+
+    def parse(self):
+        """The heads of all the words of the batch."""
+        result = np.empty(self.batch.offsets[self.batch.count], np.int32)
+        cdef i32[::1] heads = result
+        cdef Py_ssize_t sentence
+        with nogil:
+            for sentence in range(self.batch.count):
+                self.solve(sentence)
+                self.chart.read(&heads[self.row])
+        return result
+
+    def load(self, Py_ssize_t sentence):
+        with nogil:
+            self.score_parts(sentence)
+
+    def best(self, const f32[::1] bonuses=None, const i32[::1] fallback=None, bint crossing=True):
+        """The best tree found and its score, with one bonus for each of the sentence's arcs.
+
+        Where no projective tree is allowed, the search starts from `fallback` or the backbone.
+        Without `crossing` it is exact, and then gives minus infinity.
+        """
+        result = np.empty(self.chart.n, np.int32)
+        cdef i32[::1] heads = result
+        cdef i32* start = self.kept.backbone + self.row if fallback is None else <i32*>&fallback[0]
+        cdef int a
+        cdef f32 score = -INFINITY
+        self.reset_bonuses()
+        if bonuses is not None:
+            for a in range(self.chart.count):
+                self.chart.arcs[a].bonus += bonuses[a]
+        with nogil:
+            if crossing:
+                self.search(start)
+            else:
+                self.chart.choose(start)
+            if crossing or self.chart.decode() > -INFINITY:
+                score = tree_score(self.chart)
+            self.chart.read(&heads[0])
+        return result, score
+
+    def score(self, const i32[::1] heads):
+        """The score of a tree of kept arcs."""
+        self.reset_bonuses()
+        self.chart.choose(&heads[0])
+        return tree_score(self.chart)
+
+    def votes(self, const i32[::1] heads, int samples, f32 noise):
+        """For each word, in how many of `samples` parses with jittered scores it keeps its head."""
+        result = np.zeros(self.chart.n, np.int32)
+        cdef i32[::1] votes = result
+        cdef int sample, a, word
+        cdef u32 bits
+        cdef Arc* arc
+        with nogil:
+            for sample in range(samples):
+                if self.chart.n > LONG_SENTENCE:
+                    with gil:
+                        PyErr_CheckSignals()
+                self.reset_bonuses()
+                for a in range(self.chart.count):
+                    arc = self.chart.arcs + a
+                    bits = td_mix(td_mix(<u32>sample << 22 ^ arc.head << 11 ^ arc.dependent) + 1)
+                    arc.bonus += noise * (<int>((bits >> 16) + (bits & 65535)) - 65535) / 65535
+                self.search(&heads[0])
+                for word in range(self.chart.n):
+                    votes[word] += self.chart.arcs[self.chart.chosen[word + 1]].head == heads[word]
+        return result
+
+    def difference(self, const i32[::1] gold, const i32[::1] other):
+        """The features of the tree `gold` less those of `other`, as (indices, values)."""
+        cdef int n = self.chart.n, word, i, split, count = 0
+        cdef Family* families = <Family*>self.chart.reserve(FAMILIES, 2 * n * sizeof(Family))
+        cdef const u32* listed
+        if self.tally is None:
+            self.tally = np.zeros(self.scorer.mask + 1, np.float32)
+        with nogil:
+            self.describe(&gold[0], families)
+            self.describe(&other[0], families + n)
+            self.scorer.start_listing(2 * n)
+            for word in range(n):
+                self.list_features(word + 1, families[word], families[n + word])
+            split = self.scorer.listed_count
+            for word in range(n):
+                self.list_features(word + 1, families[n + word], families[word])
+            listed = self.scorer.stop_listing()
+            for i in range(self.scorer.listed_count):
+                self.tally[listed[i]] += 1 if i < split else -1
+        result = np.empty(self.scorer.listed_count, np.uint32), np.empty(
+            self.scorer.listed_count, np.float32
+        )
+        cdef u32[::1] indices = result[0]
+        cdef f32[::1] values = result[1]
+        for i in range(self.scorer.listed_count):
+            if self.tally[listed[i]]:
+                indices[count], values[count] = listed[i], self.tally[listed[i]]
+                self.tally[listed[i]] = 0
+                count += 1
+        return result[0][:count], result[1][:count]
+
+    cdef int solve(self, Py_ssize_t sentence) except -1 nogil:
+        self.score_parts(sentence)
+        self.reset_bonuses()
+        return self.search(self.kept.backbone + self.row)
+
+    cdef int search(self, const i32* fallback) except -1 nogil:
+        cdef bint stuck = self.chart.decode() == -INFINITY
+        if stuck:
+            self.chart.choose(fallback)
+        if stuck or self.scorer.groups[CROSSING].count:
+            climb(self.chart)
+        return 0
+
+    cdef void reset_bonuses(self) noexcept nogil:
+        cdef const f32* scores = self.kept.scores + self.kept.starts[self.row]
+        cdef int a
+        for a in range(self.chart.count):
+            self.chart.arcs[a].bonus = self.prior * scores[a]
+
+    cdef int score_parts(self, Py_ssize_t sentence) except -1 nogil:
+        cdef Words words = words_of(self.batch, sentence)
+        cdef int a
+        self.row = self.batch.offsets[sentence]
+        self.scorer.load(words)
+        self.chart.lay_out(words.count, self.kept.starts + self.row, self.kept.heads)
+        for a in range(self.chart.count):
+            score_arc_parts(self.scorer, self.chart, self.chart.arcs + a)
+        return 0
+
+    cdef int describe(self, const i32* heads, Family* families) except -1 nogil:
+        self.chart.choose(heads)
+        cdef const i32* crosses = mark_crossing(self.chart)
+        cdef int word, head, sibling, step
+        for word in range(1, self.chart.n + 1):
+            head = heads[word - 1]
+            step = 1 if head > word else -1
+            sibling = word + step
+            while sibling != head and heads[sibling - 1] != head:
+                sibling += step
+            families[word - 1] = Family(
+                head, NOBODY if sibling == head else sibling,
+                heads[head - 1] if head else NOBODY, crosses[word],
+            )
+        return 0
+
+    cdef void list_features(self, int word, Family own, Family other) noexcept nogil:
+        """List the features of a word's arc, unless the other tree has the very same."""
+        cdef u32 shape
+        if (
+            own.head == other.head and own.sibling == other.sibling
+            and own.grandparent == other.grandparent and own.crosses == other.crosses
+        ):
+            return
+        self.scorer.ask_arc(own.head, word, &shape)
+        self.scorer.join(own.head, word)
+        self.scorer.ask_sibling(own.sibling, word, shape)
+        self.scorer.ask_grandparent(own.grandparent, own.head, shape)
+        self.scorer.join_sibling(own.sibling)
+        self.scorer.ask_grandsibling(own.grandparent, own.head, shape)
+        if own.crosses:
+            self.scorer.ask_crossing(own.head, word, shape)
+
+
+cdef class Attaching(Stage):
+    """Prunes and decodes, into `found_head`."""
+
+    cdef Pruning pruning
+    cdef Decoder decoder
+
+    def __init__(self, Pruning pruning not None, Decoder decoder not None):
+        self.pruning, self.decoder = pruning, decoder
+
+    cdef int run(self, Sentences batch) except -1 nogil:
+        cdef Py_ssize_t sentence
+        cdef Words words
+        cdef int word, arc
+        self.pruning.run(batch, NULL, NULL)
+        self.decoder.batch, self.decoder.kept = batch, self.pruning.kept
+        for sentence in range(batch.count):
+            self.decoder.solve(sentence)
+            words = words_of(batch, sentence)
+            for word in range(1, words.count + 1):
+                arc = self.decoder.chart.chosen[word]
+                row_of(words, word)[FOUND_HEAD] = self.decoder.chart.arcs[arc].head
+        return 0
+
+
+cdef inline int grandparent_at(ArcChart chart, int head, int g) noexcept nogil:
+    return chart.arcs[chart.first[head] + g].head if head else NOBODY
+
+
+cdef inline int sibling_at(ArcChart chart, const Arc* arc, int rank) noexcept nogil:
+    return chart.arcs[siblings(chart, arc)[rank - 1]].dependent if rank else NOBODY
+
+
+cdef void score_arc_parts(Scorer scorer, ArcChart chart, Arc* arc) noexcept nogil:
+    cdef int head = arc.head, word = arc.dependent, count = grandparents(chart, head), g, rank
+    cdef f32* parts = chart.parts + arc.parts
+    cdef u32 shape
+    cdef f32 between = scorer.ask_arc(head, word, &shape)
+    scorer.ask_crossing(head, word, shape)
+    scorer.join(head, word)
+    for g in range(count):
+        scorer.ask_grandparent(grandparent_at(chart, head, g), head, shape)
+    for rank in range(arc.rank + 1):
+        scorer.ask_sibling(sibling_at(chart, arc, rank), word, shape)
+    cdef const f32* scores = scorer.answer()
+    cdef f32 own = scores[0] + between
+    arc.own, arc.crossing = own, scores[1]
+    for rank in range(arc.rank + 1):
+        for g in range(count):
+            parts[rank * count + g] = own + scores[2 + g] + scores[2 + count + rank]
+    if not scorer.groups[GRANDSIBLING].count:
+        return
+    for rank in range(arc.rank + 1):
+        scorer.join_sibling(sibling_at(chart, arc, rank))
+        for g in range(count):
+            scorer.ask_grandsibling(grandparent_at(chart, head, g), head, shape)
+        scores = scorer.answer()
+        for g in range(count):
+            parts[rank * count + g] += scores[g]

@@ -1,0 +1,185 @@
+"""The pruner: a softmax over each word's heads, which keeps the likely ones."""
+
+cimport cython
+
+import numpy as np
+
+from libc.math cimport INFINITY, expf, sqrtf
+
+from tridep.kernels.decoders.eisner cimport best_projective, max_marginals
+from tridep.kernels.keys cimport Words, sentence_at
+from tridep.kernels.decoders.chu_liu_edmonds cimport best_spanning
+from tridep.kernels.stages cimport sentences_of, words_of
+from tridep.kernels.types cimport u32
+
+cdef enum:
+    REACH = 128  # of a kept arc, unless the backbone needs it; this bounds the chart
+    SCORES = 3  # scratch buffers, after the decoders'
+    TREE, STARTS, HEADS, KEPT_SCORES, BACKBONE
+
+cdef f32 NEGLIGIBLE_GRADIENT = 0.01
+cdef f32 CROSSING_HANDICAP = 1.5  # in logits, for an arc that no good projective tree has
+
+
+@cython.final
+cdef class Pruning(Scratch):
+    """Keeps each word's `most` best heads within `margin` of the best, and a backbone tree.
+
+    An arc is as good as the best projective tree that has it, or else as its own score less a
+    handicap. The backbone is the pruner's own best tree, so the kept arcs always hold one.
+    """
+
+    def __init__(self, Scorer scorer not None, int most, f32 margin):
+        self.scorer, self.most, self.margin = scorer, most, margin
+
+    def prune(
+        self, const u32[:, ::1] atoms, const i32[::1] offsets, const i32[::1] given=None,
+        const i32[::1] extra=None,
+    ):
+        """The arrays of `Kept`. `extra` heads are kept as well.
+
+        The backbone is projective unless the `given` heads, binding where not -1, rule that out.
+        """
+        cdef Py_ssize_t words = atoms.shape[0]
+        cdef const i32* binding = NULL if given is None or not words else <i32*>&given[0]
+        cdef const i32* added = NULL if extra is None or not words else <i32*>&extra[0]
+        with nogil:
+            self.run(sentences_of(atoms, offsets), binding, added)
+        return (
+            copied(self.kept.starts, words + 1, np.int32),
+            copied(self.kept.heads, self.kept.starts[words], np.int32),
+            copied(self.kept.scores, self.kept.starts[words], np.float32),
+            copied(self.kept.backbone, words, np.int32),
+        )
+
+    cdef int run(self, Sentences batch, const i32* given, const i32* extra) except -1 nogil:
+        """Fill `kept`."""
+        cdef Py_ssize_t total = batch.offsets[batch.count], sentence, row
+        self.kept = Kept(
+            <i32*>self.reserve(STARTS, (total + 1) * sizeof(i32)),
+            <i32*>self.reserve(HEADS, total * (self.most + 2) * sizeof(i32)),
+            <f32*>self.reserve(KEPT_SCORES, total * (self.most + 2) * sizeof(f32)),
+            <i32*>self.reserve(BACKBONE, total * sizeof(i32)),
+        )
+        self.kept.starts[0] = 0
+        for sentence in range(batch.count):
+            row = batch.offsets[sentence]
+            prune_sentence(
+                self, words_of(batch, sentence), row, given + row if given else NULL,
+                extra + row if extra else NULL,
+            )
+        return 0
+
+
+cdef copied(const void* values, Py_ssize_t count, kind):
+    return np.frombuffer(<bytearray>(<char*>values)[:4 * count], kind)
+
+
+cdef int prune_sentence(
+    Pruning pruning, Words words, Py_ssize_t row, const i32* given, const i32* extra
+) except -1 nogil:
+    cdef int size = words.count + 1, word, count, i
+    cdef f32* scores = <f32*>pruning.reserve(SCORES, size * size * sizeof(f32))
+    cdef i32* tree = <i32*>pruning.reserve(TREE, size * sizeof(i32))
+    cdef f32* merits = scores
+    cdef Kept kept = pruning.kept
+    cdef i32* heads
+    pruning.scorer.load(words)
+    for word in range(1, size):
+        score_word(pruning.scorer, word, given[word - 1] if given else -1, scores + word * size)
+    cdef f32 best = best_projective(pruning, scores, words.count, tree)
+    if best == -INFINITY:
+        best_spanning(pruning, scores, words.count, tree)
+    else:
+        merits = max_marginals(pruning, scores, words.count)
+        for i in range(size, size * size):
+            merits[i] = max(merits[i] - best, scores[i] - CROSSING_HANDICAP)
+    for word in range(1, size):
+        heads = kept.heads + kept.starts[row]
+        count = best_heads(merits + word * size, size, word, pruning.most, pruning.margin, heads)
+        count = also_keep(heads, count, tree[word])
+        if extra:
+            count = also_keep(heads, count, extra[word - 1])
+        for i in range(count):
+            kept.scores[kept.starts[row] + i] = scores[word * size + heads[i]]
+        kept.starts[row + 1], kept.backbone[row] = kept.starts[row] + count, tree[word]
+        row += 1
+    return 0
+
+
+cdef void score_word(Scorer scorer, int word, int given, f32* scores) noexcept nogil:
+    cdef int head, size = scorer.words.count + 1
+    cdef f32 best = -INFINITY
+    if given >= 0:
+        for head in range(size):
+            scores[head] = 0 if head == given else -INFINITY
+        return
+    scorer.score_heads(word, scores)
+    scores[word] = -INFINITY
+    for head in range(size):
+        best = max(best, scores[head])
+    for head in range(size):
+        scores[head] -= best
+
+
+cdef int best_heads(
+    const f32* scores, int size, int word, int most, f32 margin, i32* kept
+) noexcept nogil:
+    cdef int head, i, count = 0
+    for head in range(size):
+        if scores[head] >= -margin and (head == 0 or abs(head - word) <= REACH):
+            i = count
+            while i and scores[kept[i - 1]] < scores[head]:
+                kept[i] = kept[i - 1]
+                i -= 1
+            kept[i] = head
+            count += count < most
+    return count
+
+
+cdef inline int also_keep(i32* kept, int count, int head) noexcept nogil:
+    cdef int i
+    for i in range(count):
+        if kept[i] == head:
+            return count
+    kept[count] = head
+    return count + 1
+
+
+def learn_heads(
+    Scorer scorer, f32[::1] weights, f32[::1] squares, const u32[:, ::1] atoms,
+    const i32[::1] offsets, const i32[::1] heads, const i32[::1] order, f32 rate,
+):
+    """One AdaGrad step for each word with a known head, in the sentences of `order`."""
+    cdef Scratch scratch = Scratch()
+    cdef Py_ssize_t step
+    cdef Words words
+    cdef f32* scores
+    cdef const u32* features
+    cdef f32 total, gradient
+    cdef int word, right, head, i
+    cdef u32 shape
+    with nogil:
+        for step in range(order.shape[0]):
+            words = sentence_at(atoms, offsets, order[step])
+            scores = <f32*>scratch.reserve(SCORES, (words.count + 1) * sizeof(f32))
+            scorer.load(words)
+            for word in range(1, words.count + 1):
+                right = heads[offsets[order[step]] + word - 1]
+                if right < 0:
+                    continue
+                score_word(scorer, word, -1, scores)
+                total = 0
+                for head in range(words.count + 1):
+                    scores[head] = expf(scores[head]) if scores[head] > -10 else 0
+                    total += scores[head]
+                for head in range(words.count + 1):
+                    gradient = scores[head] / total - (head == right)
+                    if -NEGLIGIBLE_GRADIENT < gradient < NEGLIGIBLE_GRADIENT:
+                        continue
+                    scorer.start_listing(1)
+                    scorer.ask_arc(head, word, &shape)
+                    features = scorer.stop_listing()
+                    for i in range(scorer.listed_count):
+                        squares[features[i]] += gradient * gradient
+                        weights[features[i]] -= rate * gradient / sqrtf(squares[features[i]])

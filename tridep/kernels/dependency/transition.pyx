@@ -1,0 +1,231 @@
+"""Greedy transition-based parsing, and learning from the parser's own mistakes.
+
+One classifier chooses the move, and another the label of each new arc.
+"""
+
+cimport cython
+
+import numpy as np
+
+from libc.math cimport expf
+from libc.string cimport memcpy, memset
+
+from tridep.kernels.atoms cimport FOUND_HEAD, FOUND_LABEL
+from tridep.kernels.dependency.arc_hybrid cimport (
+    FORBIDDEN, LEFT, MOVES, ROLE_COUNT, STATE_COLUMNS, SWAP, Configuration,
+)
+from tridep.kernels.keys cimport KeyMaker, Words, row_of
+from tridep.kernels.scratch cimport Scratch
+from tridep.kernels.stages cimport Stage
+from tridep.kernels.types cimport f32, i8, i16, i32, u8, u32
+from tridep.kernels.cpu cimport current_ops, mask_of, td_mix, td_prefetch, td_rows
+
+cdef enum:  # what a class is to the learner
+    ILLEGAL, WRONG, CORRECT
+
+MOVE_CLASSES = MOVES
+
+cdef f32 NEGLIGIBLE_GRADIENT = 0.02
+
+
+@cython.final
+cdef class Chooser(Scratch):
+    """One thread's view of a classifier: int8 `weights`, or float32 with AdaGrad's `squares`."""
+
+    cdef KeyMaker maker
+    cdef const i8[::1] quantised
+    cdef f32[::1] exact, squares
+    cdef td_rows rows
+    cdef int classes
+    cdef u32* keys
+    cdef i16* sums
+    cdef f32* scores
+    cdef u8* verdicts
+    cdef f32 rate
+    cdef u32 threshold, seed
+
+    def __init__(
+        self, KeyMaker maker, int classes, weights, squares=None, rate=0, dropout=0, seed=0
+    ):
+        cdef u32 mask = mask_of(len(weights))
+        cdef int width = len(weights) - mask - 1
+        if squares is None:
+            self.quantised = weights
+        else:
+            self.exact, self.squares = weights, squares
+        self.maker, self.classes = maker, classes
+        self.rate, self.threshold, self.seed = rate, int(dropout * 65536), seed
+        self.keys = <u32*>self.reserve(0, maker.padded * sizeof(u32))
+        self.sums = <i16*>self.reserve(1, width * sizeof(i16))
+        self.scores = <f32*>self.reserve(2, width * sizeof(f32))
+        self.verdicts = <u8*>self.reserve(3, width)
+        memset(self.verdicts, WRONG, width)
+        self.rows = td_rows(self.keys, mask, maker.count, width)
+
+    cdef int predict(self, Words words, const i32* roles) noexcept nogil:
+        """The best class that is not `ILLEGAL`."""
+        cdef int c, best = 0, peak = -(1 << 30)
+        self.maker.make(words, roles, self.keys)
+        current_ops().sum_rows_i8(&self.quantised[0], &self.rows, self.sums)
+        for c in range(self.classes):
+            if self.sums[c] > peak and self.verdicts[c] != ILLEGAL:
+                best, peak = c, self.sums[c]
+        return best
+
+    cdef void score(self, Words words, const i32* roles) noexcept nogil:
+        """Score the classes for learning, with some features left out."""
+        cdef int t, count = 0
+        self.maker.make(words, roles, self.keys)
+        for t in range(self.maker.count):
+            self.keys[count] = self.keys[t]
+            td_prefetch(&self.exact[self.keys[t] & self.rows.mask])
+            count += self.draw() >= self.threshold
+        self.rows.count = count
+        current_ops().sum_rows_f32(&self.exact[0], &self.rows, self.scores)
+
+    cdef inline u32 draw(self) noexcept nogil:
+        """Sixteen random bits."""
+        self.seed += 0x9E3779B9u
+        return td_mix(self.seed) >> 16
+
+    cdef int best(self, int verdict) noexcept nogil:
+        """The best class with at least this verdict."""
+        cdef int c, best = -1
+        for c in range(self.classes):
+            if self.verdicts[c] >= verdict and (best < 0 or self.scores[c] > self.scores[best]):
+                best = c
+        return best
+
+    cdef void learn(self) noexcept nogil:
+        """One step that raises the joint probability of the `CORRECT` classes. Spoils `scores`."""
+        cdef f32 peak = self.scores[self.best(WRONG)], total = 0, correct = 0, derivative
+        cdef int c
+        for c in range(self.rows.width):
+            if c >= self.classes or self.verdicts[c] == ILLEGAL:
+                self.scores[c] = 0
+            elif self.verdicts[c] == CORRECT:
+                self.scores[c] = expf(max(self.scores[c] - peak, -50))
+                correct += self.scores[c]
+            else:
+                self.scores[c] = expf(self.scores[c] - peak) if self.scores[c] > peak - 8 else 0
+            total += self.scores[c]
+        if correct > (1 - NEGLIGIBLE_GRADIENT) * total:
+            return
+        for c in range(self.classes):
+            derivative = self.scores[c] / total
+            if self.verdicts[c] == CORRECT:
+                derivative -= self.scores[c] / correct
+            self.scores[c] = 0 if abs(derivative) < NEGLIGIBLE_GRADIENT else derivative
+        current_ops().update_rows(
+            &self.exact[0], &self.squares[0], &self.rows, self.scores, self.rate
+        )
+
+
+@cython.final
+cdef class Transitions(Stage):
+    """Finds heads and labels. `labels` may be None; its class c is label c + 1."""
+
+    cdef Chooser moves, labels
+    cdef Configuration state
+    cdef bint backward
+
+    def __init__(self, Chooser moves not None, Chooser labels, bint backward):
+        self.moves, self.labels, self.backward = moves, labels, backward
+        self.state = Configuration()
+
+    cdef int apply(self, Words words) except -1 nogil:
+        cdef int stride = words.stride + STATE_COLUMNS, word, head
+        cdef u32* atoms = <u32*>self.reserve(0, words.count * stride * sizeof(u32))
+        cdef u32* row
+        for word in range(1, words.count + 1):
+            row = row_of(words, self.as_read(word, words.count))
+            memcpy(atoms + (word - 1) * stride, row, words.stride * sizeof(u32))
+        self.state.start(atoms, words.count, stride)
+        while not self.state.is_final():
+            self.step()
+        for word in range(1, words.count + 1):
+            row, head = row_of(words, self.as_read(word, words.count)), self.state.tokens[word].head
+            row[FOUND_HEAD] = self.as_read(head, words.count) if head else 0
+            row[FOUND_LABEL] = self.state.tokens[word].label
+        return 0
+
+    cdef inline int as_read(self, int word, int count) noexcept nogil:
+        return count + 1 - word if self.backward else word
+
+    cdef inline void step(self) noexcept nogil:
+        cdef i32 roles[ROLE_COUNT]
+        cdef int option, move = 0, label = 0, choices = 0
+        for option in range(MOVES):
+            self.moves.verdicts[option] = ILLEGAL
+            if self.state.allows(option):
+                self.moves.verdicts[option], move = WRONG, option
+                choices += 1
+        self.state.find_roles(roles)
+        if choices > 1:
+            move = self.moves.predict(self.state.words, roles)
+        if self.labels is not None and move >= LEFT and self.state.head_by(move):
+            self.state.find_arc_roles(move, roles)
+            label = self.labels.predict(self.state.words, roles) + 1
+        self.state.apply(move, label)
+
+
+def learn(
+    Chooser moves, Chooser labels, u32[:, ::1] atoms, const i32[::1] offsets,
+    const i32[:, ::1] gold, const i32[::1] order, f32 exploration,
+):
+    """Parse the sentences of `order`, with a step for each decision. Returns the heads reached.
+
+    The rows of `gold` are: whole trees, the known heads and the known labels, with -1 for
+    unknown. A wrong move is followed with probability `exploration`.
+    """
+    result = np.zeros(atoms.shape[0], np.int32)
+    cdef i32[::1] heads = result
+    cdef Configuration state = Configuration()
+    cdef bint is_labelled = labels is not None
+    cdef i32 roles[ROLE_COUNT]
+    cdef Py_ssize_t step, row, top
+    cdef int move, label, word
+    with nogil:
+        for step in range(order.shape[0]):
+            row = offsets[order[step]]
+            state.start(&atoms[row, 0], offsets[order[step] + 1] - <int>row, atoms.shape[1])
+            state.aim_at(&gold[0, row], &gold[1, row])
+            while not state.is_final():
+                state.find_roles(roles)
+                judge_moves(state, moves.verdicts)
+                moves.score(state.words, roles)
+                move, label = next_move(moves, exploration), 0
+                moves.learn()
+                if is_labelled and move >= LEFT and state.head_by(move):
+                    state.find_arc_roles(move, roles)
+                    labels.score(state.words, roles)
+                    label, top = labels.best(WRONG) + 1, row + roles[0] - 1
+                    if gold[1, top] == state.head_by(move) and gold[2, top] > 0:
+                        labels.verdicts[gold[2, top] - 1] = CORRECT
+                        labels.learn()
+                        labels.verdicts[gold[2, top] - 1] = WRONG
+                state.give_up(move)
+                state.apply(move, label)
+            for word in range(state.words.count):
+                heads[row + word] = state.tokens[word + 1].head
+    return result
+
+
+cdef void judge_moves(Configuration state, u8* verdicts) noexcept nogil:
+    """The cheapest moves are correct."""
+    cdef int costs[MOVES]
+    cdef int move
+    state.find_costs(costs)
+    cdef int least = min(costs[0], costs[1], costs[2], costs[3])
+    for move in range(MOVES):
+        verdicts[move] = (
+            CORRECT if costs[move] == least else WRONG if costs[move] < FORBIDDEN else ILLEGAL
+        )
+
+
+cdef inline int next_move(Chooser moves, f32 exploration) noexcept nogil:
+    """The oracle cannot recover from a wrong or a missed swap, so those are never followed."""
+    cdef int guess = moves.best(WRONG), right = moves.best(CORRECT)
+    if guess != SWAP and right != SWAP and moves.draw() < exploration * 65536:
+        return guess
+    return right

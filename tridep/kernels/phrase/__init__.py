@@ -1,0 +1,1 @@
+"""Charts and inside-outside for latent grammars."""

@@ -1,0 +1,22 @@
+from collections.abc import Callable
+
+from tridep.arrays import I32
+from tridep.kernels.hashing import KeyIndex
+from tridep.kernels.linear.classifier import Judge
+
+class Cutter:
+    def __init__(
+        self,
+        kinds: KeyIndex,
+        verdicts: I32,
+        exceptions: KeyIndex,
+        judge: Judge,
+        dictionary: KeyIndex,
+        longest: int,
+        has_spaced_words: bool,
+    ) -> None: ...
+    def load(self, passages: list[str]) -> None: ...
+    def decide(self) -> None: ...
+    def tokens(
+        self, find_wholes: Callable[[str], list[tuple[int, int]]], most: int
+    ) -> tuple[list[str], I32, list[int], int]: ...

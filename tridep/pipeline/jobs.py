@@ -1,0 +1,78 @@
+"""What `parse` and `convert` do between reading and writing, here or on a cluster's worker."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from tridep.errors import UsageError
+from tridep.formats.files import FilePath
+from tridep.sentence import Passage, Sentence
+
+if TYPE_CHECKING:
+    from tridep import Model
+    from tridep.formats.head_rules import HeadRules
+
+DEFAULT_RULES = "english"
+
+
+@dataclass(frozen=True)
+class Job:
+    """A model, the options of its `stream`, and the form of the output."""
+
+    model: Model
+    options: dict[str, Any]
+    format: str
+    rules: HeadRules | None
+
+    def sentences(
+        self, items: Iterable[Sentence | Passage], *, threads: int | None, id_prefix: str = ""
+    ) -> Iterator[Sentence]:
+        if not _gives_phrases(self.model):
+            items = map(_without_phrases, items)
+        parsed = self.model.stream(items, threads=threads, id_prefix=id_prefix, **self.options)
+        return parsed if self.rules is None else with_heads(parsed, self.rules)
+
+
+def _gives_phrases(model: Model) -> bool:
+    return model._pipeline.analyzer.gives_phrases
+
+
+def _without_phrases(item: Sentence | Passage) -> Sentence | Passage:
+    """The tags of brackets are the treebank's own, so they count as XPOS and not as UPOS."""
+    if isinstance(item, Passage) or item.tree is None:
+        return item
+    return replace(item, upos=[], tree=None, on_one_line=True)
+
+
+def plan(model: Model, format: str | None, head_rules: FilePath | None, **options: Any) -> Job:
+    gives_phrases = _gives_phrases(model)
+    if not gives_phrases and (format == "brackets" or head_rules):
+        raise UsageError(
+            f"{'--head-rules needs' if head_rules else 'brackets need'} phrase structure, and this "
+            "model gives dependencies. Give a --model that was trained on a bracketed treebank."
+        )
+    format = format or ("brackets" if gives_phrases and not head_rules else "conllu")
+    return Job(model, options, format, choose_rules(format, head_rules) if gives_phrases else None)
+
+
+def choose_rules(format: str, head_rules: FilePath | None) -> HeadRules | None:
+    """The rules through which phrase structure is written as `format`, if it needs any."""
+    from tridep.formats.head_rules import load_rules
+
+    if format == "brackets" and head_rules:
+        raise UsageError("--head-rules gives dependencies, which brackets can't hold. Try conllu.")
+    return load_rules(head_rules or DEFAULT_RULES) if head_rules or "conll" in format else None
+
+
+def with_heads(sentences: Iterable[Sentence], rules: HeadRules) -> Iterator[Sentence]:
+    """Dependencies for phrase structure, each sentence with an id and its text."""
+    from tridep.formats.head_rules import to_dependencies
+
+    for number, sentence in enumerate(sentences, 1):
+        if sentence.tree is not None:
+            named = {"sent_id": number, "text": sentence.text}
+            added = [f"# {key} = {named[key]}" for key in named if sentence.comment(key) is None]
+            sentence = replace(to_dependencies(sentence, rules), comments=sentence.comments + added)
+        yield sentence

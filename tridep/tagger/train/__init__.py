@@ -1,0 +1,1 @@
+"""Training of the tagger, the lemmatizer and word clusters."""

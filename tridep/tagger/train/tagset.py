@@ -1,0 +1,98 @@
+"""Builds a `Tagset` from the tags of a treebank."""
+
+from collections import Counter
+from collections.abc import Iterable
+
+import numpy as np
+
+from tridep.arrays import I32
+from tridep.core.batch import Batch
+from tridep.core.key_map import KeyMap
+from tridep.core.train.tables import commonest
+from tridep.sentence import BLANK
+from tridep.tagger.tagset import Tags, Tagset, exception_keys
+
+MOST_UPOS = 512
+MOST_XPOS = 128  # a larger tag set is mostly spelled out by FEATS
+FEW_XPOS = 32  # are kept of such a one
+MOST_VALUES = 128  # of all attributes together
+
+Bundle = tuple[str, str, str]
+
+
+def learn_tagset(batch: Batch, tags: Tags, old: Tagset | None = None) -> tuple[Tagset, I32]:
+    """The tag set, and each word's combination. It keeps every class and bundle of `old`."""
+    counts: Counter[Bundle] = Counter(zip(*tags))
+    if old:
+        counts.update(dict.fromkeys(zip(old.upos, old.xpos, old.feats), 0))
+    bundles = [bundle for bundle, _ in counts.most_common()]
+    decisions = _decisions(counts, old.decisions if old else [[], []])
+    classes = {name: c for c, name in enumerate(class_names(decisions))}
+    blanks = [classes[_attribute(g, values), BLANK] for g, values in enumerate(decisions)]
+    group_of = np.repeat(np.arange(len(decisions)), list(map(len, decisions)))
+
+    def combine(bundle: Bundle) -> tuple[int, ...]:
+        row = blanks.copy()
+        for name in _values(bundle):
+            if name in classes:
+                row[group_of[classes[name]]] = classes[name]
+        return tuple(row)
+
+    rows = [combine(bundle) for bundle in bundles]
+    usual: dict[tuple[int, ...], int] = {}
+    for bundle, row in enumerate(rows):
+        usual.setdefault(row, bundle)
+    index = {row: i for i, row in enumerate(sorted(usual, key=lambda row: row[0]))}
+    bundle_index = {bundle: i for i, bundle in enumerate(bundles)}
+    word_bundles = np.array([bundle_index[bundle] for bundle in zip(*tags)], np.int32)
+    combinations = np.array([index[row] for row in rows], np.int32)[word_bundles]
+    usual_bundles = np.array([usual[row] for row in index], np.int32)
+    keys, first, values = commonest(exception_keys(batch, combinations), word_bundles)
+    unusual = values != usual_bundles[combinations[first]]
+    upos, xpos, feats = map(list, zip(*bundles))
+    exceptions = KeyMap(keys[unusual], values[unusual])
+    table = np.array(list(index), np.int32)
+    return Tagset(upos, xpos, feats, decisions, table, usual_bundles, exceptions), combinations
+
+
+def class_names(decisions: list[list[str]]) -> list[tuple[str, str]]:
+    """(decision, value) for each class, the same in every tag set that has the class."""
+    return [
+        (_attribute(g, values), value) for g, values in enumerate(decisions) for value in values
+    ]
+
+
+def _attribute(decision: int, values: list[str]) -> str:
+    return ("\tupos", "\txpos")[decision] if decision < 2 else values[1].partition("=")[0]
+
+
+def _values(bundle: Bundle) -> Iterable[tuple[str, str]]:
+    upos, xpos, feats = bundle
+    pairs = [(pair.partition("=")[0], pair) for pair in feats.split("|") if pair != BLANK]
+    return [("\tupos", upos), ("\txpos", xpos), *pairs]
+
+
+def _decisions(counts: Counter[Bundle], old: list[list[str]]) -> list[list[str]]:
+    """The values of each decision, `_` first. Common ones lie together, so fewer blocks change."""
+    upos: Counter[str] = Counter()
+    xpos: Counter[str] = Counter()
+    pairs: Counter[str] = Counter()
+    for bundle, count in counts.items():
+        upos[bundle[0]] += count
+        xpos[bundle[1]] += count
+        for _, pair in list(_values(bundle))[2:]:
+            pairs[pair] += count
+    is_spelled_out = len(xpos) > MOST_XPOS and bool(pairs)
+    attributes: dict[str, list[str]] = {}
+    for pair in (*(value for values in old[2:] for value in values[1:]), *_top(pairs, MOST_VALUES)):
+        attributes.setdefault(pair.partition("=")[0], []).append(pair)
+    decisions = [
+        [*old[0], *_top(upos, MOST_UPOS)],
+        [*old[1], *_top(xpos, FEW_XPOS if is_spelled_out else MOST_XPOS)],
+        *attributes.values(),
+    ]
+    return [list(dict.fromkeys([BLANK, *values])) for values in decisions]
+
+
+def _top(counts: Counter[str], most: int) -> list[str]:
+    return [value for value, _ in counts.most_common(most)]

@@ -1,0 +1,56 @@
+"""Finds the tokens in text, by a decision at each gap between two characters."""
+
+from dataclasses import dataclass, field
+
+from tridep.arrays import U32
+from tridep.core.classifier import Classifier
+from tridep.core.key_map import KeyMap
+from tridep.core.templates import compile_keys
+from tridep.errors import require
+from tridep.kernels.hashing import KeyIndex
+from tridep.kernels.keys import KeyMaker
+from tridep.kernels.text.gaps import GAP_ATOMS
+from tridep.kernels.text.tokens import Cutter
+
+JOIN, END, ASK = range(3)
+LONGEST_ENTRY = 16
+
+
+def compile_gap_keys(templates: list[str]) -> KeyMaker:
+    return compile_keys(templates, column={name: i for i, name in enumerate(GAP_ATOMS)})
+
+
+@dataclass
+class Gate:
+    """Settles the gaps that need no classifier, such as most of those between two letters.
+
+    `kinds` gives JOIN, END or ASK for each kind of gap in the treebank, and Unicode rules speak
+    for other kinds. A gap among the `exceptions`, known by its characters, is always asked about.
+    """
+
+    kinds: KeyMap
+    exceptions: KeyMap
+
+
+@dataclass
+class Segmenter:
+    """`dictionary` has the treebank's tokens of up to `longest` characters."""
+
+    gate: Gate
+    classifier: Classifier
+    dictionary: U32
+    longest: int
+    has_spaced_words: bool
+    _index: KeyIndex = field(init=False)
+    _maker: KeyMaker = field(init=False)
+
+    def __post_init__(self) -> None:
+        fits = len(self.classifier) == 2 and 0 < self.longest <= LONGEST_ENTRY
+        require(fits, "the tokenizer is malformed")
+        self._index = KeyIndex(self.dictionary)
+        self._maker = compile_gap_keys(self.classifier.templates)
+
+    def cutter(self) -> Cutter:
+        gate = self.gate.kinds.index, self.gate.kinds.values, self.gate.exceptions.index
+        judge = self.classifier.judge(self._maker)
+        return Cutter(*gate, judge, self._index, self.longest, self.has_spaced_words)

@@ -1,0 +1,35 @@
+"""Templates of the tokenizer and the lemmatizer."""
+
+from tridep.core.templates import listed
+
+# Over the gap between two characters: see `GAP_ATOMS`.
+GAPS = listed("""
+    w.l1, w.r1, w.l2, w.r2, w.l3, w.r3, w.l1 w.r1, w.l2 w.l1, w.r1 w.r2, w.l3 w.l2, w.r2 w.r3
+    w.l2 w.r1, w.l1 w.r2, w.l2 w.l1 w.r1, w.l1 w.r1 w.r2, w.l3 w.l2 w.l1, w.r1 w.r2 w.r3
+    w.kl1 w.kr1, w.kl2 w.kl1 w.kr1, w.kl1 w.kr1 w.kr2, w.kl3 w.kl2 w.kl1 w.kr1 w.kr2 w.kr3
+    w.kl1 w.r1, w.l1 w.kr1, w.repeats
+    w.left, w.right, w.left w.right, w.left_run, w.right_run, w.left_run w.right_run
+    w.left_run w.kr1 w.kr2, w.kl2 w.kl1 w.right_run
+    w.left_mix w.kl1 w.kr1, w.right_mix w.kl1 w.kr1, w.left_mix w.right_mix
+    w.mark, w.mark w.before_mark, w.mark w.after_mark, w.mark w.before_mark w.after_mark
+    w.ending, w.starting, w.crossing, w.ending w.starting w.crossing
+    w.l1 w.ending w.crossing, w.r1 w.starting w.crossing
+    w.l1 w.starting w.crossing, w.r1 w.ending w.crossing
+""")
+
+# Over tokens: whether one ends a sentence, and whether it is several words.
+TOKENS = listed("""
+    w.form, w.lower w.spaced, w+1.form, w-1.lower, w+2.lower, w+1.lower w+2.lower
+    w.lower w+1.form, w-1.lower w.lower, w-1.lower w+1.form, w.shape w+1.form, w.lower w+1.shape
+    w-1.shape w.shape w.spaced w+1.shape, w.shape w+1.shape w+1.spaced w+2.shape
+    w-2.shape w-1.shape w-1.spaced w.shape w+1.shape, w-1.lower w.lower w+1.shape
+    w-1.length w-1.shape w.shape, w+1.shape w+2.shape w+3.shape, w+1.shape w+2.lower
+    w-2.lower w+1.shape, w-1.s2 w.shape, w+1.s3 w+1.shape, w+1.s2, w.s2, w.s3, w.s4, w.p2
+    w.shape w.spaced, w+1.shape, w+1.lower, w-1.shape, w+2.shape
+    w.usual w+1.usual w+1.shape, w-1.usual w.usual w+1.usual, w.usual w+1.form
+    w.punct w+1.usual w+2.usual w+3.usual, w-2.usual w-1.usual w.usual w+1.shape
+    w.since w.shape w+1.shape, w.until w.shape w+1.shape, w.since w.until, w+1.until w.shape
+    w.opening w.shape w+1.shape, w.since w.lower, w.until w+1.form
+""")
+
+# The lemmatizer tries these in turn.

@@ -1,1 +1,0 @@
-"""Training, in pure Python over the kernels."""

@@ -1,0 +1,1 @@
+"""`tridep.train`, with its lists of methods and presets."""

@@ -1,0 +1,158 @@
+"""`tridep.train`: from a treebank to a whole model."""
+
+import os
+from dataclasses import asdict, replace
+from functools import partial
+from typing import Any
+
+from tridep.core.analyzer import Analyzer
+from tridep.core.threads import thread_count
+from tridep.core.train.options import Method
+from tridep.core.train.raw_text import RawText
+from tridep.core.train.run import Run
+from tridep.core.train.task import Task
+from tridep.distill.student import learn_from_raw, teach_again
+from tridep.errors import UsageError
+from tridep.formats.files import FilePath
+from tridep.metrics import evaluate
+from tridep.pipeline.model import Model, load
+from tridep.pipeline.pipeline import Pipeline
+from tridep.progress import Progress, Report, silent
+from tridep.sentence import BLANK, Sentence
+from tridep.tokenizer.tokenizer import tokenized
+from tridep.tokenizer.train.tokenizer import train_tokenizer
+from tridep.training.methods import FOR_BRACKETS, METHODS, method_named
+from tridep.training.presets import PRESETS
+from tridep.training.treebanks import Treebank, hold_out, name_of, read_treebank, require_structure
+from tridep.version import __version__
+
+MOST_REFITTED = 5000  # sentences; a larger treebank does not miss the held-out ones
+
+
+def train(
+    treebank: Treebank,
+    *,
+    dev: Treebank | None = None,
+    raw: FilePath | None = None,
+    method: str | None = None,
+    preset: str = "default",
+    gold_tags: bool = False,
+    seed: int = 0,
+    threads: int | None = None,
+    resume: Model | FilePath | None = None,
+    encoding: str | None = None,
+    progress: Report | None = None,
+    **settings: Any,
+) -> Model:
+    """Learn a whole pipeline from a treebank: a path, or Sentences.
+
+    `settings` are the method's own. `progress` is called with a `Progress` now and then, from
+    any thread. The same seed gives the same model at any number of threads.
+    """
+    run = _run(preset, seed, threads, progress)
+    start = _resumed(resume, method, raw)
+    if method is not None:  # so that bad usage is heard of before a long read
+        _checked(method_named(method), settings, raw)
+    sentences = read_treebank(treebank, encoding)
+    usual = run.preset.method if sentences[0].tree is None else FOR_BRACKETS
+    chosen = method_named(method or (start.info["method"] if start else usual))
+    options = _checked(chosen, settings, raw)
+    require_structure(sentences, name_of(treebank), chosen.phrases)
+    if dev is None:
+        fitted, held_out = hold_out(sentences, run.random("dev"))
+    else:
+        fitted, held_out = sentences, read_treebank(dev, encoding)
+        require_structure(held_out, name_of(dev), chosen.phrases)
+
+    run.report(Progress("tokenizer", 0, 1))
+    tokenizer = start.tokenizer if start else train_tokenizer(sentences, run)
+    run.report(Progress("tokenizer", 1, 1))
+    text = None if raw is None else RawText(raw, encoding, partial(tokenized, tokenizer))
+    task = Task(fitted, held_out, gold_tags, text, start.analyzer if start else None)
+    info: dict[str, Any] = {
+        "method": chosen.name,
+        "preset": start.info.get("preset") if start else preset,
+        "options": {name.rstrip("_"): value for name, value in asdict(options).items()},
+        "seed": seed,
+        "gold_tags": bool(gold_tags),
+        "treebank": _describe(treebank, sentences),
+        "raw": text and os.path.basename(text.name),
+        "resumed_from": start and start.info.get("treebank"),
+        "version": __version__,
+    }
+    if text and not chosen.phrases and text.check(sentences) and chosen.clusters:
+        from tridep.tagger.train.clusters import induce_clusters  # scikit-learn is slow to import
+
+        task = replace(task, clusters=induce_clusters(text, fitted, run))
+    will_refit = len(fitted) < len(sentences) <= MOST_REFITTED and chosen.refits
+    analyzer: Analyzer
+    if task.clusters and chosen.student and not run.preset.has_network:
+        analyzer, task = learn_from_raw(task, chosen.student, options, run, will_refit)
+    else:
+        analyzer = chosen.train(task, options, run)
+    pipeline = Pipeline(info := info | analyzer.summary(), tokenizer, analyzer)
+    if held_out is not fitted:
+        info["dev"] = _scores(Model(pipeline), held_out, not gold_tags, run.threads)
+    if will_refit:
+        run.report(Progress("training", 0, 1, "Training again, with the held-out sentences."))
+        task = replace(task, train=sentences)
+        if task.taught:
+            task = teach_again(task, chosen.student, options, run)
+        pipeline.analyzer = chosen.train(task, options, run)
+        pipeline.analyzer.calibrate_like(analyzer)
+    return Model(pipeline)
+
+
+def _run(preset: str, seed: int, threads: int | None, progress: Report | None) -> Run:
+    if preset not in PRESETS:
+        raise UsageError(f"there is no preset {preset!r}. Choose from {', '.join(PRESETS)}.")
+    if not isinstance(seed, int) or seed < 0:
+        raise UsageError(f"--seed takes a whole number from 0 up, not {seed!r}.")
+    return Run(PRESETS[preset], seed, thread_count(threads), progress or silent)
+
+
+def _resumed(resume: Model | FilePath | None, method: str | None, raw: object) -> Pipeline | None:
+    if resume is None:
+        return None
+    pipeline = (resume if isinstance(resume, Model) else load(resume))._pipeline
+    own = pipeline.info["method"]
+    resumes = own in METHODS and method_named(own).resumes and pipeline.analyzer.offers("--resume")
+    if not resumes or method not in (None, own):
+        raise UsageError(
+            "only a model of the default method and preset offers --resume. Train anew."
+        )
+    if raw is not None:
+        raise UsageError("--resume keeps the model's word clusters. Leave out --raw.")
+    return pipeline
+
+
+def _checked(method: Method, settings: dict[str, Any], raw: object) -> Any:
+    """The method's options."""
+    options = method.read_options(settings)
+    if method.needs_raw and raw is None:
+        raise UsageError(
+            f"the method {method.name} learns from raw text. Give some with --raw FILE."
+        )
+    return options
+
+
+def _describe(treebank: Treebank, sentences: list[Sentence]) -> dict[str, Any]:
+    name = os.path.basename(name_of(treebank))
+    return {"name": name, "sentences": len(sentences), "words": sum(map(len, sentences))}
+
+
+def _scores(model: Model, dev: list[Sentence], retag: bool, threads: int) -> dict[str, float]:
+    """The scores of the columns that both the model and the dev sentences fill."""
+    parsed = model.parse(dev, retag=retag, threads=threads)
+    scores = evaluate(dev, parsed).as_dict()
+    if parsed[0].tree is not None:
+        return {"F1": round(scores["f1"], 2), "tags": round(scores["tags"], 2)}
+    columns = (
+        {"upos": "UPOS", "xpos": "XPOS", "feats": "FEATS", "lemmas": "lemmas"} if retag else {}
+    )
+    shown = {"uas": "UAS"} | {
+        "las" if column == "deprels" else column: title
+        for column, title in ({"deprels": "LAS"} | columns).items()
+        if all(any(set(getattr(s, column)) != {BLANK} for s in side) for side in (dev, parsed))
+    }
+    return {title: round(scores[name], 2) for name, title in shown.items()}

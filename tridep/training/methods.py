@@ -1,0 +1,19 @@
+"""The list of training methods. Each is imported when it is asked for, since some are slow to."""
+
+from importlib import import_module
+
+from tridep.core.train.options import Method
+from tridep.errors import UsageError
+
+METHODS = ("svm", "boost", "convex", "transition", "stack", "tritrain", "pcfgla")
+FOR_BRACKETS = "pcfgla"  # unless the user names a method
+
+
+def method_named(name: str) -> Method:
+    if name not in METHODS:
+        raise UsageError(f"there is no method {name!r}. Choose from {', '.join(METHODS)}.")
+    return import_module(f"tridep.methods.{name}.train.method").METHOD
+
+
+def describe_settings() -> str:
+    return "\n".join(line for name in METHODS for line in method_named(name).describe_options())

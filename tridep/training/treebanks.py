@@ -1,0 +1,68 @@
+"""Reads the treebanks for training, and refuses those that cannot teach."""
+
+import os
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from tridep import limits
+from tridep.errors import InputError, warn
+from tridep.formats.faults import require_trees
+from tridep.formats.files import FilePath, source_name
+from tridep.formats.reading import stream_treebank
+from tridep.sentence import Sentence, locate, with_blanks
+
+Treebank = FilePath | Iterable[Sentence]
+HELD_OUT_SHARE = 0.1
+MOST_HELD_OUT = 300  # sentences
+HELD_OUT_RUN = 10  # neighbours share words, which would flatter the scores
+
+
+def name_of(treebank: Treebank) -> str:
+    return source_name(treebank) if isinstance(treebank, str | os.PathLike) else "the treebank"
+
+
+def read_treebank(treebank: Treebank, encoding: str | None) -> list[Sentence]:
+    name = name_of(treebank)
+    if isinstance(treebank, str | os.PathLike):
+        treebank = stream_treebank(treebank, encoding=encoding)
+    sentences = [sentence for sentence in treebank if len(sentence)]
+    require_trees(sentences)
+    sentences = list(map(with_blanks, sentences))
+    if overlong := [s for s in sentences if len(s) > limits.SENTENCE_WORDS]:
+        sentences = [s for s in sentences if len(s) <= limits.SENTENCE_WORDS]
+        cause = (
+            f"{locate(overlong[0])}: the sentence has {len(overlong[0]):,} words, "
+            f"past the limit of {limits.SENTENCE_WORDS:,}."
+        )
+        if not sentences:
+            raise InputError(f"{cause} Split it.")
+        warn(f"{cause} Training leaves out the {len(overlong):,} so long.")
+    if not sentences:
+        raise InputError(f"{name} is empty: it has no sentences. Give a treebank.")
+    return sentences
+
+
+def require_structure(sentences: Sequence[Sentence], name: str, phrases: bool) -> None:
+    if phrases and any(sentence.tree is None for sentence in sentences):
+        raise InputError(f"{name} has no brackets, which the method pcfgla learns from.")
+    if not phrases and all(s.heads.count(None) == len(s) for s in sentences):
+        if sentences[0].tree is not None:
+            raise InputError(
+                f"{name} has brackets and no heads. Use --method pcfgla, or get heads "
+                "with `tridep convert --format conllu --head-rules english`."
+            )
+        raise InputError(f"{name} has no heads: every HEAD is blank. Give a treebank.")
+
+
+def hold_out(
+    sentences: list[Sentence], random: np.random.Generator
+) -> tuple[list[Sentence], list[Sentence]]:
+    """Sentences to train on, and others for dev. A treebank too small to part serves as both."""
+    wanted = min(MOST_HELD_OUT, int(HELD_OUT_SHARE * len(sentences)))
+    if not wanted:
+        return sentences, sentences
+    run = max(1, min(HELD_OUT_RUN, wanted // HELD_OUT_RUN))
+    runs = set(random.choice(len(sentences) // run, wanted // run, replace=False).tolist())
+    train = [s for i, s in enumerate(sentences) if i // run not in runs]
+    return train, [s for i, s in enumerate(sentences) if i // run in runs]
