@@ -2,7 +2,7 @@
 #ifndef TRIDEP_CPU_H
 #define TRIDEP_CPU_H
 
-typedef enum { TD_PORTABLE, TD_AVX2, TD_AVX512, TD_PATHS } td_path;
+typedef enum { TD_PORTABLE, TD_AVX2, TD_AVX512, TD_NEON, TD_PATHS } td_path;
 
 #ifdef __x86_64__
 #define AVX2 __attribute__((target("avx2")))
@@ -13,7 +13,7 @@ typedef enum { TD_PORTABLE, TD_AVX2, TD_AVX512, TD_PATHS } td_path;
 #endif
 
 static inline const char *td_path_name(td_path path) {
-    static const char *const names[TD_PATHS] = {"portable", "avx2", "avx512"};
+    static const char *const names[TD_PATHS] = {"portable", "avx2", "avx512", "neon"};
     return names[path];
 }
 
@@ -21,6 +21,8 @@ static inline int td_has_path(td_path path) {
 #ifdef __x86_64__
     if (path == TD_AVX2) return __builtin_cpu_supports("avx2");
     if (path == TD_AVX512) return __builtin_cpu_supports("avx512f");
+#elif defined(__aarch64__)
+    if (path == TD_NEON) return 1; /* every 64-bit ARM has it */
 #endif
     return path == TD_PORTABLE;
 }

@@ -33,20 +33,36 @@ INLINE int exponent_of(float score) {
     return score > 0 ? (bits >> 23) - 127 : DEAD;
 }
 
+/* Arithmetic on subnormal floats is many times slower on x86, and such scores never matter. ARM
+ * has one switch for operands and results, so x86 flushes both too. */
 #ifdef __x86_64__
-#include <xmmintrin.h>
+#include <pmmintrin.h>
 
-/* Arithmetic on subnormal floats is many times slower, and such scores never matter. */
+#define FLUSHING (_MM_FLUSH_ZERO_ON | _MM_DENORMALS_ZERO_ON)
+INLINE unsigned float_mode(void) { return _mm_getcsr(); }
+INLINE void set_float_mode(unsigned mode) { _mm_setcsr(mode); }
+#elif defined(__aarch64__)
+#define FLUSHING (1u << 24) /* FPCR.FZ */
+INLINE unsigned float_mode(void) {
+    uint64_t mode;
+    __asm__ volatile("mrs %0, fpcr" : "=r"(mode));
+    return (unsigned)mode;
+}
+INLINE void set_float_mode(unsigned mode) {
+    __asm__ volatile("msr fpcr, %0" : : "r"((uint64_t)mode) : "memory");
+}
+#else
+#define FLUSHING 0
+INLINE unsigned float_mode(void) { return 0; }
+INLINE void set_float_mode(unsigned mode) {}
+#endif
+
 INLINE unsigned flush_subnormals(void) {
-    const unsigned state = _mm_getcsr();
-    _mm_setcsr(state | _MM_FLUSH_ZERO_ON);
-    return state;
+    const unsigned mode = float_mode();
+    set_float_mode(mode | FLUSHING);
+    return mode;
 }
 
-INLINE void restore_subnormals(unsigned state) { _mm_setcsr(state); }
-#else
-INLINE unsigned flush_subnormals(void) { return 0; }
-INLINE void restore_subnormals(unsigned state) {}
-#endif
+INLINE void restore_subnormals(unsigned mode) { set_float_mode(mode); }
 
 #endif
