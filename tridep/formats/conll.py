@@ -15,7 +15,7 @@ from tridep.formats._conll import Scanner
 from tridep.formats.decoding import line_blocks, overlong_word
 from tridep.sentence import BLANK, PAUSE, EmptyNode, MultiwordToken, Passage, Sentence
 
-OnFault = Callable[[str], None]
+OnFault = Callable[[str], bool | None]  # true to leave the faulty sentence out
 Row = tuple[int, list[str]]  # a line's number and its cells
 
 COLUMNS = 10
@@ -77,10 +77,12 @@ class LineReader:
         self.gap = 0  # the first blank line after `rows`
         self.has_begun = False
         self.is_spreadsheet = False
+        self.is_left_out = False  # the sentence that is being built
         self.mended: set[str] = set()
 
     def fault(self, line: int, message: str) -> None:
-        self.on_fault(f"{self.source}, line {line}: {message}")
+        if not self.is_left_out:
+            self.is_left_out = bool(self.on_fault(f"{self.source}, line {line}: {message}"))
 
     def mend(self, line: int, message: str) -> None:
         if message not in self.mended:
@@ -165,7 +167,9 @@ class LineReader:
         builder = SentenceBuilder(Sentence([], comments=texts, source=self.source), self)
         for line, cells in rows:
             builder.add(line, cells)
-        yield from builder.finish()
+        sentences = list(builder.finish())
+        is_left_out, self.is_left_out = self.is_left_out, False
+        yield from [] if is_left_out else sentences
 
     def unquote(self, rows: list[Row]) -> None:
         """Undo a spreadsheet's quoting, unless the quotes may be part of the words."""

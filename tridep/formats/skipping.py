@@ -1,0 +1,60 @@
+"""Going past malformed sentences, for `--skip-bad`."""
+
+import os
+import re
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+from tridep.errors import warn
+from tridep.formats.faults import tree_faults
+from tridep.formats.files import FilePath, source_name
+from tridep.formats.reading import stream_treebank
+from tridep.sentence import Passage, Sentence
+
+LINES_LISTED = 1_000
+Item = TypeVar("Item", bound=Sentence | Passage)
+
+
+class Skipped:
+    """The sentences of one source that were left out. A reader calls it with each one's fault."""
+
+    def __init__(self, source: str) -> None:
+        self.source = source
+        self.count = 0
+        self.lines: list[str] = []
+
+    def __call__(self, fault: str) -> bool:
+        self.count += 1
+        line = re.match(r", line (\d+)", fault.removeprefix(self.source))
+        if line and len(self.lines) < LINES_LISTED:
+            self.lines.append(line[1])
+        warn(f"{fault} The sentence is skipped.")
+        return True
+
+    def among(self, items: Iterable[Item], *, need_trees: bool = False) -> Iterator[Item]:
+        """`items`, and at their end the report. `need_trees` leaves out cycles and the like."""
+        for item in items:
+            is_tested = need_trees and isinstance(item, Sentence)
+            if is_tested and (fault := next(tree_faults(item), "")):  # type: ignore[arg-type]
+                self(fault)
+            else:
+                yield item
+        if self.count:
+            warn(self.report())
+
+    def report(self) -> str:
+        plural = "s" * (self.count > 1)
+        lines = ", ".join(self.lines) + ", ..." * (self.count > len(self.lines))
+        where = f", at line{plural} {lines}" if self.lines else ""
+        return f"{self.source}: skipped {self.count:,} malformed sentence{plural}{where}."
+
+
+def sound_trees(
+    treebank: FilePath | Iterable[Sentence], encoding: str | None
+) -> Iterator[Sentence]:
+    """The sentences that can be read, and whose heads make a tree."""
+    if not isinstance(treebank, str | os.PathLike):
+        return Skipped("the treebank").among(treebank, need_trees=True)
+    skipped = Skipped(source_name(treebank))
+    sentences = stream_treebank(treebank, encoding=encoding, on_fault=skipped)
+    return skipped.among(sentences, need_trees=True)
