@@ -20,7 +20,9 @@ from tridep.pipeline.pipeline import Pipeline
 from tridep.sentence import PAUSE, Passage, Sentence, spell
 from tridep.tokenizer.tokenizer import tokenized
 
-BUNDLED = os.path.join(os.path.dirname(os.path.dirname(__file__)), "models", "english.tridep")
+_MODELS = os.path.join(os.path.dirname(os.path.dirname(__file__)), "models")
+BUNDLED: dict[FilePath, str] = {"en": os.path.join(_MODELS, "english.tridep")}
+DEFAULT_MODEL = "en"
 
 
 class Model:
@@ -130,9 +132,16 @@ class Model:
                 yield from batches(run_alone(tokenized(self._pipeline.tokenizer, batch)), words)
 
 
+def model_path(model: FilePath | None) -> FilePath:
+    """The file of a model that is given by its path or by its name. A file wins over a name."""
+    if model is None:
+        return BUNDLED[DEFAULT_MODEL]
+    return BUNDLED[model] if model in BUNDLED and not os.path.isfile(model) else model
+
+
 def load(path: FilePath | None = None) -> Model:
-    """The model in a file, or else the bundled English one."""
-    path = BUNDLED if path is None else path
+    """The model in a file or of that name, or else the bundled English one."""
+    path = model_path(path)
     try:
         with open(path, "rb") as file:
             return Model(unpack(file, Pipeline, path_text(path)))

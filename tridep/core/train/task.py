@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tridep.arrays import F32, U32
+from tridep.arrays import F32, I32, U32
 from tridep.core.analyzer import Analyzer
 from tridep.core.train.raw_text import RawText
 from tridep.sentence import Sentence
@@ -18,6 +18,13 @@ class Clusters(NamedTuple):
     keys: U32
     entries: U32
     vectors: F32
+
+
+class HeadChances(NamedTuple):
+    """A row for each word: its few likeliest heads, and a teacher's probability for each."""
+
+    heads: I32
+    chances: F32
 
 
 @dataclass(frozen=True)

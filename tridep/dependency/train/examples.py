@@ -10,6 +10,7 @@ import numpy as np
 
 from tridep.arrays import I32
 from tridep.core.batch import Batch
+from tridep.core.train.task import HeadChances
 from tridep.dependency.given import single_root
 from tridep.dependency.parser import ROOT_LABEL, UNKNOWN, Parser, Trees
 from tridep.sentence import BLANK, Sentence
@@ -71,6 +72,7 @@ class TrainingData:
     raw: Callable[[int], Iterator[Batch]] | None = None
     start: Parser | None = None
     taught: Examples | None = None
+    taught_chances: HeadChances | None = None  # without them, the teacher is sure of its trees
 
     def repeats(self) -> int:
         """How often the treebank is read, so that the raw text does not drown it."""
