@@ -37,7 +37,7 @@ SIGNATURES = {
     "load": "path=None",
     "train": (
         "treebank, *, dev=None, raw=None, method=None, preset='default', gold_tags=False, seed=0,"
-        " threads=None, resume=None, encoding=None, progress=None, **settings"
+        " threads=None, resume=None, encoding=None, progress=None, skip_bad=False, **settings"
     ),
     "read": "path, *, input='auto', encoding=None",
     "write": "sentences, path, *, format=None",
@@ -73,7 +73,8 @@ FLAGS = {
     ),
     "train": (
         "treebank='-', *, model, dev=None, raw=None, method=None, preset='default', "
-        "gold_tags=False, seed=0, threads=None, resume=None, encoding=None, **settings"
+        "gold_tags=False, seed=0, threads=None, resume=None, encoding=None, skip_bad=False, "
+        "**settings"
     ),
     "evaluate": (
         "gold, system='-', *, against=None, no_punct=False, by=None, model=None, json=False, "

@@ -23,6 +23,7 @@ def train(
     threads: int | None = None,
     resume: str | None = None,
     encoding: str | None = None,
+    skip_bad: bool = False,
     **settings: Any,
 ) -> None:
     """Learn a model from a treebank.
@@ -39,6 +40,7 @@ def train(
       --seed N      the same seed gives the same model (default: 0)
       --threads N   default: every core
       --resume M    go on training from this model
+      --skip-bad    go past malformed sentences, and report their lines
       --encoding E  the encoding of the files, if it is not UTF-8
     """
     if "progress" in settings:
@@ -64,6 +66,7 @@ def train(
             resume=resume,
             encoding=encoding,
             progress=report,
+            skip_bad=skip_bad,
             **settings,
         )
     trained.save(model)

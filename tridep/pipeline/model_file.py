@@ -36,6 +36,8 @@ PARTS = {
     "PhraseParser": "tridep.methods.pcfgla.parser",
     "Pipeline": "tridep.pipeline.pipeline",
     "DependencyAnalyzer": "tridep.dependency.analyzer",
+    "TaggingAnalyzer": "tridep.dependency.tagging_only",
+    "NoParser": "tridep.dependency.tagging_only",
     "PhraseAnalyzer": "tridep.methods.pcfgla.analyzer",
     "Tokenizer": "tridep.tokenizer.tokenizer",
     "Segmenter": "tridep.tokenizer.segmenter",

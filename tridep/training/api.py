@@ -11,8 +11,9 @@ from tridep.core.train.options import Method
 from tridep.core.train.raw_text import RawText
 from tridep.core.train.run import Run
 from tridep.core.train.task import Task
+from tridep.dependency.train.tagging_only import TAGGING_ONLY, teaches_only_tags
 from tridep.distill.student import learn_from_raw, teach_again
-from tridep.errors import UsageError
+from tridep.errors import UsageError, warn
 from tridep.formats.files import FilePath
 from tridep.metrics import evaluate
 from tridep.pipeline.model import Model, load
@@ -42,6 +43,7 @@ def train(
     resume: Model | FilePath | None = None,
     encoding: str | None = None,
     progress: Report | None = None,
+    skip_bad: bool = False,
     **settings: Any,
 ) -> Model:
     """Learn a whole pipeline from a treebank: a path, or Sentences.
@@ -53,16 +55,21 @@ def train(
     start = _resumed(resume, method, raw)
     if method is not None:  # so that bad usage is heard of before a long read
         _checked(method_named(method), settings, raw)
-    sentences = read_treebank(treebank, encoding)
+    sentences = read_treebank(treebank, encoding, skip_bad)
     usual = run.preset.method if sentences[0].tree is None else FOR_BRACKETS
     chosen = method_named(method or (start.info["method"] if start else usual))
     options = _checked(chosen, settings, raw)
-    require_structure(sentences, name_of(treebank), chosen.phrases)
+    if teaches_only_tags(sentences) and not (start or chosen.phrases):
+        warn(f"{name_of(treebank)} has no heads, so the model will give tags and no trees.")
+        chosen, options = TAGGING_ONLY, TAGGING_ONLY.options()
+    else:
+        require_structure(sentences, name_of(treebank), chosen.phrases)
     if dev is None:
         fitted, held_out = hold_out(sentences, run.random("dev"))
     else:
-        fitted, held_out = sentences, read_treebank(dev, encoding)
-        require_structure(held_out, name_of(dev), chosen.phrases)
+        fitted, held_out = sentences, read_treebank(dev, encoding, skip_bad)
+        if chosen is not TAGGING_ONLY:
+            require_structure(held_out, name_of(dev), chosen.phrases)
 
     run.report(Progress("tokenizer", 0, 1))
     tokenizer = start.tokenizer if start else train_tokenizer(sentences, run)
@@ -150,7 +157,7 @@ def _scores(model: Model, dev: list[Sentence], retag: bool, threads: int) -> dic
     columns = (
         {"upos": "UPOS", "xpos": "XPOS", "feats": "FEATS", "lemmas": "lemmas"} if retag else {}
     )
-    shown = {"uas": "UAS"} | {
+    shown = ({"uas": "UAS"} if 0 in parsed[0].heads else {}) | {
         "las" if column == "deprels" else column: title
         for column, title in ({"deprels": "LAS"} | columns).items()
         if all(any(set(getattr(s, column)) != {BLANK} for s in side) for side in (dev, parsed))

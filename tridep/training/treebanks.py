@@ -10,6 +10,7 @@ from tridep.errors import InputError, warn
 from tridep.formats.faults import require_trees
 from tridep.formats.files import FilePath, source_name
 from tridep.formats.reading import stream_treebank
+from tridep.formats.skipping import sound_trees
 from tridep.sentence import Sentence, locate, with_blanks
 
 Treebank = FilePath | Iterable[Sentence]
@@ -22,9 +23,11 @@ def name_of(treebank: Treebank) -> str:
     return source_name(treebank) if isinstance(treebank, str | os.PathLike) else "the treebank"
 
 
-def read_treebank(treebank: Treebank, encoding: str | None) -> list[Sentence]:
+def read_treebank(treebank: Treebank, encoding: str | None, skip_bad: bool) -> list[Sentence]:
     name = name_of(treebank)
-    if isinstance(treebank, str | os.PathLike):
+    if skip_bad:
+        treebank = sound_trees(treebank, encoding)
+    elif isinstance(treebank, str | os.PathLike):
         treebank = stream_treebank(treebank, encoding=encoding)
     sentences = [sentence for sentence in treebank if len(sentence)]
     require_trees(sentences)
