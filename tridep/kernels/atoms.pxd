@@ -6,8 +6,10 @@ cdef enum:
 
     PUNCT, FORM, LOWER, SHAPE, LENGTH, P1, P2, P3, P4, P5, S1, S2, S3, S4, S5
     FIRST, LAST  # the parts of a word with spaces or hyphens
+    EMOJI
 
     WORD, AMBIGUITY, USUAL, CLUSTER, SUBCLUSTER, CASING, GUESS
+    LISTED  # the tags that a lexicon file gives the word, or 0
 
     SIDE, DISTANCE, VALENCY, CHILD_TAGS, TWIN_RANK  # in a finished tree
 

@@ -5,7 +5,9 @@ COLUMNS = tuple("""
     rival
     punct form lower shape length p1 p2 p3 p4 p5 s1 s2 s3 s4 s5
     first last
+    emoji
     word ambiguity usual cluster subcluster casing guess
+    listed
     side distance valency child_tags twin_rank
     spaced since until opening end_margin is_multiword
     guide_head guide_label guide_tag guide_offset

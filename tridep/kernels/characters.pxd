@@ -60,3 +60,36 @@ cdef inline u32 fold(u32 character, u32 kind) noexcept nogil:
     if character - 0x2018 < 6 and kind == OTHER:
         return 39 if character < 0x201C else 34
     return 48 if kind == DIGIT else character
+
+
+cdef inline u32 plain(u32 c) noexcept nogil:
+    """The keyboard's apostrophe, hyphen or space for a typographer's."""
+    if c < 0xA0:
+        return c
+    if c in (0xB4, 0x2BC, 0x2018, 0x2019, 0x201B):
+        return 39
+    if c in (0x2010, 0x2011):
+        return 45
+    return 32 if c in (0xA0, 0x2007, 0x2009, 0x202F) else c
+
+
+cdef inline bint is_invisible(u32 c) noexcept nogil:
+    """A soft hyphen, a mark of no width or of direction, or a byte-order mark; but no joiner."""
+    return (
+        c in (0xAD, 0x34F, 0x61C, 0x200B, 0x200E, 0x200F, 0xFEFF)
+        or 0x202A <= c <= 0x202E or 0x2060 <= c <= 0x206F
+    )
+
+
+cdef inline bint is_restyled(u32 c) noexcept nogil:
+    """A ligature, or a letter or digit in a wide, mathematical or presentation form."""
+    return (0xFB00 <= c <= 0xFF5A or 0x1D400 <= c <= 0x1D7FF) and (is_alpha(c) or is_decimal(c))
+
+
+cdef inline bint is_picture(u32 c) noexcept nogil:
+    """The blocks of emoji, without their brackets, quotes and digits."""
+    return (
+        0x1F000 <= c <= 0x1FAFF and not 0x1F100 <= c <= 0x1F10C
+        or 0x2600 <= c <= 0x27BF and not (0x275B <= c <= 0x2760 or 0x2768 <= c <= 0x2793)
+        or 0x2B00 <= c <= 0x2BFF or 0x23E9 <= c <= 0x23FA or c in (0x231A, 0x231B, 0x2328)
+    )

@@ -1,5 +1,7 @@
 from tridep.kernels.types cimport i32, u32
 
+cpdef str fold_word(str form)
+
 
 cdef class KeyIndex:
     cdef i32[:, ::1] entries

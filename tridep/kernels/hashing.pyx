@@ -6,11 +6,16 @@ import numpy as np
 
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND
 
-from tridep.kernels.atoms cimport FIRST, FORM, LAST, LENGTH, LOWER, P1, PUNCT, S1, SHAPE
-from tridep.kernels.characters cimport OTHER, category, fold, read_character
+from tridep.kernels.atoms cimport EMOJI, FIRST, FORM, LAST, LENGTH, LOWER, P1, PUNCT, S1, SHAPE
+from tridep.kernels.characters cimport (
+    OTHER, category, fold, is_invisible, is_picture, is_restyled, plain, read_character,
+)
 from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.types cimport i32, u32
 from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step, td_mix
+
+cdef extern from "Python.h":
+    bint PyUnicode_IS_ASCII(object text)
 
 cdef enum:
     AFFIXES = 5
@@ -32,8 +37,29 @@ def hash_text(str text):
     return state
 
 
+cpdef str fold_word(str form):
+    """The form as every stage sees it: in NFC, with plain characters and no invisible ones.
+
+    Case and digits are kept. A word with nothing visible stays as it is.
+    """
+    if PyUnicode_IS_ASCII(form):
+        return form
+    cdef Py_UCS4 c
+    for c in form:
+        if plain(c) != <u32>c or is_invisible(c) or is_restyled(c):
+            form = "".join([fold_character(c) for c in form]) or form
+            break
+    return normalize("NFC", form) if PyUnicode_KIND(form) > 1 else form
+
+
+cdef str fold_character(Py_UCS4 c):
+    if is_invisible(c):
+        return ""
+    return normalize("NFKC", c) if is_restyled(c) else chr(plain(c))
+
+
 def spell_words(list forms, u32[:, ::1] atoms):
-    """Write the atoms of each form's spelling into its row."""
+    """Write the atoms of each folded form's spelling into its row."""
     cdef list kept = forms[:]  # so that no other thread can free a string
     cdef Scratch scratch = Scratch()
     cdef Py_ssize_t i, count = len(kept)
@@ -43,8 +69,8 @@ def spell_words(list forms, u32[:, ::1] atoms):
         form = kept[i]
         if form is None:
             raise TypeError("a word must be a string")
-        if PyUnicode_KIND(form) > 1:  # it may have accents apart, as macOS saves them
-            form = kept[i] = normalize("NFC", form)
+        if not PyUnicode_IS_ASCII(form):
+            form = kept[i] = fold_word(form)
         texts[i] = Text(PyUnicode_DATA(form), PyUnicode_GET_LENGTH(form), PyUnicode_KIND(form))
     with nogil:
         for i in range(count):
@@ -84,6 +110,15 @@ cdef void spell(Text text, u32* atoms) noexcept nogil:
     atoms[PUNCT], atoms[FORM], atoms[LOWER], atoms[SHAPE] = punct, form, lower, shape
     atoms[FIRST], atoms[LAST] = first or last, last
     atoms[LENGTH] = <u32>min(text.length, <Py_ssize_t>MAX_LENGTH)
+    atoms[EMOJI] = text.kind > 1 and is_emoji(text)
+
+
+cdef inline bint is_emoji(Text text) noexcept nogil:
+    """A picture, a keycap, or a sign that a selector shows as a picture."""
+    cdef u32 last = read_character(text.kind, text.data, text.length - 1)
+    if last == 0x20E3 or last == 0xFE0F and text.length == 2:
+        return True
+    return is_picture(read_character(text.kind, text.data, 0)) and category(last) == OTHER
 
 
 cdef class KeyIndex:

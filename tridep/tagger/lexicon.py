@@ -7,6 +7,7 @@ import numpy as np
 
 from tridep.arrays import U32
 from tridep.core.batch import Batch
+from tridep.core.key_map import KeyMap
 from tridep.errors import require
 from tridep.kernels.atoms import LEXICON_ATOMS
 from tridep.kernels.hashing import KeyIndex
@@ -18,11 +19,12 @@ class Lexicon:
     """`entries[i]` holds the `LEXICON_ATOMS` of the word whose atom `lower` is `keys[i]`.
 
     Zero means unknown. For a word of the treebank, the atom `word` is 1 here and its key in a
-    batch.
+    batch. `listed` has the atom `listed` of the words of a lexicon file.
     """
 
     keys: U32
     entries: U32
+    listed: KeyMap | None = None
     index: KeyIndex = field(init=False)
     _atoms: U32 = field(init=False)
 
@@ -34,7 +36,8 @@ class Lexicon:
         self._atoms[1:, 0] *= self.keys
 
     def stage(self) -> LookUp:
-        return LookUp(self.index, self._atoms)
+        listed = (self.listed.index, self.listed.values) if self.listed else ()
+        return LookUp(self.index, self._atoms, *listed)
 
     def look_up(self, batch: Batch) -> None:
         batch.run(self.stage())

@@ -86,7 +86,10 @@ class Tagset:
         self._atoms, self._remembered = np.array(usual, np.uint32), {}
         starts = np.searchsorted(first, np.arange(self.groups[1] + 1)).astype(np.int32)
         bundling = self.usual, self.exceptions.index, self.exceptions.values
-        self.table = TagTable(self.groups, self.combinations, starts, self._atoms, *bundling)
+        symbol = self.upos_class.get("SYM", -1)
+        self.table = TagTable(
+            self.groups, self.combinations, starts, self._atoms, *bundling, symbol
+        )
 
     def choose(self, batch: Batch, scores: I16, doubt: float) -> None:
         """Tag the batch by these scores, as a pass of the tagger does."""

@@ -8,7 +8,9 @@ from tridep.kernels.stages import Stage
 MOST_PASSES: int
 
 class LookUp(Stage):
-    def __init__(self, index: KeyIndex, entries: U32) -> None: ...
+    def __init__(
+        self, index: KeyIndex, entries: U32, listed: KeyIndex = ..., tags: I32 = ...
+    ) -> None: ...
 
 class TagTable:
     def __init__(
@@ -20,6 +22,7 @@ class TagTable:
         usual: I32,
         exceptions: KeyIndex,
         exceptional: I32,
+        symbol: int = -1,
     ) -> None: ...
     def choose(self, atoms: U32, scores: I16, doubt: float) -> None: ...
 

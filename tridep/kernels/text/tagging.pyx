@@ -6,7 +6,8 @@ from cpython.ref cimport PyObject
 from libc.string cimport memcpy
 
 from tridep.kernels.atoms cimport (
-    BUNDLE, COMBINATION, GIVEN_UPOS, GIVEN_XPOS, GUESS, KIND, LOWER, RIVAL, TAG_CLASS, WORD,
+    BUNDLE, COMBINATION, EMOJI, GIVEN_UPOS, GIVEN_XPOS, GUESS, KIND, LISTED, LOWER, RIVAL,
+    TAG_CLASS, WORD,
 )
 from tridep.kernels.linear.classifier cimport Judge, best_class, largest
 from tridep.kernels.hashing cimport KeyIndex
@@ -23,23 +24,30 @@ cdef enum:
 
 @cython.final
 cdef class LookUp(Stage):
-    """Copies each word's row of `entries` into its atoms. Row 0 is for unknown words."""
+    """Copies each word's row of `entries` into its atoms. Row 0 is for unknown words.
 
-    cdef KeyIndex index
+    The words in the index `listed` get their atom `listed` from `tags`.
+    """
+
+    cdef KeyIndex index, listed
+    cdef const i32[::1] tags
     cdef const u32[:, ::1] entries
 
-    def __init__(self, KeyIndex index, entries):
-        self.index, self.entries = index, entries
+    def __init__(self, KeyIndex index, entries, KeyIndex listed=None, tags=None):
+        self.index, self.entries, self.listed, self.tags = index, entries, listed, tags
 
     cdef int apply(self, Words words) except -1 nogil:
         cdef u32* row
-        cdef int word
+        cdef int word, found
         for word in range(1, words.count + 1):
             row = row_of(words, word)
             memcpy(
                 row + WORD, &self.entries[self.index.position(row[LOWER]) + 1, 0],
                 (GUESS + 1 - WORD) * sizeof(u32),
             )
+            if self.listed is not None:
+                found = self.listed.position(row[LOWER])
+                row[LISTED] = self.tags[found] if found >= 0 else 0
         return 0
 
 
@@ -49,16 +57,20 @@ cdef class TagTable:
 
     A row of `combinations` has one class of each group. Rows `starts[c]` to `starts[c + 1]` have
     class c in the first group, the commonest first. `atoms` has the `TAG_ATOMS` of each row.
+    An emoji gets the class `symbol`, if that is not -1 and its UPOS is not given.
     """
 
     cdef const i32[::1] groups, starts, usual, exceptional
     cdef const i32[:, ::1] combinations
     cdef const u32[:, ::1] atoms
     cdef KeyIndex exceptions
+    cdef int symbol
 
-    def __init__(self, groups, combinations, starts, atoms, usual, exceptions, exceptional):
+    def __init__(
+        self, groups, combinations, starts, atoms, usual, exceptions, exceptional, symbol=-1
+    ):
         self.groups, self.combinations, self.starts = groups, combinations, starts
-        self.atoms, self.usual = atoms, usual
+        self.atoms, self.usual, self.symbol = atoms, usual, symbol
         self.exceptions, self.exceptional = exceptions, exceptional
 
     def choose(self, u32[:, ::1] atoms, const i16[:, ::1] scores, f64 doubt):
@@ -71,25 +83,30 @@ cdef class TagTable:
 
     cdef void tag(self, u32* row, const i16* scores, f64 doubt) noexcept nogil:
         """Write the best combination, and the next UPOS as its rival if that is within `doubt`."""
-        cdef int best = self.best_combination(scores), classes = self.groups[1]
+        cdef int bound = self.symbol if row[EMOJI] and not row[GIVEN_UPOS] else -1
+        cdef int best = self.best_combination(scores, bound), classes = self.groups[1]
         cdef int c, own = self.combinations[best, 0], rival = 1 if own == 0 and classes > 1 else 0
         cdef i16 peak = scores[rival]
         for c in range(classes):
             if c != own and scores[c] > peak:
                 rival, peak = c, scores[c]
         row[COMBINATION] = best
-        row[RIVAL] = rival + 1 if scores[own] - peak < doubt else 0
+        row[RIVAL] = rival + 1 if scores[own] - peak < doubt and bound < 0 else 0
         memcpy(row + TAG_CLASS, &self.atoms[best, 0], (KIND + 1 - TAG_CLASS) * sizeof(u32))
 
-    cdef int best_combination(self, const i16* scores) noexcept nogil:
-        """Begins with the best UPOS, and passes over those that cannot catch up."""
+    cdef int best_combination(self, const i16* scores, int bound) noexcept nogil:
+        """Begins with the best UPOS, and passes over those that cannot catch up.
+
+        Only the UPOS `bound` is tried, unless that is -1.
+        """
         cdef int count = self.combinations.shape[1], classes = self.groups[1]
-        cdef int first = best_class(scores, classes), c, g, row, turn, total, best = 0
+        cdef int first = best_class(scores, classes) if bound < 0 else bound
+        cdef int c, g, row, turn, total, best = 0
         cdef int most = -(1 << 30), others = 0  # the most that the other groups can add
         cdef const i32* members
         for g in range(1, count):
             others += largest(scores + self.groups[g], self.groups[g + 1] - self.groups[g])
-        for turn in range(classes):
+        for turn in range(classes if bound < 0 else 1):
             c = first + turn if first + turn < classes else first + turn - classes
             for row in range(self.starts[c], self.starts[c + 1]):
                 if scores[c] + others <= most:
