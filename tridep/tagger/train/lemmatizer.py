@@ -1,5 +1,6 @@
 """Learns the lemmatizer's edit rules."""
 
+from collections.abc import Sequence
 from difflib import SequenceMatcher
 
 import numpy as np
@@ -7,10 +8,13 @@ import numpy as np
 from tridep.core.batch import Batch
 from tridep.core.key_map import KeyMap
 from tridep.core.templates import compile_keys, listed
+from tridep.core.train.sources import Sources
 from tridep.core.train.tables import commonest
+from tridep.kernels.columns import column
 from tridep.kernels.text.lemmas import Editing
-from tridep.sentence import BLANK
+from tridep.sentence import BLANK, Sentence
 from tridep.tagger.lemmatizer import Lemmatizer
+from tridep.tagger.tagset import Tags, Tagset
 
 LONGEST_COMPARED = 100  # characters; the comparison is quadratic
 
@@ -20,6 +24,15 @@ LEMMAS = listed("""
     w.s4 w.upos, w.p2 w.s1 w.feats w.xpos, w.s2 w.feats w.xpos w.shape, w.s3 w.upos
     w.s1 w.feats w.xpos w.shape, w.s2 w.upos w.shape, w.feats w.xpos w.shape, w.upos
 """)
+
+
+def learn_lemmatizer(
+    sentences: Sequence[Sentence], tagset: Tagset, sources: Sources, start: Lemmatizer | None = None
+) -> Lemmatizer | None:
+    forms, lemmas = column(sentences, "forms"), column(sentences, "lemmas")
+    batch = Batch.spell(forms, map(len, sentences))
+    tagset.mark_tags(batch, Tags(*(column(sentences, name) for name in Tags._fields)))
+    return train_lemmatizer(forms, lemmas, batch, start)
 
 
 def train_lemmatizer(

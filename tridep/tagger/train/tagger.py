@@ -16,6 +16,7 @@ from tridep.progress import Progress
 from tridep.tagger.tagger import Tagger
 from tridep.tagger.tagset import Tagset
 from tridep.tagger.train.tagset import class_names
+from tridep.tagger.train.templates import LISTED
 
 FOLDS = 4
 SCHEDULE = Schedule(epochs=5, rate=0.15, dropout=0.15, most_bits=21, margin=3.0)
@@ -30,6 +31,8 @@ def train_tagger(
     fold_of = np.repeat(folds(len(batch), FOLDS), batch.lengths)
     held_out = [np.flatnonzero(fold_of == fold) for fold in np.unique(fold_of)]
     templates = [old.templates for old in start.passes] if start else run.preset.tagger
+    if batch["listed"].any() and LISTED[0] not in templates[0]:
+        templates = [[*templates[0], *LISTED], *templates[1:]]
     doubts = [DOUBT * (number + 1) for number in range(len(templates))]
     passes = []
     scores = np.zeros((len(combinations), tagset.groups[-1]), np.int16)

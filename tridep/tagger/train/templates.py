@@ -35,3 +35,9 @@ FAST = listed("""
     w.p2, w.last, w-1.ambiguity, w+1.ambiguity, w+2.ambiguity, w+1.shape
     w.guess, w.subcluster
 """)
+
+# These join the first pass if there is a lexicon file.
+LISTED = listed("""
+    w.listed, w.listed w.shape, w.listed w.ambiguity, w-1.ambiguity w.listed, w.listed w+1.ambiguity
+    w-1.listed, w+1.listed
+""")

@@ -12,6 +12,7 @@ from tridep.core.key_map import KeyMap
 from tridep.core.templates import compile_keys
 from tridep.core.train.run import Run
 from tridep.core.train.softmax import Problem, Schedule
+from tridep.core.train.sources import Sources
 from tridep.core.train.tables import commonest
 from tridep.core.train.task import folds
 from tridep.kernels.columns import column
@@ -55,7 +56,9 @@ class Characters:
         return firsts[is_token], lasts[is_token]
 
 
-def train_tokenizer(sentences: Sequence[Sentence], run: Run) -> Tokenizer:
+def train_tokenizer(
+    sentences: Sequence[Sentence], run: Run, sources: Sources | None = None
+) -> Tokenizer:
     text, is_own_spacing = paragraphs(sentences)
     tokens = [token for paragraph in text for token in paragraph]
     lengths = list(map(len, text))
