@@ -25,7 +25,7 @@ CUTS = [  # best first; each matches up to the last place of its kind
 ]
 
 
-def passages(text: str) -> Iterator[Passage]:
+def passages(text: str, index: int | None = None) -> Iterator[Passage]:
     """The paragraphs of `text`, a very long one in pieces."""
     if len(text) < PASSAGE_CHARACTERS and text.isprintable() and (line := text.strip()):
         return iter([Passage(line, text.index(line[0]))])  # a shortcut for calls on one sentence
