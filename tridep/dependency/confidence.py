@@ -9,6 +9,7 @@ import numpy as np
 from tridep.arrays import F64, I32
 from tridep.core.batch import Batch
 from tridep.dependency.parser import UNKNOWN, Candidates, Parser
+from tridep.errors import require
 from tridep.kernels.dependency.graph import Decoder
 
 EVIDENCE = 8  # kinds of it
@@ -27,7 +28,12 @@ def jitter_evidence(decoder: Decoder, candidates: Candidates, batch: Batch, head
     odds = np.exp(candidates.scores.astype(np.float64))
     is_chosen = candidates.heads == np.repeat(heads, np.diff(candidates.starts))
     chance = odds[is_chosen] / np.add.reduceat(odds, candidates.starts[:-1])
-    shares = np.column_stack([(votes + 0.5) / (SAMPLES + 1), chance.clip(0.002, 0.998)])
+    return evidence_of(batch, heads, (votes + 0.5) / (SAMPLES + 1), chance)
+
+
+def evidence_of(batch: Batch, heads: I32, survivals: F64, chance: F64) -> F64:
+    """`survivals` has a column for weak and for strong jitter. `chance` is the parser's own."""
+    shares = np.column_stack([survivals, chance.clip(0.002, 0.998)])
     is_doubtful = batch["rival"] > 0
     head_rows = np.repeat(batch.offsets[:-1], batch.lengths) + np.maximum(heads - 1, 0)
     doubts = np.add.reduceat(1 - shares[:, 1], batch.offsets[:-1]) / batch.lengths
@@ -41,6 +47,12 @@ def jitter_evidence(decoder: Decoder, candidates: Candidates, batch: Batch, head
             np.repeat(doubts, batch.lengths),
         ]
     )
+
+
+def require_calibration(calibration: list[float] | None) -> None:
+    weights = [0.0] * EVIDENCE if calibration is None else calibration
+    fits = len(weights) == EVIDENCE and max(map(abs, weights)) < 1e6
+    require(fits, "the calibration is malformed")
 
 
 def confidences(parser: Parser, batch: Batch, heads: I32, given: I32 | None) -> F64:

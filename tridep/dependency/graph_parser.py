@@ -6,7 +6,7 @@ from tridep.arrays import F64, I16, I32
 from tridep.core.batch import Batch
 from tridep.core.checks import require_table
 from tridep.core.templates import PartTemplates
-from tridep.dependency.confidence import EVIDENCE, jitter_evidence
+from tridep.dependency.confidence import jitter_evidence, require_calibration
 from tridep.dependency.k_best import k_best_trees
 from tridep.dependency.labeller import Labeller
 from tridep.dependency.parser import Candidates, Parser, Scored, Trees
@@ -70,9 +70,7 @@ class GraphParser(Parser):
 
     def __post_init__(self) -> None:
         require(0 <= self.prior < 1e6, "the pruner's weight is out of range")
-        weights = [0.0] * EVIDENCE if self.calibration is None else self.calibration
-        fits = len(weights) == EVIDENCE and max(map(abs, weights)) < 1e6
-        require(fits, "the calibration is malformed")
+        require_calibration(self.calibration)
 
     @property
     def label_count(self) -> int:

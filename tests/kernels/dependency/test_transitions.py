@@ -5,12 +5,14 @@ import pytest
 import toy
 
 from tridep.core.batch import Batch
+from tridep.core.classifier import Classifier
+from tridep.dependency.labeller import Labeller
 from tridep.dependency.parser import found_trees
 from tridep.kernels.dependency.transition import MOVE_CLASSES, Chooser, Transitions, learn
-from tridep.methods.transition.parser import compile_state_keys
-from tridep.methods.transition.train.method import Reading
+from tridep.methods.transition.parser import Reading, TransitionParser, compile_state_keys
 
-KEYS = compile_state_keys(["s0.form b0.form", "s1.form s0.form s0.lefts", "s0.gap s0.form"])
+TEMPLATES = ["s0.form b0.form", "s1.form s0.form s0.lefts", "s0.gap s0.form"]
+KEYS = compile_state_keys(TEMPLATES)
 SIZE = (1 << 12) + 16
 
 
@@ -38,8 +40,7 @@ def reached(trees, known, exploration, backward=False):
     moves = Chooser(KEYS, MOVE_CLASSES, weights, np.ones_like(weights))
     whole = np.concatenate(trees).astype(np.int32)
     gold = np.array([reading.heads(whole), reading.heads(known), whole], np.int32)
-    order = np.arange(len(batch), dtype=np.int32)
-    heads = learn(moves, None, reading.atoms(batch), batch.offsets, gold, order, exploration)
+    heads = learn(moves, None, reading.atoms(batch), batch.offsets, gold, exploration)
     return reading.heads(heads), batch
 
 
@@ -79,3 +80,19 @@ def test_any_weights_give_trees(seed):
     heads, labels = found_trees(batch)
     assert all(toy.is_tree(heads[batch.span(i)]) for i in range(len(batch)))
     assert np.array_equal(labels == 0, heads == 0) and labels.max() == 3
+
+
+@pytest.mark.parametrize("backward", [False, True])
+def test_any_weights_keep_any_given_heads(backward, random):
+    weights = random.integers(-128, 128, SIZE).astype(np.int8)
+    moves = Classifier(TEMPLATES, weights, np.arange(MOVE_CLASSES, dtype=np.int32), 0.1)
+    parser = TransitionParser(moves, None, backward, Labeller(None))
+    trees = [random_tree(size % 25 + 1, random) for size in range(100)]
+    batch, whole = batch_of(trees), np.concatenate(trees).astype(np.int32)
+    for share in (0.1, 0.5, 1):
+        is_given = random.random(len(whole)) < share
+        heads = parser.parse_around(batch, np.where(is_given, whole, -1)).heads
+        assert np.array_equal(heads[is_given], whole[is_given])
+        assert all(toy.is_tree(heads[batch.span(i)]) for i in range(len(batch)))
+    free = parser.parse_around(batch, np.full_like(whole, -1))
+    assert np.array_equal(free.heads, parser.parse(batch).heads)

@@ -8,6 +8,7 @@ from tridep.core.train.softmax import Problem, Schedule, Start
 from tridep.dependency.labeller import Labeller, label_keys
 from tridep.dependency.parser import ROOT_LABEL
 from tridep.dependency.train.examples import Examples
+from tridep.dependency.train.pruner import chunks
 from tridep.kernels.dependency.labelling import ROLES
 
 SCHEDULE = Schedule(epochs=6, rate=0.1, dropout=0.3, most_bits=21, margin=3.0)
@@ -24,7 +25,11 @@ def train_labeller(
     if start and start.classifier:
         resumed = Start(start.classifier, np.where(classes < len(start.classifier), classes, -1))
         templates = start.classifier.templates
-    keys = label_keys(compile_keys(templates, ROLES), examples.batch.copy(), examples.heads)
+    maker = compile_keys(templates, ROLES)
+    keys = np.empty((len(examples.heads), len(templates)), np.uint32)
+    for sentences in chunks(examples.batch, np.arange(len(examples))):
+        part = examples.take(sentences)
+        keys[examples.batch.rows(sentences)] = label_keys(maker, part.batch, part.heads)
     groups = np.array([0, len(classes)], np.int32)
     problem = Problem(templates, keys, examples.labels[:, None] - 1, groups, resumed)
     rows = np.flatnonzero(examples.labels > ROOT_LABEL)

@@ -36,6 +36,7 @@ cdef class Configuration(Scratch):
     cdef void apply(self, int move, int label) noexcept nogil
     cdef void find_roles(self, i32* roles) noexcept nogil
     cdef void find_arc_roles(self, int move, i32* roles) noexcept nogil
-    cdef int aim_at(self, const i32* whole, const i32* known) except -1 nogil
+    cdef void aim_at(self, const i32* known) noexcept nogil
+    cdef int order_by(self, const i32* whole) except -1 nogil
     cdef void find_costs(self, int* costs) noexcept nogil
     cdef void give_up(self, int move) noexcept nogil

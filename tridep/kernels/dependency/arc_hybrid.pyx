@@ -103,15 +103,21 @@ cdef class Configuration(Scratch):
         roles[ROLE_COUNT - 2], roles[ROLE_COUNT - 1] = roles[S0], self.head_by(move)
         state_of(self, roles[S0])[MOVE] = move
 
-    cdef int aim_at(self, const i32* whole, const i32* known) except -1 nogil:
-        """Tell the oracle the tree `whole`. Only the heads in `known` count."""
+    cdef void aim_at(self, const i32* known) noexcept nogil:
+        """Tell the oracle the right heads, with -1 for unknown."""
+        cdef int word
+        for word in range(1, self.words.count + 1):
+            if known[word - 1] >= 0:
+                self.tokens[word].gold, self.tokens[word].reachable = known[word - 1], True
+                self.tokens[known[word - 1]].pending += 1
+
+    cdef int order_by(self, const i32* whole) except -1 nogil:
+        """Have the oracle swap the words into an order in which no arcs of this tree cross."""
         cdef int n = self.words.count, word, other, above
         cdef Token* tokens = self.tokens
         cdef i32* sizes = <i32*>self.reserve(SIZES, (n + 1) * sizeof(i32))
         memset(sizes, 0, (n + 1) * sizeof(i32))
         for word in range(1, n + 1):
-            tokens[word].gold, tokens[word].reachable = whole[word - 1], known[word - 1] >= 0
-            tokens[whole[word - 1]].pending += tokens[word].reachable
             above = word
             while above:
                 sizes[above] += 1
@@ -227,8 +233,10 @@ cdef inline bint waits_for(const Token* token, int head) noexcept nogil:
 
 
 cdef inline bint is_buried(Configuration c, const Token* token) noexcept nogil:
-    """Whether the word's head lies on the stack, below the top."""
-    return token.reachable and c.tokens[token.gold].stacked and token.gold != stacked(c, 0)
+    """Whether the stack's top stands between the word and its head, or the root."""
+    if not token.reachable or c.depth == 0:
+        return False
+    return token.gold == 0 or (c.tokens[token.gold].stacked and token.gold != stacked(c, 0))
 
 
 cdef inline void strike(Configuration c, Token* token) noexcept nogil:

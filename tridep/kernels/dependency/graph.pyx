@@ -9,7 +9,7 @@ from tridep.kernels.atoms cimport FOUND_HEAD
 from tridep.kernels.decoders.koo_collins cimport Arc, ArcChart, grandparents, siblings
 from tridep.kernels.decoders.climbing cimport climb, mark_crossing, tree_score
 from tridep.kernels.keys cimport NOBODY, Words, row_of
-from tridep.kernels.dependency.pruning cimport Kept, Pruning
+from tridep.kernels.dependency.pruning cimport Kept, Pruning, kept_from
 from tridep.kernels.dependency.scorer cimport CROSSING, GRANDSIBLING, Scorer
 from tridep.kernels.stages cimport Sentences, Stage, sentences_of, words_of
 from tridep.kernels.types cimport f32, i32, u32
@@ -21,25 +21,12 @@ cdef enum:  # the chart's scratch buffer, after those of decoding and climbing
 cdef enum:
     LONG_SENTENCE = 100  # many parses of a longer one would keep Ctrl-C waiting
 
-# All that the features of one word's arc depend on.
-cdef struct Family:
-    i32 head, sibling, grandparent, crosses
-
 
 cdef class Decoder:
     """One thread's parser. `prior` weighs the pruner's own scores.
 
-    `open` a batch, and `load` a sentence before asking about it.
+    `open` a batch, and `load` a sentence before asking about it. A kernel may just `decode`.
     """
-
-    cdef Scorer scorer
-    cdef ArcChart chart
-    cdef Sentences batch
-    cdef Kept kept
-    cdef tuple arrays  # what those two point into
-    cdef f32 prior
-    cdef Py_ssize_t row  # of the loaded sentence's first word
-    cdef f32[::1] tally
 
     def __init__(self, Scorer scorer not None, f32 prior=0):
         self.scorer, self.chart, self.prior, self.tally = scorer, ArcChart(), prior, None
@@ -61,16 +48,17 @@ cdef class Decoder:
         """The heads of all the words of the batch."""
         result = np.empty(self.batch.offsets[self.batch.count], np.int32)
         cdef i32[::1] heads = result
-        cdef Py_ssize_t sentence
+        cdef Py_ssize_t sentence, row
         with nogil:
             for sentence in range(self.batch.count):
-                self.solve(sentence)
-                self.chart.read(&heads[self.row])
+                row = self.batch.offsets[sentence]
+                self.decode(words_of(self.batch, sentence), kept_from(self.kept, row), &heads[row])
         return result
 
     def load(self, Py_ssize_t sentence):
+        cdef Kept kept = kept_from(self.kept, self.batch.offsets[sentence])
         with nogil:
-            self.score_parts(sentence)
+            self.score_parts(words_of(self.batch, sentence), kept)
 
     def best(self, const f32[::1] bonuses=None, const i32[::1] fallback=None, bint crossing=True):
         """The best tree found and its score, with one bonus for each of the sentence's arcs.
@@ -80,7 +68,7 @@ cdef class Decoder:
         """
         result = np.empty(self.chart.n, np.int32)
         cdef i32[::1] heads = result
-        cdef i32* start = self.kept.backbone + self.row if fallback is None else <i32*>&fallback[0]
+        cdef i32* start = self.loaded.backbone if fallback is None else <i32*>&fallback[0]
         cdef int a
         cdef f32 score = -INFINITY
         self.reset_bonuses()
@@ -156,10 +144,13 @@ cdef class Decoder:
                 count += 1
         return result[0][:count], result[1][:count]
 
-    cdef int solve(self, Py_ssize_t sentence) except -1 nogil:
-        self.score_parts(sentence)
+    cdef int decode(self, Words words, Kept kept, i32* heads) except -1 nogil:
+        """Write the heads of one sentence, whose first word is word 0 of `kept`."""
+        self.score_parts(words, kept)
         self.reset_bonuses()
-        return self.search(self.kept.backbone + self.row)
+        self.search(kept.backbone)
+        self.chart.read(heads)
+        return 0
 
     cdef int search(self, const i32* fallback) except -1 nogil:
         cdef bint stuck = self.chart.decode() == -INFINITY
@@ -170,17 +161,16 @@ cdef class Decoder:
         return 0
 
     cdef void reset_bonuses(self) noexcept nogil:
-        cdef const f32* scores = self.kept.scores + self.kept.starts[self.row]
+        cdef const f32* scores = self.loaded.scores + self.loaded.starts[0]
         cdef int a
         for a in range(self.chart.count):
             self.chart.arcs[a].bonus = self.prior * scores[a]
 
-    cdef int score_parts(self, Py_ssize_t sentence) except -1 nogil:
-        cdef Words words = words_of(self.batch, sentence)
+    cdef int score_parts(self, Words words, Kept kept) except -1 nogil:
         cdef int a
-        self.row = self.batch.offsets[sentence]
+        self.loaded = kept
         self.scorer.load(words)
-        self.chart.lay_out(words.count, self.kept.starts + self.row, self.kept.heads)
+        self.chart.lay_out(words.count, kept.starts, kept.heads)
         for a in range(self.chart.count):
             score_arc_parts(self.scorer, self.chart, self.chart.arcs + a)
         return 0
@@ -231,15 +221,17 @@ cdef class Attaching(Stage):
     cdef int run(self, Sentences batch) except -1 nogil:
         cdef Py_ssize_t sentence
         cdef Words words
-        cdef int word, arc
+        cdef Kept kept
+        cdef i32* heads
+        cdef int word
         self.pruning.run(batch, NULL, NULL)
-        self.decoder.batch, self.decoder.kept = batch, self.pruning.kept
         for sentence in range(batch.count):
-            self.decoder.solve(sentence)
             words = words_of(batch, sentence)
-            for word in range(1, words.count + 1):
-                arc = self.decoder.chart.chosen[word]
-                row_of(words, word)[FOUND_HEAD] = self.decoder.chart.arcs[arc].head
+            kept = kept_from(self.pruning.kept, batch.offsets[sentence])
+            heads = <i32*>self.reserve(0, words.count * sizeof(i32))
+            self.decoder.decode(words, kept, heads)
+            for word in range(words.count):
+                row_of(words, word + 1)[FOUND_HEAD] = heads[word]
         return 0
 
 

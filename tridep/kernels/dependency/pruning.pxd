@@ -8,7 +8,11 @@ cdef struct Kept:
     i32* starts
     i32* heads
     f32* scores
-    i32* backbone
+    i32* backbone  # a tree of kept arcs
+
+
+cdef inline Kept kept_from(Kept kept, Py_ssize_t word) noexcept nogil:
+    return Kept(kept.starts + word, kept.heads, kept.scores, kept.backbone + word)
 
 
 cdef class Pruning(Scratch):

@@ -19,12 +19,22 @@ class Chooser:
 class Transitions(Stage):
     def __init__(self, moves: Chooser, labels: Chooser | None, backward: bool) -> None: ...
 
+def steer(
+    moves: Chooser,
+    labels: Chooser | None,
+    atoms: U32,
+    offsets: I32,
+    known: I32,
+    noise: int = 0,
+    seed: int = 0,
+) -> tuple[I32, I32]:
+    """`atoms` is (words, COLUMNS + STATE_ATOMS). `known` has a head or -1 for each word."""
+
 def learn(
     moves: Chooser,
     labels: Chooser | None,
     atoms: U32,
     offsets: I32,
     gold: I32,
-    order: I32,
     exploration: float,
 ) -> I32: ...

@@ -12,7 +12,7 @@ from libc.string cimport memcpy, memset
 
 from tridep.kernels.atoms cimport FOUND_HEAD, FOUND_LABEL
 from tridep.kernels.dependency.arc_hybrid cimport (
-    FORBIDDEN, LEFT, MOVES, ROLE_COUNT, STATE_COLUMNS, SWAP, Configuration,
+    FORBIDDEN, LEFT, MOVES, RIGHT, ROLE_COUNT, SHIFT, STATE_COLUMNS, SWAP, Configuration,
 )
 from tridep.kernels.keys cimport KeyMaker, Words, row_of
 from tridep.kernels.scratch cimport Scratch
@@ -71,6 +71,21 @@ cdef class Chooser(Scratch):
             if self.sums[c] > peak and self.verdicts[c] != ILLEGAL:
                 best, peak = c, self.sums[c]
         return best
+
+    cdef void jitter(self, Words words, const i32* roles, int noise) noexcept nogil:
+        """Score the classes as `predict` does, each then moved by up to `noise`."""
+        cdef int c
+        self.predict(words, roles)
+        for c in range(self.classes):
+            self.scores[c] = self.sums[c] + noise * (<f32>self.draw() / 32768 - 1)
+
+    cdef int lead(self, int chosen) noexcept nogil:
+        """How far a class is ahead of the other `CORRECT` ones."""
+        cdef int c, lead = FORBIDDEN
+        for c in range(self.classes):
+            if c != chosen and self.verdicts[c] == CORRECT:
+                lead = min(lead, <int>(self.scores[chosen] - self.scores[c]))
+        return lead
 
     cdef void score(self, Words words, const i32* roles) noexcept nogil:
         """Score the classes for learning, with some features left out."""
@@ -169,11 +184,48 @@ cdef class Transitions(Stage):
         self.state.apply(move, label)
 
 
+def steer(
+    Chooser moves, Chooser labels, u32[:, ::1] atoms, const i32[::1] offsets,
+    const i32[::1] known, int noise=0, u32 seed=0,
+):
+    """Parse with only the moves that lose the fewest `known` heads, and scores off by `noise`.
+
+    Returns the heads, and for each word the narrowest lead of a move that had it on top.
+    """
+    result = np.zeros(atoms.shape[0], np.int32), np.full(atoms.shape[0], FORBIDDEN, np.int32)
+    cdef i32[::1] heads = result[0], leads = result[1]
+    cdef Configuration state = Configuration()
+    cdef bint is_labelled = labels is not None
+    cdef i32 roles[ROLE_COUNT]
+    cdef Py_ssize_t sentence, row, top
+    cdef int move, label, word
+    with nogil:
+        for sentence in range(offsets.shape[0] - 1):
+            row, moves.seed = offsets[sentence], td_mix(seed)
+            state.start(&atoms[row, 0], offsets[sentence + 1] - <int>row, atoms.shape[1])
+            state.aim_at(&known[row])
+            while not state.is_final():
+                state.find_roles(roles)
+                judge_moves(state, moves.verdicts, True)
+                moves.jitter(state.words, roles, noise)
+                move, label, top = moves.best(CORRECT), 0, row + roles[0] - 1
+                if state.depth:
+                    leads[top] = min(leads[top], moves.lead(move))
+                if is_labelled and move >= LEFT and state.head_by(move):
+                    state.find_arc_roles(move, roles)
+                    label = labels.predict(state.words, roles) + 1
+                state.give_up(move)
+                state.apply(move, label)
+            for word in range(state.words.count):
+                heads[row + word] = state.tokens[word + 1].head
+    return result
+
+
 def learn(
     Chooser moves, Chooser labels, u32[:, ::1] atoms, const i32[::1] offsets,
-    const i32[:, ::1] gold, const i32[::1] order, f32 exploration,
+    const i32[:, ::1] gold, f32 exploration,
 ):
-    """Parse the sentences of `order`, with a step for each decision. Returns the heads reached.
+    """Parse each sentence, with a step for each decision. Returns the heads reached.
 
     The rows of `gold` are: whole trees, the known heads and the known labels, with -1 for
     unknown. A wrong move is followed with probability `exploration`.
@@ -183,16 +235,17 @@ def learn(
     cdef Configuration state = Configuration()
     cdef bint is_labelled = labels is not None
     cdef i32 roles[ROLE_COUNT]
-    cdef Py_ssize_t step, row, top
+    cdef Py_ssize_t sentence, row, top
     cdef int move, label, word
     with nogil:
-        for step in range(order.shape[0]):
-            row = offsets[order[step]]
-            state.start(&atoms[row, 0], offsets[order[step] + 1] - <int>row, atoms.shape[1])
-            state.aim_at(&gold[0, row], &gold[1, row])
+        for sentence in range(offsets.shape[0] - 1):
+            row = offsets[sentence]
+            state.start(&atoms[row, 0], offsets[sentence + 1] - <int>row, atoms.shape[1])
+            state.order_by(&gold[0, row])
+            state.aim_at(&gold[1, row])
             while not state.is_final():
                 state.find_roles(roles)
-                judge_moves(state, moves.verdicts)
+                judge_moves(state, moves.verdicts, False)
                 moves.score(state.words, roles)
                 move, label = next_move(moves, exploration), 0
                 moves.learn()
@@ -211,11 +264,13 @@ def learn(
     return result
 
 
-cdef void judge_moves(Configuration state, u8* verdicts) noexcept nogil:
-    """The cheapest moves are correct."""
+cdef void judge_moves(Configuration state, u8* verdicts, bint may_swap) noexcept nogil:
+    """The cheapest moves are correct. Without `may_swap`, a swap is either forced or wrong."""
     cdef int costs[MOVES]
     cdef int move
     state.find_costs(costs)
+    if may_swap and state.allows(SWAP):
+        costs[SWAP] = min(costs[SHIFT], costs[LEFT], costs[RIGHT])
     cdef int least = min(costs[0], costs[1], costs[2], costs[3])
     for move in range(MOVES):
         verdicts[move] = (

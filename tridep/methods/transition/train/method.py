@@ -6,11 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from tridep.arrays import I32, U32
-from tridep.core.batch import Batch
+from tridep.arrays import I32
 from tridep.core.classifier import Classifier, row_width
 from tridep.core.train.options import Method
-from tridep.core.train.run import Run, run_all
+from tridep.core.train.run import Preset, Run, run_all
 from tridep.core.train.tables import new_table, quantise
 from tridep.dependency.parser import UNKNOWN
 from tridep.dependency.train.analyzer import train_analyzer
@@ -18,16 +17,15 @@ from tridep.dependency.train.examples import Examples, TrainingData
 from tridep.dependency.train.labeller import train_labeller
 from tridep.dependency.train.pruner import chunks, complete, drop_words, train_pruner
 from tridep.errors import UsageError
-from tridep.kernels.atoms import COLUMNS
-from tridep.kernels.dependency.arc_hybrid import STATE_ATOMS
 from tridep.kernels.dependency.transition import MOVE_CLASSES, Chooser, learn
-from tridep.methods.transition.parser import TransitionParser, compile_state_keys
+from tridep.methods.transition.parser import Reading, TransitionParser, compile_state_keys
 from tridep.methods.transition.train import templates as transitions
 from tridep.progress import Progress
 
 RATE = 0.05
 LABEL_RATE = 0.2
 DAMPING = 1.0
+RESUMED_DAMPING = 4.0  # shorter steps, so that less is forgotten
 DROPOUT = 0.4
 WORD_DROPOUT = 0.15
 EXPLORATION = 0.9
@@ -44,34 +42,15 @@ class Options:
             raise UsageError("--epochs must be above 0.")
 
 
-class Reading:
-    """The order in which a parser reads the words of a batch. Each mapping is its own inverse."""
-
-    def __init__(self, batch: Batch, backward: bool) -> None:
-        self.rows: slice | np.ndarray = slice(None)
-        self._ends = None
-        if backward:
-            last_and_first = np.repeat(batch.offsets[:-1] + batch.offsets[1:] - 1, batch.lengths)
-            self.rows = last_and_first - np.arange(len(batch.atoms))
-            self._ends = np.repeat(batch.lengths + 1, batch.lengths)
-
-    def atoms(self, batch: Batch) -> U32:
-        """A copy, with room for the parser's state."""
-        atoms = np.empty((len(batch.atoms), len(COLUMNS) + len(STATE_ATOMS)), np.uint32)
-        atoms[:, : len(COLUMNS)] = batch.atoms[self.rows]
-        return atoms
-
-    def heads(self, heads: I32) -> I32:
-        if self._ends is None:
-            return heads
-        return np.where(heads > 0, self._ends - heads, heads)[self.rows]
-
-
 def train(data: TrainingData, options: Options, run: Run) -> TransitionParser:
-    whole = whole_trees(data.train, run)
+    start = data.start if isinstance(data.start, TransitionParser) else None
+    examples, label_count = data.mixed(), len(data.labels)
+    if data.taught:
+        options = replace(options, epochs=max(1, options.epochs // 2))
+    whole = whole_trees(examples, run)
     tasks: list[Any] = [
-        partial(train_moves, data.train, whole.heads, len(data.labels), options, run),
-        partial(train_labeller, whole, len(data.labels), run),
+        partial(train_moves, examples, whole.heads, label_count, options, run, start),
+        partial(train_labeller, whole, label_count, run, start.labeller if start else None),
     ]
     parser, labeller = run_all(tasks, run.threads)
     return replace(parser, labeller=labeller)
@@ -85,36 +64,57 @@ def whole_trees(examples: Examples, run: Run) -> Examples:
 
 
 def train_moves(
-    examples: Examples, whole: I32, label_count: int, options: Options, run: Run
+    examples: Examples,
+    whole: I32,
+    label_count: int,
+    options: Options,
+    run: Run,
+    start: TransitionParser | None = None,
 ) -> TransitionParser:
     """A parser with no labeller. `whole` has trees that agree with the known heads."""
-    reading = Reading(examples.batch, options.backward)
-    heads, labels = reading.heads(examples.heads), examples.labels[reading.rows]
-    gold = np.array([reading.heads(whole), heads, labels], np.int32)
-    random = run.random(f"transition {options.backward}")
-    is_fast = run.preset.is_frugal
-    moves = _GrowingClassifier(run.preset.usable(transitions.MOVES), MOVE_CLASSES, RATE, len(heads))
-    namer = None
-    if label_count > 1:
-        templates = run.preset.usable(transitions.FAST_LABELS if is_fast else transitions.LABELS)
-        namer = _GrowingClassifier(templates, label_count - 1, LABEL_RATE, len(heads) // 4)
+    backward = start.backward if start else options.backward
+    moves, namer = _learners(len(whole), label_count, run.preset, start)
+    random = run.random(f"transition {backward}")
     for epoch in range(options.epochs):
-        atoms = reading.atoms(drop_words(examples.batch, WORD_DROPOUT, random))
-        choosers = moves.chooser(random), namer.chooser(random) if namer else None
-        for order in chunks(examples.batch, random.permutation(len(examples))):
-            learn(*choosers, atoms, examples.batch.offsets, gold, order, EXPLORATION * (epoch > 0))
+        exploration = EXPLORATION if epoch or start else 0
+        for sentences in chunks(examples.batch, random.permutation(len(examples))):
+            part, trees = examples.take(sentences), whole[examples.batch.rows(sentences)]
+            reading = Reading(part.batch, backward)
+            gold = [reading.heads(trees), reading.heads(part.heads), part.labels[reading.rows]]
+            atoms = reading.atoms(drop_words(part.batch, WORD_DROPOUT, random))
+            choosers = moves.chooser(random), namer.chooser(random) if namer else None
+            learn(*choosers, atoms, part.batch.offsets, np.array(gold, np.int32), exploration)
         run.report(Progress("transition parser", epoch + 1, options.epochs))
-    return TransitionParser(moves.finish(), namer.finish() if namer else None, options.backward)
+    return TransitionParser(moves.finish(), namer.finish() if namer else None, backward)
+
+
+def _learners(
+    words: int, label_count: int, preset: Preset, start: TransitionParser | None
+) -> "tuple[_GrowingClassifier, _GrowingClassifier | None]":
+    templates = preset.usable(transitions.MOVES)
+    moves = _GrowingClassifier(templates, MOVE_CLASSES, RATE, words, start.moves if start else None)
+    if label_count == 1:
+        return moves, None
+    templates = preset.usable(transitions.FAST_LABELS if preset.is_frugal else transitions.LABELS)
+    old = start.labels if start else None
+    return moves, _GrowingClassifier(templates, label_count - 1, LABEL_RATE, words // 4, old)
 
 
 class _GrowingClassifier:
-    """A classifier while it learns."""
+    """A classifier while it learns. One that goes on from `start` keeps its templates."""
 
-    def __init__(self, templates: list[str], classes: int, rate: float, examples: int) -> None:
-        self.templates, self.classes, self.rate = templates, classes, rate
-        self.keys = compile_state_keys(templates)
-        self.weights = new_table(32 * examples, row_width(classes), MOST_BITS)
-        self.squares = np.full_like(self.weights, DAMPING)
+    def __init__(
+        self, templates: list[str], classes: int, rate: float, words: int, start: Classifier | None
+    ) -> None:
+        self.templates = start.templates if start else templates
+        self.classes, self.rate = classes, rate
+        self.keys = compile_state_keys(self.templates)
+        if start:
+            wider = np.pad(start.weights, (0, row_width(classes) - row_width(len(start))))
+            self.weights = wider * np.float32(start.scale)
+        else:
+            self.weights = new_table(32 * words, row_width(classes), MOST_BITS)
+        self.squares = np.full_like(self.weights, RESUMED_DAMPING if start else DAMPING)
 
     def chooser(self, random: np.random.Generator) -> Chooser:
         seed = int(random.integers(1 << 32))
@@ -127,4 +127,4 @@ class _GrowingClassifier:
         return Classifier(self.templates, weights, np.arange(self.classes, dtype=np.int32), scale)
 
 
-METHOD = Method("transition", Options, partial(train_analyzer, train), refits=True)
+METHOD = Method("transition", Options, partial(train_analyzer, train), refits=True, resumes=True)
