@@ -37,7 +37,8 @@ SIGNATURES = {
     "load": "path=None",
     "train": (
         "treebank, *, dev=None, raw=None, method=None, preset='default', gold_tags=False, seed=0,"
-        " threads=None, resume=None, encoding=None, progress=None, skip_bad=False, **settings"
+        " threads=None, resume=None, encoding=None, progress=None, skip_bad=False,"
+        " lexicon=None, **settings"
     ),
     "read": "path, *, input='auto', encoding=None",
     "write": "sentences, path, *, format=None",
@@ -74,7 +75,7 @@ FLAGS = {
     "train": (
         "treebank='-', *, model, dev=None, raw=None, method=None, preset='default', "
         "gold_tags=False, seed=0, threads=None, resume=None, encoding=None, skip_bad=False, "
-        "**settings"
+        "lexicon=None, **settings"
     ),
     "evaluate": (
         "gold, system='-', *, against=None, no_punct=False, by=None, model=None, json=False, "

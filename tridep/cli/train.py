@@ -24,6 +24,7 @@ def train(
     resume: str | None = None,
     encoding: str | None = None,
     skip_bad: bool = False,
+    lexicon: str | None = None,
     **settings: Any,
 ) -> None:
     """Learn a model from a treebank.
@@ -33,6 +34,7 @@ def train(
       --model OUT   where to save the model
       --dev FILE    a treebank to tune and score on (default: a part of TREEBANK, if one is needed)
       --raw FILE    plain or tokenised text to learn from as well
+      --lexicon F   words for the tagger and lemmatizer: FORM, LEMMA, UPOS and optional FEATS
       --method M    svm (default), boost, convex, transition, stack, tritrain, or
                     pcfgla (default for brackets)
       --preset P    fast, default or accurate
@@ -47,9 +49,9 @@ def train(
         raise UsageError("there is no flag --progress. A terminal shows it by itself.")
     if model == STANDARD:
         raise UsageError("--model needs the name of a file.")
-    check_inputs(treebank, dev, raw, encoding=encoding)
+    check_inputs(treebank, dev, raw, lexicon, encoding=encoding)
     check_writable(model)
-    for path in {treebank, dev, raw} - {STANDARD}:
+    for path in {treebank, dev, raw, lexicon} - {STANDARD}:
         if path and os.path.isfile(model) and os.path.samefile(path, model):
             raise UsageError(f"--model would overwrite the input {path}. Choose another name.")
     start = time.perf_counter()
@@ -67,6 +69,7 @@ def train(
             encoding=encoding,
             progress=report,
             skip_bad=skip_bad,
+            lexicon=lexicon,
             **settings,
         )
     trained.save(model)

@@ -10,11 +10,12 @@ from tridep.core.threads import thread_count
 from tridep.core.train.options import Method
 from tridep.core.train.raw_text import RawText
 from tridep.core.train.run import Run
+from tridep.core.train.sources import read_sources
 from tridep.core.train.task import Task
 from tridep.dependency.train.tagging_only import TAGGING_ONLY, teaches_only_tags
 from tridep.distill.student import learn_from_raw, teach_again
 from tridep.errors import UsageError, warn
-from tridep.formats.files import FilePath
+from tridep.formats.files import FilePath, source_name
 from tridep.metrics import evaluate
 from tridep.pipeline.model import Model, load
 from tridep.pipeline.pipeline import Pipeline
@@ -44,6 +45,7 @@ def train(
     encoding: str | None = None,
     progress: Report | None = None,
     skip_bad: bool = False,
+    lexicon: FilePath | None = None,
     **settings: Any,
 ) -> Model:
     """Learn a whole pipeline from a treebank: a path, or Sentences.
@@ -71,11 +73,14 @@ def train(
         if chosen is not TAGGING_ONLY:
             require_structure(held_out, name_of(dev), chosen.phrases)
 
+    if lexicon is not None and chosen.phrases:
+        raise UsageError("--lexicon serves the tags and lemmas of dependency models. Leave it out.")
     run.report(Progress("tokenizer", 0, 1))
-    tokenizer = start.tokenizer if start else train_tokenizer(sentences, run)
+    sources = read_sources(lexicon, raw, encoding, sentences)
+    tokenizer = start.tokenizer if start else train_tokenizer(sentences, run, sources)
     run.report(Progress("tokenizer", 1, 1))
     text = None if raw is None else RawText(raw, encoding, partial(tokenized, tokenizer))
-    task = Task(fitted, held_out, gold_tags, text, start.analyzer if start else None)
+    task = Task(fitted, held_out, gold_tags, text, start.analyzer if start else None, sources=sources)
     info: dict[str, Any] = {
         "method": chosen.name,
         "preset": start.info.get("preset") if start else preset,
@@ -84,6 +89,7 @@ def train(
         "gold_tags": bool(gold_tags),
         "treebank": _describe(treebank, sentences),
         "raw": text and os.path.basename(text.name),
+        "lexicon": lexicon and os.path.basename(source_name(lexicon)),
         "resumed_from": start and start.info.get("treebank"),
         "version": __version__,
     }

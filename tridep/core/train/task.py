@@ -1,7 +1,7 @@
 """What a method is given to learn from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from tridep.arrays import F32, I32, U32
 from tridep.core.analyzer import Analyzer
 from tridep.core.train.raw_text import RawText
+from tridep.core.train.sources import Sources
 from tridep.sentence import Sentence
 
 
@@ -41,6 +42,7 @@ class Task:
     start: Analyzer | None = None
     clusters: Clusters | None = None
     taught: Sequence[Sentence] = ()
+    sources: Sources = field(default_factory=Sources)
 
 
 def folds(sentences: int, count: int) -> np.ndarray:

@@ -19,8 +19,8 @@ from tridep.sentence import Sentence
 from tridep.tagger.lemmatizer import Lemmatizer
 from tridep.tagger.lexicon import Lexicon
 from tridep.tagger.tagger import Tagger
-from tridep.tagger.train.lemmatizer import train_lemmatizer
-from tridep.tagger.train.lexicon import learn_lexicon, look_up_unseen
+from tridep.tagger.train.lemmatizer import learn_lemmatizer
+from tridep.tagger.train.lexicon import learn_lexicon, look_up_unseen, with_listed
 from tridep.tagger.train.tagger import retrain_tagger, train_tagger
 from tridep.tagger.train.tagset import learn_tagset
 
@@ -67,13 +67,13 @@ class Tagged:
 def train_tagging(task: Task, run: Run) -> Tagged:
     start = cast(DependencyAnalyzer | None, task.start)
     clusters = Lexicon(task.clusters.keys, task.clusters.entries) if task.clusters else None
-    known = start.lexicon if start else clusters
+    known = with_listed(start.lexicon if start else clusters, task.sources.entries)
     forms, tags = column(task.train, "forms"), tags_of(task.train)
     batch = Batch.spell(forms, map(len, task.train))
     tagset, combinations = learn_tagset(batch, tags, start.tagger.tagset if start else None)
     tagset.mark_combinations(batch, combinations)
-    lemmas = column(task.train, "lemmas")
-    lemmatizer = train_lemmatizer(forms, lemmas, batch, start.lemmatizer if start else None)
+    earlier = start.lemmatizer if start else None
+    lemmatizer = learn_lemmatizer(task.train, tagset, task.sources, earlier)
     lexicon = learn_lexicon(batch, known, slice(None))
     lexicon.look_up(batch)
     look_up_unseen(batch, known)
