@@ -1,7 +1,5 @@
 """The pruner: a softmax over each word's heads, which keeps the likely ones."""
 
-cimport cython
-
 import numpy as np
 
 from libc.math cimport INFINITY, expf, sqrtf
@@ -21,7 +19,6 @@ cdef f32 NEGLIGIBLE_GRADIENT = 0.01
 cdef f32 CROSSING_HANDICAP = 1.5  # in logits, for an arc that no good projective tree has
 
 
-@cython.final
 cdef class Pruning(Scratch):
     """Keeps each word's `most` best heads within `margin` of the best, and a backbone tree.
 

@@ -1,7 +1,5 @@
 """Linear classifiers whose features each own a row of weights, one for each class."""
 
-cimport cython
-
 import numpy as np
 
 from libc.math cimport expf
@@ -17,7 +15,6 @@ cdef enum:  # scratch buffers
     KEYS, SCORES, SPARE_ROW
 
 
-@cython.final
 cdef class Judge(Scratch):
     """One thread's view of a classifier, in whose rows class c lies at `columns[c]`."""
 
