@@ -7,16 +7,20 @@ from tridep.cli.messages import show_result, table
 
 
 def info(model: str | None = None, *, json: bool = False) -> None:
-    """Describe a model: its method, options, treebank and dev scores.
+    """Describe a model: its method, options, treebank and scores.
 
     usage: tridep info [MODEL] [--json]
 
-    With no MODEL it describes the bundled English one.
+    MODEL is a file, or the name of a bundled or downloaded model. The default is English.
 
       --json  print it as JSON
     """
-    loaded = tridep.load(model)
-    facts = {"model": model or "bundled English", **loaded.info, "checksum": loaded.checksum}
+    from tridep.pipeline.model import model_path
+
+    path = model_path(model)
+    loaded = tridep.load(path)
+    facts = {"model": model or "bundled English", "path": path, **loaded.info}
+    facts["checksum"] = loaded.checksum
     show_result(dumps(facts, ensure_ascii=False, indent=2) if json else table(list(_rows(facts))))
 
 

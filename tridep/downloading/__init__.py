@@ -1,0 +1,1 @@
+"""`tridep.download`: fetches a treebank of Universal Dependencies, trains, and keeps the model."""
