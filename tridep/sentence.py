@@ -2,22 +2,32 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
+from numbers import Integral
+from types import NoneType
 from typing import Any, Generic, NamedTuple, TypeVar, overload
 
+from tridep.errors import InputError
 from tridep.tree import Tree
 
 BLANK = "_"
+TEXT_COLUMNS = ("lemmas", "upos", "xpos", "feats", "deprels", "deps", "misc")
 T = TypeVar("T")
 
 
 class Passage(NamedTuple):
-    """Text that no sentence runs out of. `offset` counts the characters before it in its file."""
+    """Text that no sentence runs out of. `offset` counts the characters before it in its file.
+
+    Its first sentence gets the `comments`, and all of them get the `text_index`.
+    """
 
     text: str
     offset: int = 0
     is_sentence: bool = False
+    comments: tuple[str, ...] = ()
+    text_index: int | None = None
 
 
 PAUSE = Passage("")  # in a stream: no more input for now, so finish what is under way
@@ -40,11 +50,23 @@ class EmptyNode(NamedTuple):
     line: str
 
 
+_CELLS: dict[str, tuple[Any, str]] = {
+    "forms": (str, "a string"),
+    **dict.fromkeys(TEXT_COLUMNS, ((str, NoneType), "a string, or None for a blank")),
+    "heads": ((Integral, NoneType), "a whole number, or None for a blank"),
+    "comments": (str, "a string"),
+    "multiword_tokens": (MultiwordToken, "a MultiwordToken"),
+    "empty_nodes": (tuple, "an EmptyNode"),
+}
+_PER_WORD = {"heads", *TEXT_COLUMNS} - {"deps"}  # a parse drops DEPS
+
+
 @dataclass(slots=True, repr=False)
 class Sentence:
     """Words as columns, one list for each. A column left out is filled with blanks.
 
     Heads count from 1, 0 is the root, and None is a blank. Comments keep their `#`.
+    `extra_columns` has the further columns of CoNLL-U Plus, each as a dict from ID to cell.
     """
 
     forms: list[str]
@@ -68,17 +90,28 @@ class Sentence:
     source: str = field(default="", compare=False)
     line: int = field(default=0, compare=False)  # of its first word, in `source`
     on_one_line: bool = field(default=False, compare=False)  # there, not a word to a line
+    text_index: int | None = field(default=None, compare=False)  # of its text, among those parsed
+    extra_columns: dict[str, dict[str, str]] | None = None
 
     def __post_init__(self) -> None:
-        blanks = [BLANK] * len(self.forms)
-        self.lemmas = self.lemmas or blanks[:]
-        self.upos = self.upos or blanks[:]
-        self.xpos = self.xpos or blanks[:]
-        self.feats = self.feats or blanks[:]
-        self.heads = self.heads or [None] * len(blanks)
-        self.deprels = self.deprels or blanks[:]
-        self.deps = self.deps or blanks[:]
-        self.misc = self.misc or blanks
+        try:
+            blanks = [BLANK] * len(self.forms)
+            self.lemmas = self.lemmas or blanks[:]
+            self.upos = self.upos or blanks[:]
+            self.xpos = self.xpos or blanks[:]
+            self.feats = self.feats or blanks[:]
+            self.heads = self.heads or [None] * len(blanks)
+            self.deprels = self.deprels or blanks[:]
+            self.deps = self.deps or blanks[:]
+            self.misc = self.misc or blanks
+        except (TypeError, ValueError):
+            raise InputError(
+                "a Sentence takes a list for its words, and for each column."
+            ) from None
+
+    def __setstate__(self, state: tuple[None, dict[str, Any]]) -> None:
+        """A pickle of an earlier release lacks the later fields."""
+        Sentence.__init__(self, **state[1])
 
     def __len__(self) -> int:
         return len(self.forms)
@@ -96,7 +129,10 @@ class Sentence:
         return Word(self, range(len(self))[index])
 
     def __repr__(self) -> str:
-        return f"Sentence({self.text!r})"
+        try:
+            return f"Sentence({self.text!r})"
+        except InputError:
+            return f"Sentence({self.forms!r})"
 
     def _repr_svg_(self) -> str:
         from tridep.display import to_svg  # not at the top: display builds on this module
@@ -114,7 +150,11 @@ class Sentence:
     @property
     def text(self) -> str:
         """The `# text` comment, or else the tokens with their spacing."""
-        return self.comment("text") or spell(self)
+        try:
+            return self.comment("text") or spell(self)
+        except (TypeError, AttributeError):
+            mended = checked(self)
+            return mended.comment("text") or spell(mended)
 
 
 def tokens(sentence: Sentence) -> Iterator[MultiwordToken]:
@@ -129,11 +169,31 @@ def tokens(sentence: Sentence) -> Iterator[MultiwordToken]:
         word = token.last + 1
 
 
+def require_columns(sentence: Sentence) -> None:
+    """For a sentence that a program made: each column has one fit entry for each word."""
+    if not isinstance(sentence, Sentence):
+        raise InputError(f"{sentence!r:.60} is no Sentence. Give Sentences, or a file's path.")
+    for name, (kinds, wanted) in _CELLS.items():
+        column = getattr(sentence, name)
+        if isinstance(column, str) or not isinstance(column, Collection):
+            raise InputError(f"`{name}` of a Sentence is {column!r:.40}. Give a list.")
+        if name in _PER_WORD and len(column) != len(sentence.forms):
+            raise InputError(f"{locate(sentence)}: `{name}` needs one entry for each word.")
+        if not all(issubclass(kind, kinds) for kind in set(map(type, column))):
+            i, cell = next((i, c) for i, c in enumerate(column) if not isinstance(c, kinds))
+            raise InputError(f"{locate(sentence)}: `{name}[{i}]` is {cell!r:.40}. Give {wanted}.")
+
+
+def checked(sentence: Sentence) -> Sentence:
+    require_columns(sentence)
+    return with_blanks(sentence)
+
+
 def with_blanks(sentence: Sentence) -> Sentence:
     """Other libraries give None for a blank in any column. The sentence itself is not changed."""
     mended = {
         name: [BLANK if value is None else value for value in column]
-        for name in ("lemmas", "upos", "xpos", "feats", "deprels", "misc")
+        for name in TEXT_COLUMNS
         if None in (column := getattr(sentence, name))
     }
     return replace(sentence, **mended) if mended else sentence  # type: ignore[arg-type]
@@ -153,7 +213,7 @@ def spell(sentence: Sentence) -> str:
 def locate(sentence: Sentence, word: int = 1) -> str:
     """Where word number `word` stands, to begin a message with: `train.conllu, line 12`."""
     if not sentence.line:
-        return f"the sentence {' '.join(sentence.forms[:8])[:60]!r}"
+        return f"the sentence {' '.join(map(str, islice(sentence.forms, 8)))[:60]!r}"
     line = sentence.line
     if sentence.tree is None and not sentence.on_one_line:
         line += word - 1

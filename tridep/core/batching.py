@@ -4,11 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
 from tridep.errors import InputError
-from tridep.formats.faults import require_columns
 from tridep.formats.text import passages
 from tridep.kernels.columns import is_whole
 from tridep.limits import WORD_CHARACTERS
-from tridep.sentence import Passage, Sentence, with_blanks
+from tridep.sentence import Passage, Sentence, checked
 
 CHARACTERS_A_WORD = 5
 Item = Sentence | Passage | str | Iterable[str]
@@ -18,8 +17,8 @@ def batches(items: Iterable[Item], words: int) -> Iterator[list[Sentence | Passa
     """Lists of about `words` words. Blank text is left out."""
     batch: list[Sentence | Passage] = []
     size = 0
-    for item in items:
-        for unit in passages(item) if isinstance(item, str) else (item,):
+    for index, item in enumerate(items):
+        for unit in passages(item, index) if isinstance(item, str) else (item,):
             if isinstance(unit, Passage):
                 if not unit.text.strip():
                     continue
@@ -37,9 +36,11 @@ def batches(items: Iterable[Item], words: int) -> Iterator[list[Sentence | Passa
 
 
 def _checked(words: Sentence | Iterable[str]) -> Sentence:
-    """A sentence that a program made or resized. A reader has checked the others."""
+    """A sentence that a program made or changed. A reader has checked the others."""
     try:
         sentence = words if isinstance(words, Sentence) else Sentence(list(words))
+        if sentence is words and len(sentence):
+            sentence = checked(sentence)
         text = "".join(sentence.forms)
     except TypeError:
         raise InputError(
@@ -53,9 +54,6 @@ def _checked(words: Sentence | Iterable[str]) -> Sentence:
         )
     if len(text) > WORD_CHARACTERS and max(map(len, forms)) > WORD_CHARACTERS:
         raise InputError(f"a word is past the limit of {WORD_CHARACTERS:,} characters. Split it.")
-    if sentence is words:
-        require_columns(sentence)
-        sentence = with_blanks(sentence)
     if set(map(type, forms)) != {str}:  # the kernels take no subclass, such as NumPy's
         return replace(sentence, forms="\n".join(forms).split("\n"))
     return sentence

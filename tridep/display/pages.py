@@ -9,7 +9,7 @@ from tridep.display import content
 from tridep.display.arcs import draw_arcs
 from tridep.display.canvas import COLOURS, FONTS, Canvas, markup, paint
 from tridep.display.phrases import draw_phrases
-from tridep.sentence import Sentence
+from tridep.sentence import Sentence, checked
 
 _MARGIN = 20
 # Scoped by class, since the style of an inline SVG applies to the whole page around it.
@@ -67,7 +67,7 @@ def to_html(sentences: Sentence | Iterable[Sentence]) -> str:
 
 
 def _listed(sentences: Sentence | Iterable[Sentence]) -> list[Sentence]:
-    return [sentences] if isinstance(sentences, Sentence) else list(sentences)
+    return list(map(checked, [sentences] if isinstance(sentences, Sentence) else sentences))
 
 
 def _draw(sentence: Sentence) -> Canvas:

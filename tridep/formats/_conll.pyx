@@ -86,6 +86,13 @@ cdef inline long number(const char* text, Py_ssize_t size) noexcept:
     return value
 
 
+cdef inline bint names_columns(const char* comment, Py_ssize_t size) noexcept:
+    cdef Py_ssize_t i = 1
+    while comment[i] in b" \t":
+        i += 1
+    return size - i > 14 and memcmp(comment + i, b"global.columns", 14) == 0
+
+
 cdef inline uint64_t eight_bytes(const char* text) noexcept:
     cdef uint64_t value
     memcpy(&value, text, 8)
@@ -99,11 +106,21 @@ cdef inline const char* utf8(object string, Py_ssize_t* size) except NULL:
     return PyUnicode_AsUTF8AndSize(string, size)
 
 
+cdef inline bint is_number(object cell) except -1:
+    cdef Py_ssize_t size = 0
+    cdef const char* text = utf8(cell, &size)
+    return number(text, size) >= 0
+
+
 @cython.final
 cdef class Scanner:
-    """Reads the sentences that need no repair and hold no empty node."""
+    """Reads the sentences that need no repair, and hold no empty node and no `global.columns`.
+
+    A `strict` one also stops at a spare blank line.
+    """
 
     cdef str source
+    cdef bint strict
     cdef Py_ssize_t longest
     cdef const char* at
     cdef const char* end
@@ -112,8 +129,8 @@ cdef class Scanner:
     cdef list recent  # strings by hash: tags and common words are made once, and shared
     cdef Key keys[1 << CACHE_BITS]
 
-    def __cinit__(self, str source):
-        self.source = source
+    def __cinit__(self, str source, bint strict=False):
+        self.source, self.strict = source, strict
         self.recent = [blank] * (1 << CACHE_BITS)
         self.longest = limits.WORD_CHARACTERS
 
@@ -135,7 +152,7 @@ cdef class Scanner:
         cdef Row* row
         while self.at < self.end and self.at[0] == c'#':
             size = self.line_size()
-            if self.at[size - 1] == c'\t':
+            if self.at[size - 1] == c'\t' or names_columns(self.at, size):
                 return None
             comments.append(PyUnicode_DecodeUTF8(self.at, size, NULL))
             self.at += size + 1
@@ -156,6 +173,8 @@ cdef class Scanner:
         while words and self.at < self.end and self.at[0] == c'\n':
             self.at += 1
             self.line += 1
+            if self.strict:
+                break
         if not (words and covered <= words and self.is_at_sentence()):
             return None
         if (heads := self.heads(words)) is None:
@@ -258,12 +277,19 @@ cdef class Scanner:
 
 @cython.final
 cdef class Formatter:
-    """Turns sentences into CoNLL-U. Raises ValueError or TypeError for what a line can't hold."""
+    """Turns sentences into CoNLL-U. Raises ValueError or TypeError for what a line can't hold.
 
+    A bare number in DEPS is CoNLL-X's PHEAD. It and its PDEPREL are kept only `for_conllx`.
+    """
+
+    cdef bint for_conllx
     cdef char* data
     cdef Py_ssize_t size
     cdef Py_ssize_t capacity
     cdef Py_ssize_t separators  # the tabs and line ends that belong in `data`
+
+    def __cinit__(self, bint for_conllx=False):
+        self.for_conllx = for_conllx
 
     def __dealloc__(self):
         PyMem_Free(self.data)
@@ -274,6 +300,7 @@ cdef class Formatter:
         cdef list deprels = sentence.deprels, deps = sentence.deps, misc = sentence.misc
         cdef list tokens = sentence.multiword_tokens, nodes = sentence.empty_nodes
         cdef Py_ssize_t i, token = 0, node = 0, count = len(forms)
+        cdef bint is_kept
         if not (
             count == len(lemmas) == len(upos) == len(xpos) == len(feats) == len(heads)
             == len(deprels) == len(deps) == len(misc)
@@ -302,8 +329,9 @@ cdef class Formatter:
             else:
                 self.put_number(heads[i], c'\t')
             self.put_cell(deprels[i], c'\t')
-            self.put_cell(deps[i], c'\t')
-            self.put_cell(misc[i], c'\n')
+            is_kept = deps[i] is blank or self.for_conllx or not is_number(deps[i])
+            self.put_cell(deps[i] if is_kept else blank, c'\t')
+            self.put_cell(misc[i] if is_kept else blank, c'\n')
         if count_separators(self.data, self.size) != self.separators + COLUMNS * (count + token):
             raise ValueError("a column holds a tab or a line end")
         self.claim(1)[0] = c'\n'

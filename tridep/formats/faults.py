@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Iterable, Iterator
 
 from tridep.errors import InputError
-from tridep.sentence import Sentence, locate
+from tridep.sentence import Sentence, locate, require_columns
 
 
 def tree_faults(sentence: Sentence) -> Iterator[str]:
@@ -39,15 +39,6 @@ def _describe_cycle(sentence: Sentence, word: int) -> str:
         listed = ", ".join(map(str, cycle[:-1][:10])) + (" ..." if len(cycle) > 11 else "")
         what = f"words {listed} and {cycle[-1]} head each other"
     return f"{locate(sentence, cycle[0])}: {what}, a cycle in {_name(sentence)}."
-
-
-def require_columns(sentence: Sentence) -> None:
-    """For a sentence that a program made: each column has one entry for each word."""
-    if not isinstance(sentence, Sentence):
-        raise InputError(f"{sentence!r:.60} is no Sentence. Give Sentences, or a file's path.")
-    for name in ("lemmas", "upos", "xpos", "feats", "heads", "deprels", "misc"):
-        if len(getattr(sentence, name)) != len(sentence.forms):
-            raise InputError(f"{locate(sentence)}: `{name}` needs one entry for each word.")
 
 
 def require_trees(sentences: Iterable[Sentence]) -> None:

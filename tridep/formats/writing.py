@@ -35,10 +35,10 @@ def choose_format(format: str | None, path: FilePath, default: str = "conllu") -
 
 def formatter(format: str) -> Callable[[Sentence], bytes]:
     """What gives a sentence's bytes, with the line ends after it. Not to be shared by threads."""
-    conllu = Formatter().format
+    conllu, conllx = Formatter().format, Formatter(for_conllx=True).format
     formats: dict[str, Callable[[Sentence], bytes]] = {
         "conllu": conllu,
-        "conllx": lambda sentence: conllu(as_conllx(sentence)),
+        "conllx": lambda sentence: conllx(as_conllx(sentence)),
         "json": lambda sentence: f"{format_json(sentence)}\n".encode(),
         "brackets": _brackets,
     }
@@ -49,7 +49,7 @@ def formatter(format: str) -> Callable[[Sentence], bytes]:
             raise UsageError(f"only sentences can be written, not a {type(sentence).__name__}.")
         try:
             return chosen(sentence) if sentence.forms else b""
-        except (ValueError, TypeError, OverflowError) as error:
+        except (ValueError, TypeError, AttributeError, OverflowError) as error:
             raise InputError(
                 f"{locate(sentence)}: cannot be written as {format}: {error}. Mend the sentence."
             ) from None

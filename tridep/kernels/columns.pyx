@@ -15,11 +15,23 @@ cdef inline bint is_blank(value) except -1:
     return value == blank
 
 
+cdef inline bint holds_text(column, Py_ssize_t size) noexcept:
+    if type(column) is not list or len(<list>column) != size:
+        return False
+    for cell in <list>column:
+        if type(cell) is not str:
+            return False
+    return True
+
+
 def is_whole(sentence):
-    """Whether it has words, and an entry for each of them in every column that a parse reads."""
+    """Whether it has words, and a string for each of them in every column that a parse reads."""
+    cdef Py_ssize_t size = len(sentence.forms)
     return (
-        0 < len(sentence.forms) == len(sentence.lemmas) == len(sentence.upos) == len(sentence.xpos)
-        == len(sentence.feats) == len(sentence.heads) == len(sentence.deprels) == len(sentence.misc)
+        0 < size == len(sentence.heads) and holds_text(sentence.forms, size)
+        and holds_text(sentence.lemmas, size) and holds_text(sentence.upos, size)
+        and holds_text(sentence.xpos, size) and holds_text(sentence.feats, size)
+        and holds_text(sentence.deprels, size) and holds_text(sentence.misc, size)
     )
 
 
@@ -83,16 +95,36 @@ def pick(list values, const u32[:] indices):
     return [values[indices[i]] for i in range(indices.shape[0])]
 
 
+cdef misc_without_old_tree(sentence):
+    """CoNLL-X has PDEPREL in the place of MISC. A bare number before it, PHEAD, shows that."""
+    misc, deps = sentence.misc[:], sentence.deps
+    cdef Py_ssize_t i
+    for i, cell in enumerate(deps):
+        if cell is not blank and type(cell) is str and is_number(cell) and i < len(misc):
+            misc[i] = blank
+    return misc
+
+
+cdef inline bint is_number(str cell) noexcept:
+    for character in cell:
+        if not "0" <= character <= "9":
+            return False
+    return len(cell) > 0
+
+
 cpdef carried_over(
     sentence, lemmas=None, upos=None, xpos=None, feats=None, heads=None, deprels=None
 ):
     """A new sentence with these columns, and a copy of all that is no part of the old tree."""
     new = Sentence(
-        sentence.forms[:], lemmas, upos, xpos, feats, heads, deprels, None, sentence.misc[:],
-        sentence.comments[:], sentence.multiword_tokens[:], [], None,
-        sentence.starts and sentence.starts[:], sentence.ends and sentence.ends[:],
+        sentence.forms[:], lemmas, upos, xpos, feats, heads, deprels, None,
+        misc_without_old_tree(sentence), sentence.comments[:], sentence.multiword_tokens[:], [],
+        None, sentence.starts and sentence.starts[:], sentence.ends and sentence.ends[:],
     )
     new.source, new.line, new.on_one_line = sentence.source, sentence.line, sentence.on_one_line
+    new.text_index = sentence.text_index
+    if sentence.extra_columns:
+        new.extra_columns = {name: dict(cells) for name, cells in sentence.extra_columns.items()}
     return new
 
 

@@ -11,7 +11,7 @@ from tridep.metrics.attachment import Comparison
 from tridep.metrics.brackets import count_brackets, evaluate_brackets
 from tridep.metrics.scores import PhraseScores
 from tridep.metrics.significance import paired_p_value
-from tridep.sentence import Sentence, locate
+from tridep.sentence import Sentence, checked, locate
 
 
 def evaluate(
@@ -78,4 +78,4 @@ def _sentences(given: Iterable[Sentence], role: str) -> list[Sentence]:
         raise UsageError(f"`{role}` must be a list of sentences, as `tridep.read(path)` gives.")
     if not sentences:
         raise InputError(f"The {role} file has no sentences to score. Check its name.")
-    return sentences
+    return list(map(checked, sentences))

@@ -58,5 +58,5 @@ class Pipeline:
 def _piece(sentence: Sentence, start: int, end: int) -> Sentence:
     """A head outside the piece becomes a blank."""
     heads = [h - start if h and start < h <= end else None for h in sentence.heads[start:end]]
-    columns = {name: getattr(sentence, name)[start:end] for name in _COLUMNS}
+    columns = {name: getattr(sentence, name)[start:end] for name in (*_COLUMNS, "deps")}
     return Sentence(sentence.forms[start:end], heads=heads, **columns)

@@ -25,7 +25,8 @@ def teaches_only_tags(sentences: Sequence[Sentence]) -> bool:
 def train(task: Task, options: Options, run: Run) -> TaggingAnalyzer:
     whole = train_analyzer(lambda *_: NoParser(), task, options, run)
     parts = {field.name: getattr(whole, field.name) for field in fields(whole) if field.init}
-    return TaggingAnalyzer(**parts | {"labels": [BLANK]})
+    parts["labels"] = [BLANK]
+    return TaggingAnalyzer(**parts)
 
 
 TAGGING_ONLY = Method("tagger", Options, train, refits=True)
