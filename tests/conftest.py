@@ -13,6 +13,14 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _away_from_the_users_cache_and_the_network(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("TRIDEP_HOME", str(tmp_path_factory.mktemp("home")))
+        patch.setenv("TRIDEP_UD_URL", "none")  # no address, so a download stops before it starts
+        yield
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of real treebanks."""

@@ -1,6 +1,6 @@
 """Which of a process's modules parsing should have done without."""
 
-HEAVY = {"asyncio", "dask", "osqp", "rich", "scipy", "sklearn", "torch", "transformers"}
+HEAVY = {"asyncio", "dask", "osqp", "rich", "requests", "scipy", "sklearn", "torch", "transformers"}
 TRAINING = {"distill", "train", "training"}
 
 

@@ -7,6 +7,7 @@ from tridep.version import __version__
 TYPE_CHECKING = False  # as in `typing`, which is slow to import
 if TYPE_CHECKING:
     from tridep.cluster import parse_files
+    from tridep.downloading.api import download
     from tridep.errors import InputError, ModelError, TridepError, TridepWarning, UsageError
     from tridep.formats import read, write
     from tridep.metrics import evaluate
@@ -28,6 +29,7 @@ _LAZY = {
     "TridepWarning": "errors",
     "UsageError": "errors",
     "Word": "sentence",
+    "download": "downloading.api",
     "evaluate": "metrics",
     "load": "pipeline.model",
     "parse_files": "cluster",
@@ -47,6 +49,7 @@ __all__ = [
     "UsageError",
     "Word",
     "__version__",
+    "download",
     "evaluate",
     "load",
     "parse_files",

@@ -136,7 +136,13 @@ def model_path(model: FilePath | None) -> FilePath:
     """The file of a model that is given by its path or by its name. A file wins over a name."""
     if model is None:
         return BUNDLED[DEFAULT_MODEL]
-    return BUNDLED[model] if model in BUNDLED and not os.path.isfile(model) else model
+    if not isinstance(model, str) or os.path.exists(model) and not os.path.isdir(model):
+        return model
+    if model in BUNDLED:
+        return BUNDLED[model]
+    from tridep.catalogue.cache import find_model
+
+    return find_model(model, BUNDLED)
 
 
 def load(path: FilePath | None = None) -> Model:
