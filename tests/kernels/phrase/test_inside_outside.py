@@ -10,7 +10,7 @@ import pytest
 from tridep.kernels.cpu import cpu_path, cpu_paths, set_cpu_path
 from tridep.kernels.phrase.chart import Chart, Rules
 from tridep.kernels.phrase.inside_outside import InsideOutside, best_edges
-from tridep.methods.pcfgla.grammar import NOTHING, ROOT, RULE, Forest, Grammar, Refinement
+from tridep.methods.pcfgla.grammar import NOTHING, PARENT, ROOT, RULE, Forest, Grammar, Refinement
 
 PHRASES, SYMBOLS, WIDTH = 3, 5, 16
 
@@ -142,6 +142,19 @@ def test_pruning_keeps_just_the_likely_edges():
     assert case.chart().forest(0, 100) is None
     nothing = case.forest(2)
     assert len(best_edges(nothing, np.zeros(len(nothing.edges)))) == 0
+
+
+def test_passing_over_unlikely_nodes_only_lowers_posteriors():
+    case = Case(0, 19, split=False)
+    whole, least = case.forest(), 1e-3
+    exact = InsideOutside(whole, case.weights, case.emissions).posteriors
+    lowered = InsideOutside(whole, case.weights, case.emissions, least=least).posteriors
+    of_nodes = np.bincount(whole.edges[:, PARENT], exact)[whole.edges[:, PARENT]]
+    assert not lowered[of_nodes < 0.99 * least].any() and (lowered <= exact + 1e-6).all()
+    assert lowered == pytest.approx(exact, abs=0.1)
+    chart = case.chart()
+    sizes = [len(chart.forest(1e-4, 1_000_000, least)[1]) for least in (0, 1e-9, 1e-2, 0)]
+    assert sizes[0] == sizes[1] == sizes[3] > sizes[2] > 19
 
 
 def test_long_sentences_do_not_underflow():

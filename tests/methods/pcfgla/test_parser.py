@@ -2,7 +2,7 @@ import io
 import pickle
 import warnings
 from copy import deepcopy
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 
 import numpy as np
 import pytest
@@ -13,7 +13,7 @@ from tridep.errors import ModelError, TridepWarning
 from tridep.methods.pcfgla import parser as parsing
 from tridep.methods.pcfgla import spelling
 from tridep.methods.pcfgla.lexicon import Lookup
-from tridep.methods.pcfgla.parser import Beam, PhraseParser
+from tridep.methods.pcfgla.parser import PhraseParser
 from tridep.pipeline.model_file import pack, unpack
 from tridep.sentence import Sentence
 
@@ -45,10 +45,12 @@ def test_a_batch_parses_like_its_sentences(parser, monkeypatch):
     assert parser.parse([], True) == []
 
 
-def test_pruning_that_leaves_no_tree_is_widened(parser, monkeypatch):
+def test_pruning_that_leaves_no_tree_is_widened(parser):
     expected = parser.parse([Sentence(WORDS)], False)
-    monkeypatch.setattr(parsing, "NARROW", Beam(1e-3, 2, 2))
-    assert parser.parse([Sentence(WORDS)], False) == expected
+    narrow = replace(parser, beam=[0.999999] * len(parser.beam))
+    (emissions,) = narrow._emissions(narrow._pieces(Sentence(WORDS), ["_"] * 8), narrow._beam)
+    assert not narrow._decode(WORDS, emissions, narrow._beam)
+    assert narrow.parse([Sentence(WORDS)], False) == expected
 
 
 def test_the_last_resort_is_flat_and_warned_of(parser):

@@ -38,7 +38,8 @@ cdef class InsideOutside:
 
     A node's true inside scores are `inside * 2 ** exponent`, so nothing underflows. Its outside
     scores are scaled so that `inside * outside` is the posterior of each subsymbol. Expected rule
-    counts are added to `counts`, which is laid out like the weights.
+    counts are added to `counts`, which is laid out like the weights. A node whose posterior is
+    under `least` gives none to its edges, nor to the nodes below them.
     """
 
     cdef readonly object inside, outside, posteriors
@@ -52,7 +53,7 @@ cdef class InsideOutside:
     cdef i32[::1] exponents
     cdef td_path path
 
-    def __init__(self, forest, grammar, emissions, f32[::1] counts=None):
+    def __init__(self, forest, grammar, emissions, f32[::1] counts=None, f32 least=0):
         self.symbols, self.edges = forest
         self.sizes, self.offsets, self.weights = grammar
         self.emissions = emissions
@@ -67,7 +68,7 @@ cdef class InsideOutside:
         with nogil:
             state = flush_subnormals()
             self.sweep_up()
-            self.sweep_down(posteriors, totals)
+            self.sweep_down(posteriors, totals, least)
             restore_subnormals(state)
 
     cdef inline int exponent_below(self, const i32 *edge) noexcept nogil:
@@ -136,8 +137,16 @@ cdef class InsideOutside:
             self.outs[node, 0] = 1 / inside[0]
             self.log_likelihood += log(inside[0]) + self.exponents[node] * M_LN2
 
-    cdef void sweep_down(self, f32[::1] posteriors, f32 *counts) noexcept nogil:
-        cdef int a, below
+    cdef inline f32 posterior(self, int node) noexcept nogil:
+        cdef f32 total = 0
+        cdef int a
+        for a in range(self.sizes[self.symbols[node]]):
+            total += self.ins[node, a] * self.outs[node, a]
+        return total
+
+    cdef void sweep_down(self, f32[::1] posteriors, f32 *counts, f32 least) noexcept nogil:
+        cdef int a, below, node = NOTHING
+        cdef bint is_unlikely = False
         cdef f32 unused = 0
         cdef const f32 *outside
         cdef const f32 *child
@@ -146,6 +155,10 @@ cdef class InsideOutside:
         cdef Block block
         for e in reversed(range(self.edges.shape[0])):
             edge = &self.edges[e, 0]
+            if least and edge[PARENT] != node:
+                node, is_unlikely = edge[PARENT], self.posterior(edge[PARENT]) < least
+            if is_unlikely:
+                continue
             below = self.exponent_below(edge)
             if min(below, self.exponents[edge[PARENT]]) < DEAD // 2:
                 continue

@@ -10,7 +10,7 @@ from tridep.arrays import F32, I32, I64
 from tridep.errors import require
 from tridep.tree import Tree
 
-# As in kernels/edges.pxd.
+# As in kernels/phrase/edges.pxd.
 PARENT, RULE, LEFT, RIGHT = range(4)
 WORD, SAME, NOTHING, ROOT = -1, -2, -1, 0
 LANES = 8

@@ -1,7 +1,7 @@
 """Coarse-to-fine parsing with max-rule-product decoding (Petrov and Klein 2007; Petrov 2010)."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -33,15 +33,18 @@ FREE = -1
 
 
 class Beam(NamedTuple):
-    """The least posterior of a tag given its word, and of an edge in the chart and after it."""
+    """The least that is kept of each."""
 
-    tag: float
-    chart: float
-    forest: float
+    tag: float  # P(tag | word), over that of the word's best tag
+    chart_node: float  # the posteriors of a node and of an edge under the unsplit grammar
+    chart_edge: float
+    forest_node: float  # and under the first refinement
+    forest_edge: float
 
 
-NARROW = Beam(1e-3, 3e-5, 3e-4)
-WIDE = Beam(0, 1e-8, 0)
+USUAL_BEAM = Beam(3e-3, 1e-4, 5e-5, 5e-4, 2e-3)
+CAREFUL = Beam(1e-3, 0, 3e-5, 0, 3e-4)  # of a model that names none
+WIDE = Beam(0, 0, 1e-8, 0, 0)
 
 
 class Piece(NamedTuple):
@@ -68,6 +71,7 @@ class PhraseParser:
     grammar: Grammar
     refinements: list[Refinement]
     lexicon: PhraseLexicon
+    beam: list[float] = field(default_factory=lambda: list(CAREFUL))
 
     def __post_init__(self) -> None:
         grammar, widths = self.grammar, self.lexicon.widths
@@ -81,12 +85,16 @@ class PhraseParser:
                 "bad subtags",
             )
         self._tag_numbers = {tag: number for number, tag in enumerate(grammar.tags)}
+        require(len(self.beam) == len(WIDE), "its beam is malformed")
+        self._beam = Beam(*self.beam)
+        require(min(self.beam) >= 0 and max(self.beam) < 1, "its beam is out of range")
+        require(self._beam.chart_edge >= WIDE.chart_edge, "its beam is out of range")
         self._rules = Rules(
             grammar.rules, grammar.probabilities, len(grammar.labels), grammar.first_tag
         )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return PhraseParser, (self.grammar, self.refinements, self.lexicon)
+        return PhraseParser, (self.grammar, self.refinements, self.lexicon, self.beam)
 
     def knows(self, form: str) -> bool:
         return form in self.lexicon.words.index
@@ -136,8 +144,8 @@ class PhraseParser:
             group.append(piece)
             words += len(piece.words)
             if words >= GROUP_WORDS or number == len(pieces):
-                for member, emissions in zip(group, self._emissions(group, NARROW)):
-                    yield self._decode(member.words, emissions, NARROW)
+                for member, emissions in zip(group, self._emissions(group, self._beam)):
+                    yield self._decode(member.words, emissions, self._beam)
                 group, words = [], 0
 
     def _parse_widely(self, piece: Piece) -> list[Tree]:
@@ -187,16 +195,17 @@ class PhraseParser:
     def _decode(self, words: list[str], emissions: Emissions, beam: Beam) -> list[Tree]:
         """What stands under the root of the best tree, or nothing if the beam leaves no tree."""
         chart = Chart(self._rules, emissions.starts, emissions.tags, emissions.coarse)
-        threshold = beam.chart
-        while (found := chart.forest(threshold, min(MAX_EDGES, 10_000 * len(words)))) is None:
+        threshold, capacity = beam.chart_edge, min(MAX_EDGES, 10_000 * len(words))
+        while (found := chart.forest(threshold, capacity, beam.chart_node)) is None:
             threshold *= 10
         forest, scores = Forest(*found), np.zeros(len(found[1]))
         for level, (weights, refined) in enumerate(zip(self._weights, emissions.refined)):
-            posteriors = InsideOutside(forest, weights, refined).posteriors
+            least = 0 if level else beam.forest_node
+            posteriors = InsideOutside(forest, weights, refined, least=least).posteriors
             if level or len(self._weights) == 1:
                 scores += np.log(posteriors + 1e-30, dtype=np.float64)
             if level == 0:
-                kept = posteriors > beam.forest
+                kept = posteriors > beam.forest_edge
                 forest, scores = Forest(forest.symbols, forest.edges[kept]), scores[kept]
         chosen = best_edges(forest, scores)
         return self.grammar.subtrees(forest, chosen, words) if len(chosen) else []

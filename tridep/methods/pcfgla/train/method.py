@@ -15,7 +15,7 @@ from tridep.core.train.task import Task
 from tridep.errors import UsageError, warn
 from tridep.methods.pcfgla.analyzer import PhraseAnalyzer
 from tridep.methods.pcfgla.grammar import MAX_CYCLES, MAX_GRAMMARS, Refinement
-from tridep.methods.pcfgla.parser import PhraseParser
+from tridep.methods.pcfgla.parser import USUAL_BEAM, PhraseParser
 from tridep.methods.pcfgla.train import graph_lexicon
 from tridep.methods.pcfgla.train.binarization import binarize
 from tridep.methods.pcfgla.train.graph_propagation import Penalties
@@ -177,7 +177,8 @@ class Trainer:
 
     def parser(self, trained: list[Trained], unknown_model: str) -> PhraseParser:
         lexicon = self.words.lexicon([t.word_counts for t in trained], unknown_model)
-        return PhraseParser(self.treebank.grammar, [t.refinement for t in trained], lexicon)
+        refinements = [t.refinement for t in trained]
+        return PhraseParser(self.treebank.grammar, refinements, lexicon, list(USUAL_BEAM))
 
     def choose_unknown_model(self, trained: list[Trained]) -> PhraseParser:
         given = self.options.unknown_words
