@@ -1,10 +1,11 @@
 """Builds every Cython module under tridep/.
 
 TRIDEP_BUILD=debug turns bounds checks on. TRIDEP_BUILD=sanitize adds the address and
-undefined-behaviour sanitizers.
+undefined-behaviour sanitizers. The C uses extensions of GCC and Clang, so Windows needs MinGW-w64.
 """
 
 import os
+import sys
 from pathlib import Path
 
 from Cython.Build import cythonize
@@ -17,6 +18,13 @@ FLAGS = {
     "debug": ["-O0", "-g0"],
     "sanitize": ["-O1", "-g", *SANITIZERS],
 }[BUILD]
+LINK_FLAGS = SANITIZERS if BUILD == "sanitize" else []
+BUILD_OPTIONS = {"parallel": os.cpu_count()}
+if sys.platform == "win32":
+    # There GCC does not align the stack for AVX, and users lack the DLLs of its runtime.
+    FLAGS += ["-DMS_WIN64", "-Wa,-muse-unaligned-vector-move"]
+    LINK_FLAGS += ["-static"]
+    BUILD_OPTIONS["compiler"] = "mingw32"
 SHARED = "tridep.kernels._cython"  # Cython's own helpers, compiled once and not in every module
 
 
@@ -27,7 +35,7 @@ def extension(name: str, sources: list[str]) -> Extension:
         include_dirs=["csrc"],
         # A fused multiply-add rounds differently, and every CPU must give the same result.
         extra_compile_args=[*FLAGS, "-ffp-contract=off"],
-        extra_link_args=SANITIZERS if BUILD == "sanitize" else [],
+        extra_link_args=LINK_FLAGS,
     )
 
 
@@ -52,5 +60,5 @@ setup(
             "show_performance_hints": False,
         },
     ),
-    options={"build": {"build_base": f"build/{BUILD}"}, "build_ext": {"parallel": os.cpu_count()}},
+    options={"build": {"build_base": f"build/{BUILD}"}, "build_ext": BUILD_OPTIONS},
 )
