@@ -37,6 +37,12 @@ class Mirror(ThreadingHTTPServer):
 
 
 class _Handler(BaseHTTPRequestHandler):
+    def handle(self):
+        if self.rfile.peek(1).startswith(b"\x16"):  # the start of TLS, which has no line end
+            self.wfile.write(b"HTTP/1.0 400 Bad Request\r\n\r\n")
+        else:
+            super().handle()
+
     def do_GET(self):
         mirror = self.server
         if self.path.endswith("/archive/refs/tags/r2.17.tar.gz"):
