@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 from tridep.cli.arguments import COMMANDS, bind
+from tridep.pipeline import model
 from tridep.version import __version__
 
 
@@ -80,6 +81,12 @@ def test_a_methods_settings_pass_as_they_are():
         ("evaluate - -", "only once"),
         ("evaluate in in --by colour", "--by"),
         ("show in --output out.png", ".png"),
+        ("show in --output ./in", "overwrite the input"),
+        ("show --model in --output in", "overwrite the model"),
+        ("parse --model in --output in", "overwrite the model"),
+        ("parse in --output in --skip-bad", "overwrite the input"),
+        ("parse in --output in --least-certain 1", "overwrite the input"),
+        ("convert in --output in --format json --skip-bad", "overwrite the input"),
     ],
 )
 def test_bad_usage_is_one_line_and_does_no_work(words, cause, cli, cases):
@@ -98,6 +105,21 @@ def test_help_lists_every_flag_and_does_no_work(command, cli):
     flags = {p.name.replace("_", "-") for p in parameters if p.kind == p.KEYWORD_ONLY}
     assert flags <= set(re.findall(r"^ +--([\w-]+)", out, re.MULTILINE))
     assert f"  {command} " in cli("--help").out
+
+
+def test_help_keeps_each_flag_apart_from_its_text(cli):
+    flags = re.findall(r"^ +(--[\w-]+)", cli("train", "--help").out, re.MULTILINE)
+    assert [flag for flag in flags if "smoothness" in flag] == ["--graph-smoothness"]
+
+
+def test_a_named_model_is_not_overwritten(cli, tiny, monkeypatch):
+    shutil.copy(tiny, "file")
+    Path("link").symlink_to("file")
+    monkeypatch.setitem(model.BUNDLED, "en", "file")
+    for flags in ([], ["--model", "en"]):
+        status, _, (error,) = cli("parse", "--output", "link", *flags, stdin=b"Yes")
+        assert status == 2 and "overwrite the model" in error
+    assert Path("file").read_bytes() == Path(tiny).read_bytes()
 
 
 def test_version(cli):

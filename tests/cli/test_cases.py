@@ -58,7 +58,10 @@ def test_convert(name, cli, cases):
         assert cli("convert", cases / name, "--output=a.conllu", *options).status == 0
     if row["words"]:
         assert size("a.conllu") == [row["sentences"], row["words"]]
-    if row["note"].startswith("as clean"):
+    if name == "latin1.conll":  # CoNLL-X gains ids and text
+        rows = re.sub(b"(?m)^#.*\n", b"", Path("a.conllu").read_bytes())
+        assert rows == (cases / "clean.conllu").read_bytes()
+    elif row["note"].startswith("as clean"):
         assert Path("a.conllu").read_bytes() == (cases / "clean.conllu").read_bytes()
     if row["note"].startswith("the words are"):
         assert tridep.read("a.conllu")[0].forms == row["note"].split()[3:]

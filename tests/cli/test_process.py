@@ -35,7 +35,7 @@ def test_a_signal_leaves_the_old_output(number, tmp_path, tiny):
         status, errors = process.wait(30), process.stderr.read()
     assert output.read_text() == "old"
     if number != signal.SIGKILL:
-        assert (status, errors) == (128 + number, b"tridep: interrupted\n")
+        assert (status, errors) == (-number, b"tridep: interrupted\n")
         assert os.listdir(tmp_path) == ["out"]
 
 
@@ -53,6 +53,34 @@ def test_an_open_pipe_gets_each_answer(input, question, tiny):
             process.stdin.flush()
             assert select.select([process.stdout], [], [], 30)[0]
             assert process.stdout.read1().startswith(b"# sent_id = %d\n# text = Yes\n" % number)
+
+
+@pytest.mark.parametrize(
+    ("command", "question"),
+    [
+        ("parse --retag", b'{"words": [{"form": "Yes"}]}\n'),
+        ("parse --retag", b"(S (UH Yes))\n"),
+        ("parse", b"# note\n1\tYes" + b"\t_" * 8 + b"\n\n"),
+        ("convert --format conllu", b"(S\n  (UH Yes))\n"),
+    ],
+    ids=["json", "brackets", "comments", "convert"],
+)
+def test_every_format_is_answered_when_a_pipe_pauses(command, question, tiny):
+    arguments = command.split() + ["--model", tiny] * command.startswith("parse")
+    with subprocess.Popen(COMMAND + arguments, **PIPES) as process:
+        for _ in range(2):
+            process.stdin.write(question)
+            process.stdin.flush()
+            assert select.select([process.stdout], [], [], 30)[0]
+            assert b"\n1\tYes\t" in process.stdout.read1()
+
+
+@pytest.mark.parametrize(("name", "status"), [("cycle.conllu", 1), ("clean.conllu", 0)])
+def test_a_closed_pipe_leaves_the_status_of_check(name, status, cases):
+    with subprocess.Popen([*COMMAND, "check"], **PIPES) as process:
+        process.stdout.close()
+        _, errors = process.communicate((cases / name).read_bytes())
+    assert (process.returncode, errors) == (status, b"")
 
 
 def test_a_closed_pipe_ends_quietly(cases):

@@ -84,6 +84,13 @@ def test_several_sentences_in_one_picture_and_in_a_notebook():
     assert PHRASES._repr_svg_() == PHRASES.tree._repr_svg_() == to_svg(PHRASES)
 
 
+def test_the_text_of_a_very_deep_tree_or_a_very_long_word_stays_narrow():
+    lines = to_text(Sentence(["w"] * 4999 + ["w" * 9000], heads=list(range(5000)))).split("\n")
+    assert lines[1] == "   2 ←    1 ── w" and sum(map(len, lines)) < 30 * 5000
+    [phrases] = read_brackets(["(S " * 1500 + "(X w)" * 1000 + ")" * 1500], "")
+    assert to_text(phrases) == str(phrases.tree)
+
+
 @pytest.mark.parametrize("draw", [to_text, to_svg])
 def test_deep_trees(draw):
     [phrases] = read_brackets(["(S " * 1999 + "(X end)" + ")" * 1999], "")

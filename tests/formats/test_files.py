@@ -1,3 +1,4 @@
+import errno
 import gzip
 import os
 import resource
@@ -48,6 +49,36 @@ def test_links_and_permissions_are_kept(tmp_path):
     write(SENTENCES, link)
     assert link.is_symlink() and read(target) == SENTENCES
     assert stat.S_IMODE(target.stat().st_mode) == 0o640
+
+
+@pytest.mark.skipif(os.geteuid() != 0, reason="only root may give a file away")
+def test_the_owner_is_kept(tmp_path):
+    path = tmp_path / "out"
+    path.write_text("old")
+    os.chown(path, 1234, 5678)
+    write(SENTENCES, path)
+    assert (path.stat().st_uid, path.stat().st_gid, read(path)) == (1234, 5678, SENTENCES)
+
+
+def refuse_renaming(monkeypatch, code):
+    def replace(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr(os, "replace", replace)
+
+
+def test_a_file_that_is_a_mount_is_written_over(tmp_path, monkeypatch):
+    (tmp_path / "out").write_text("old" * 100)
+    refuse_renaming(monkeypatch, errno.EBUSY)
+    write(SENTENCES, tmp_path / "out")
+    assert read(tmp_path / "out") == SENTENCES and os.listdir(tmp_path) == ["out"]
+
+
+def test_a_result_that_cannot_take_its_place_is_kept(tmp_path, monkeypatch):
+    refuse_renaming(monkeypatch, errno.EIO)
+    with pytest.raises(TridepError, match="is kept as") as caught:
+        write(SENTENCES, tmp_path / "out")
+    assert read(str(caught.value).split()[-1].rstrip(".")) == SENTENCES
 
 
 def test_a_pipe_is_written_to_and_not_replaced(tmp_path):

@@ -1,6 +1,7 @@
 import gzip
 import json
 import os
+import re
 from pathlib import Path
 
 import pytest
@@ -51,6 +52,37 @@ def test_another_encoding_is_named_with_its_line(codec, line, end, save):
     with pytest.raises(InputError, match=f"line 3: .*--encoding {codec}"):
         list(stream(path))
     assert next(stream(path, encoding=codec)).text.endswith(line)
+
+
+@pytest.mark.parametrize(
+    ("codec", "line"),
+    [
+        ("iso-8859-2", "Wczoraj poszedłem do sklepu i kupiłem świeży chleb."),
+        ("cp1250", "Śnieg padał całą noc, więc zostaliśmy w domu."),
+        ("cp1250", "Děti si chtěly hrát venku, ale pršelo."),
+        ("iso-8859-2", "Příští týden už půjdeme do školy."),
+        ("cp1250", "Az idő gyönyörű volt, és a gyerekek játszottak."),
+        ("cp1254", "Bugün hava çok güzel, dışarı çıkıp yürüyüş yapacağım."),
+        ("cp1257", "Šiandien labai graži diena, einame į mišką."),
+        ("latin-1", "Það er góður dagur í dag."),
+        ("mac-roman", "L'été dernier, nous sommes allés à la fête."),
+        ("koi8_r", "Сегодня утром в городе шёл сильный дождь, и мы остались дома."),
+        ("cp1253", "Σήμερα το πρωί έβρεχε πολύ και μείναμε στο σπίτι."),
+    ],
+)
+def test_the_likeliest_encodings_decode_the_file_and_show_a_word(codec, line, save):
+    content = line.encode(codec)
+    with pytest.raises(InputError) as caught:
+        list(stream(save(content)))
+    guesses = re.findall(r"""--encoding (\S+) \(['"](.+?)['"]\)""", str(caught.value))
+    assert 0 < len(guesses) <= 3 and content.decode(guesses[0][0]) == line
+    assert all(word in content.decode(name) and not word.isascii() for name, word in guesses)
+
+
+def test_a_named_encoding_also_decodes_what_comes_later(save, any_blocks):
+    with pytest.raises(InputError, match="--encoding cp1250") as caught:
+        list(stream(save(("malé " + "a " * 20 + "šťastný").encode("cp1250"))))
+    assert "latin-1" not in str(caught.value) and "cp1252" not in str(caught.value)
 
 
 @pytest.mark.parametrize(

@@ -81,6 +81,37 @@ def test_the_doc_holds_the_models_parse(blank, model):
             assert set(token.morph) == set(word.feats.split("|")) - {"_"}
 
 
+def test_any_token_is_parsed(blank, model):
+    nlp = pipeline(blank, model)
+    odd = ["a" * 20_000, "two\nlines", "a\tb\r\n", "a\0b"]
+    docs = list(nlp.pipe(spacy.tokens.Doc(nlp.vocab, ["The", word, "ran"]) for word in odd))
+    assert [doc[1].text for doc in docs] == odd and all(d.has_annotation("DEP") for d in docs)
+    assert [doc[1].lemma_ for doc in docs[:3]] == odd[:3]
+
+
+def test_a_doc_that_fails_goes_to_the_error_handler_alone(blank):
+    def parse(batch):
+        if ["bad"] in batch:
+            raise ValueError("bad")
+        return fixed_model().parse(batch)
+
+    nlp, failed = pipeline(blank, SimpleNamespace(parse=parse, split=fixed_model().split)), []
+    with pytest.raises(ValueError, match="bad"):
+        list(nlp.pipe(["one", "bad"]))
+    nlp.set_error_handler(lambda name, _, docs, error: failed.append((name, docs[0].text)))
+    assert [doc.text for doc in nlp.pipe(["one", "bad", "two"])] == ["one", "two"]
+    assert failed == [("tridep", "bad")]
+
+
+def test_evaluate_gives_spacys_scores(blank):
+    nlp = pipeline(blank, fixed_model(upos="NOUN", deprels="obj", lemmas="a", feats="Case=Nom"))
+    gold = {"heads": [0, 0, 1, 0], "deps": ["ROOT", "obj", "obj", "nmod"], "lemmas": list("abcd")}
+    gold |= {"pos": ["NOUN", "VERB"] * 2, "morphs": ["Case=Nom"] * 4}
+    scores = nlp.evaluate([spacy.training.Example.from_dict(nlp.make_doc("a b c d"), gold)])
+    expected = {"dep_uas": 0.75, "dep_las": 0.5, "pos_acc": 0.5, "lemma_acc": 0.25, "morph_acc": 1}
+    assert {name: scores[name] for name in expected} == expected and scores["sents_f"] == 1
+
+
 def test_a_saved_pipeline_carries_its_model(blank, model, tmp_path):
     model.save(tmp_path / "m.tridep")
     nlp = blank()

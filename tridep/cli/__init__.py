@@ -5,5 +5,8 @@ def main() -> None:
     try:
         from tridep.cli import run
     except KeyboardInterrupt:  # before `run` can catch it
-        raise SystemExit(130) from None
+        import sys
+
+        sys.excepthook = lambda *_: None
+        raise  # Python then dies of SIGINT
     run.main()

@@ -1,19 +1,22 @@
-from collections import Counter
+from collections import Counter, defaultdict
 
 from tridep import limits
 from tridep.cli.census import Census
 from tridep.cli.inputs import check_inputs
-from tridep.cli.messages import printable, show_result, table
-from tridep.errors import InputError
+from tridep.cli.messages import QuietFailure, printable, show_result, table
+from tridep.errors import InputError, collecting_warnings, warn
+from tridep.formats.conll import read_conll
 from tridep.formats.faults import tree_faults
-from tridep.formats.files import STANDARD
-from tridep.formats.reading import stream_treebank
+from tridep.formats.files import STANDARD, source_name
+from tridep.formats.reading import open_input, read_with_pauses, refuse_text
+from tridep.sentence import Sentence
 
 LABELS_SHOWN = 60
+LINES_SHOWN = 50  # for each kind of repair
 
 
 def check(file: str = STANDARD, *, encoding: str | None = None) -> None:
-    """List every fault of a treebank, and sum it up.
+    """List every fault of a treebank and every repair, and sum it up.
 
     usage: tridep check FILE [--encoding E]
 
@@ -22,20 +25,49 @@ def check(file: str = STANDARD, *, encoding: str | None = None) -> None:
       --encoding E  the encoding of FILE, if it is not UTF-8
     """
     check_inputs(file, encoding=encoding)
-    census, first, faults = Census(), "", 0
+    source, census, first, faults = source_name(file), Census(), "", 0
+    repairs: dict[str, list[int]] = defaultdict(list)
 
     def report(fault: str) -> None:
         nonlocal first, faults
         first, faults = first or fault, faults + 1
         show_result(printable(fault))
 
-    for sentence in stream_treebank(file, encoding=encoding, on_fault=report):
-        for fault in tree_faults(sentence):
-            report(fault)
-        census.add(sentence)
-    show_result("\n" * bool(faults) + table([*_summary(census), ("faults", f"{faults:,}")]))
+    found, blocks = open_input(file, "auto", encoding)
+    refuse_text(blocks, found, source)
+    is_conll = found.startswith("conll")
+    items = (
+        read_conll(blocks, source, report, on_repair=lambda line, what: repairs[what].append(line))
+        if is_conll
+        else read_with_pauses(blocks, found, source, report)
+    )
+    try:
+        with collecting_warnings() as warnings:
+            for sentence in (item for item in items if isinstance(item, Sentence)):
+                for fault in tree_faults(sentence):
+                    report(fault)
+                census.add(sentence)
+        for warning in warnings:
+            warn(warning)
+        notes = [_repair(source, *pair) for pair in repairs.items()] if is_conll else warnings
+        for note in notes:
+            show_result(printable(f"repaired: {note}"))
+        repaired = sum(map(len, repairs.values())) if is_conll else len(warnings)
+        totals = [("repairs", f"{repaired:,}")] * bool(repaired) + [("faults", f"{faults:,}")]
+        show_result("\n" * bool(faults or notes) + table([*_summary(census), *totals]))
+    except BrokenPipeError:
+        if faults:
+            raise QuietFailure from None
     if faults:
         raise InputError(first if faults == 1 else f"{faults:,} faults. The first: {first}")
+
+
+def _repair(source: str, what: str, lines: list[int]) -> str:
+    first, *rest = lines
+    listed = ", ".join(map(str, rest[:LINES_SHOWN]))
+    more = f" and {len(rest) - LINES_SHOWN:,} more" * (len(rest) > LINES_SHOWN)
+    also = f" Also at line{'s' * (len(rest) > 1)} {listed}{more}." * bool(rest)
+    return f"{source}, line {first}: {what}{also}"
 
 
 def _summary(census: Census) -> list[tuple[str, object]]:

@@ -1,14 +1,20 @@
-from collections.abc import Iterator
-from itertools import chain, islice
+from collections.abc import Iterable, Iterator
+from itertools import groupby, islice
+from typing import cast
 
-from tridep.cli.inputs import check_inputs
+from tridep.cli.inputs import answering, check_inputs, numbered_ids, protect
 from tridep.errors import UsageError, warn
 from tridep.formats import check_writable, write
-from tridep.formats.files import STANDARD, source_name
-from tridep.formats.reading import check_input, stream_treebank
+from tridep.formats.detection import EXTENSIONS
+from tridep.formats.files import STANDARD, extension, source_name
+from tridep.formats.reading import check_input, open_input, read_with_pauses, refuse_text
+from tridep.formats.skipping import read_sound
 from tridep.formats.writing import FORMATS, choose_format
 from tridep.pipeline.jobs import choose_rules, with_heads
-from tridep.sentence import Sentence
+from tridep.pipeline.naming import Namer
+from tridep.sentence import Passage, Sentence
+
+BATCH_SENTENCES = 100
 
 
 def convert(
@@ -19,6 +25,7 @@ def convert(
     output: str = STANDARD,
     input: str = "auto",
     encoding: str | None = None,
+    skip_bad: bool = False,
 ) -> None:
     """Write a treebank in another format.
 
@@ -31,6 +38,7 @@ def convert(
       --output PATH   a file, gzipped if it ends in .gz (default: standard output)
       --input I       auto (default), tokens, conllu, conllx, brackets or json
       --encoding E    the encoding of FILE, if it is not UTF-8
+      --skip-bad      go past malformed sentences, and report their lines
     """
     format = choose_format(format, output, default="conllu" if head_rules else "")
     if not format:
@@ -39,9 +47,30 @@ def convert(
     rules = choose_rules(format, head_rules)
     check_inputs(file, encoding=encoding)
     check_writable(output)
-    sentences: Iterator[Sentence] = stream_treebank(file, input=input, encoding=encoding)
-    first = list(islice(sentences, 1))
-    if head_rules and first and first[0].tree is None:
-        warn(f"{source_name(file)} has no brackets, so --head-rules changes nothing.")
-    sentences = chain(first, sentences)
-    write(sentences if rules is None else with_heads(sentences, rules), output, format=format)
+    protect([head_rules], "the head rules", output)
+    if skip_bad:  # the output then holds only a part of the input
+        protect([file], "the input", output)
+    (found, blocks), source = open_input(file, input, encoding), source_name(file)
+    refuse_text(blocks, found, source)
+    items = (read_sound if skip_bad else read_with_pauses)(blocks, found, source)
+    # A clean file of CoNLL-U comes back byte for byte, with or without ids.
+    is_conllu = "conllu" in (input, EXTENSIONS.get(extension(file)) if input == "auto" else "")
+    needs_names = format == "conllu" and found != "json" and not is_conllu
+    namer = Namer(known=numbered_ids([file], input, encoding))
+
+    def converted() -> Iterator[Sentence]:
+        for number, batch in enumerate(_batches(answering(items))):
+            if head_rules and number == 0 and batch[0].tree is None:
+                warn(f"{source} has no brackets, so --head-rules changes nothing.")
+            has_new_heads = rules is not None and any(s.tree is not None for s in batch)
+            batch = [with_heads(sentence, rules) for sentence in batch]
+            yield from namer.name(batch) if has_new_heads or needs_names else batch
+
+    write(converted(), output, format=format)
+
+
+def _batches(items: Iterable[Sentence | Passage]) -> Iterator[list[Sentence]]:
+    """No batch waits across a pause."""
+    for is_sentence, run in groupby(items, lambda item: isinstance(item, Sentence)):
+        while is_sentence and (batch := list(islice(run, BATCH_SENTENCES))):
+            yield cast(list[Sentence], batch)

@@ -1,8 +1,6 @@
-from json import dumps
-
 import tridep
 from tridep.cli.inputs import check_inputs
-from tridep.cli.messages import show_result
+from tridep.cli.messages import show_json, show_result
 from tridep.errors import InputError, UsageError
 from tridep.formats import read
 from tridep.formats.files import STANDARD, source_name
@@ -54,4 +52,7 @@ def evaluate(
         by=by,
         model=None if model is None else tridep.load(model),
     )
-    show_result(dumps(scores.as_dict(), ensure_ascii=False, indent=2) if json else str(scores))
+    if json:
+        show_json(scores.as_dict())
+    else:
+        show_result(str(scores))

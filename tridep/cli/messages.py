@@ -11,7 +11,12 @@ from tridep.errors import TridepWarning
 from tridep.progress import Progress, Report
 
 WARNINGS_OF_A_KIND = 5
+TALLY = re.compile(r": skipped [\d,]+ malformed")  # of --skip-bad, which is never withheld
 CONTROL = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+class QuietFailure(Exception):
+    """The input is bad, and whoever read the reasons has stopped listening."""
 
 
 def printable(line: str) -> str:
@@ -33,6 +38,14 @@ def show_result(text: str) -> None:
         output.write(f"{text}\n".encode(errors="backslashreplace"))
 
 
+def show_json(value: object) -> None:
+    from json import dumps
+
+    from tridep.formats.json_lines import escape_controls
+
+    show_result(escape_controls(dumps(value, ensure_ascii=False, indent=2)))
+
+
 def table(rows: list[tuple[str, object]]) -> str:
     width = max(len(name) for name, _ in rows)
     return "\n".join(printable(f"{name:<{width}}  {value}") for name, value in rows)
@@ -50,7 +63,7 @@ def warnings_as_lines() -> Iterator[None]:
         alike = shown[re.sub(r"""^.*?, line \d+:|'.*?'|".*?"|\d[\d,]*""", "", text)]
         if text in alike:
             return
-        if len(alike) < WARNINGS_OF_A_KIND:
+        if len(alike) < WARNINGS_OF_A_KIND or TALLY.search(text):
             alike.add(text)
             say(f"tridep: warning: {text}")
         else:

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from math import fsum
 
 import tridep
-from tridep.cli.inputs import check_inputs, live_items
+from tridep.cli.inputs import check_inputs, live_items, numbered_ids, protect
 from tridep.cli.messages import progress_report, say
 from tridep.errors import UsageError
 from tridep.formats import check_writable, write
@@ -33,6 +33,7 @@ def parse(
     confidence: bool = False,
     least_certain: int | None = None,
     k_best: int | None = None,
+    skip_bad: bool = False,
 ) -> None:
     """Tag and parse text or a treebank.
 
@@ -40,7 +41,7 @@ def parse(
 
     With no FILE, or -, it reads standard input.
 
-      --model M            a model from `tridep train` (default: the bundled English one)
+      --model M            a file, or a name: en (default), en-fast or a downloaded model
       --input I            auto (default), text, lines, tokens, conllu, conllx, brackets or json
       --output PATH        a file, gzipped if it ends in .gz (default: standard output)
       --format F           conllu, conllx, json or brackets (default: by PATH and the model)
@@ -53,6 +54,7 @@ def parse(
       --confidence         give each arc a probability
       --least-certain N    write only the N most doubtful sentences, the worst first
       --k-best K           write up to K trees for each sentence, with their scores
+      --skip-bad           go past malformed sentences, and report their lines
     """
     files = files or (STANDARD,)
     check_input(input)
@@ -65,9 +67,15 @@ def parse(
     check_inputs(*files, encoding=encoding)
     if not scheduler:
         check_writable(output)
+    protect([head_rules], "the head rules", output)
+    if skip_bad or least_certain:  # the output then holds only a part of the input
+        protect(files, "the input", output)
     # Parsing has its own threads, and those of BLAS only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with _tuned():
+        from tridep.pipeline.model import model_path
+
+        protect([model_path(model)], "the model", output)
         job = plan(
             tridep.load(model),
             format,
@@ -76,6 +84,7 @@ def parse(
             keep_heads=keep_heads,
             confidence=confidence or bool(least_certain),
             k_best=k_best,
+            skip_bad=skip_bad,
         )
     if scheduler:
         from tridep.cluster.connection import connect
@@ -86,8 +95,9 @@ def parse(
         say(f"{output} holds {len(parts):,} part{'s' * (len(parts) != 1)}.")
         return
     with _tuned():
-        items = live_items(files, input, encoding)
-        sentences: Iterable[Sentence] = job.sentences(items, threads=threads)
+        items = live_items(files, input, encoding, skip_bad=skip_bad, need_trees=keep_heads)
+        ids = numbered_ids(files, input, encoding)
+        sentences: Iterable[Sentence] = job.sentences(items, threads=threads, ids=ids)
         if least_certain:
             sentences = heapq.nsmallest(least_certain, sentences, key=_mean_confidence)
         write(sentences, output, format=job.format)

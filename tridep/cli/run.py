@@ -1,5 +1,6 @@
 """Runs one command, and turns each way that it can end into a line and an exit status."""
 
+import atexit
 import gc
 import os
 import signal
@@ -10,10 +11,10 @@ from contextlib import contextmanager, suppress
 from types import FrameType
 from typing import NoReturn
 
-from tridep.cli.messages import say, warnings_as_lines
+from tridep.cli.messages import QuietFailure, say, warnings_as_lines
 from tridep.errors import TridepError, UsageError
 
-BAD_INPUT, BAD_USAGE, INTERRUPTED = 1, 2, 130
+BAD_INPUT, BAD_USAGE, SIGNALLED = 1, 2, 128
 
 
 class Terminated(KeyboardInterrupt):
@@ -21,11 +22,21 @@ class Terminated(KeyboardInterrupt):
 
 
 def main() -> NoReturn:
+    status = 0
+    atexit.register(lambda: _die_of_signal(status))  # so it runs after what libraries register
     status = run(sys.argv[1:])
     if sum(not thread.daemon for thread in threading.enumerate()) > 1:
+        _die_of_signal(status)
         os._exit(status)  # files are settled, and Python would wait for work that nobody wants
     gc.freeze()  # or Python searches all that was imported for cycles, on its way out
     sys.exit(status)
+
+
+def _die_of_signal(status: int) -> None:
+    """A shell ends its loop only if the signal killed the command, whatever the exit status."""
+    if status > SIGNALLED and os.name == "posix":
+        signal.signal(status - SIGNALLED, signal.SIG_DFL)
+        os.kill(os.getpid(), status - SIGNALLED)
 
 
 def run(arguments: Sequence[str]) -> int:
@@ -37,12 +48,16 @@ def run(arguments: Sequence[str]) -> int:
     except TridepError as error:
         say(f"tridep: error: {error}")
         return BAD_USAGE if isinstance(error, UsageError) else BAD_INPUT
+    except QuietFailure:
+        return BAD_INPUT
     except MemoryError:
         say("tridep: error: out of memory. Give it more, or use fewer --threads or less data.")
         return BAD_INPUT
     except KeyboardInterrupt as signalled:
         say("tridep: interrupted")
-        return 128 + signalled.args[0] if isinstance(signalled, Terminated) else INTERRUPTED
+        return SIGNALLED + (
+            signalled.args[0] if isinstance(signalled, Terminated) else signal.SIGINT
+        )
     except BrokenPipeError:
         pass
     finally:

@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from itertools import chain
 
 import tridep
-from tridep.cli.inputs import check_inputs, live_items
+from tridep.cli.inputs import check_inputs, live_items, protect
 from tridep.errors import UsageError, warn
 from tridep.formats import check_writable
 from tridep.formats.files import STANDARD, extension, writing
@@ -25,7 +25,7 @@ def show(
     A treebank is drawn as it is. Text is parsed first. With no FILE, or -, it reads standard input.
 
       --output PATH  tree.svg for the first sentence, trees.html or trees.txt for all
-      --model M      the model that parses text (default: the bundled English one)
+      --model M      the model that parses text, as a file or a name (default: en)
       --input I      auto (default), text, lines, tokens, conllu, conllx, brackets or json
       --encoding E   the encoding of FILE, if it is not UTF-8
     """
@@ -37,6 +37,11 @@ def show(
     check_input(input)
     check_inputs(file, encoding=encoding)
     check_writable(output)
+    protect([file], "the input", output)
+    if model is not None:
+        from tridep.pipeline.model import model_path
+
+        protect([model_path(model)], "the model", output)
     sentences = _trees(file, model, input, encoding)
     with writing(output) as out:
         if kind == ".svg":

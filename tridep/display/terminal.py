@@ -4,8 +4,13 @@ from __future__ import annotations
 
 from tridep.display import content
 from tridep.display.content import visible
-from tridep.sentence import Sentence
+from tridep.sentence import Sentence, checked
 from tridep.tree import Tree
+
+# The room that a drawing takes is its rows times its width, so the width has bounds.
+MOST_BARS = 100
+WIDEST_PHRASES = 1_000
+WIDEST_PADDED = 100
 
 # By whether a line comes in from the left, and the bar goes on above and below.
 _JOINTS = {
@@ -20,6 +25,7 @@ _JOINTS = {
 
 def to_text(sentence: Sentence) -> str:
     """The sentence's tree for a terminal, without a final line end."""
+    sentence = checked(sentence)
     if sentence.tree is not None:
         return "\n".join(_phrase_lines(content.unwrapped(sentence.tree)))
     return "\n".join(_dependency_lines(sentence))
@@ -30,7 +36,8 @@ def _dependency_lines(sentence: Sentence) -> list[str]:
     labels = [f" {visible(label)} " if label else "" for label in content.labels(sentence)]
     forms = _pad([visible(form) for form in sentence.forms], " ")
     tags = _pad([visible(tag) for tag in content.tags(sentence)], " ")
-    rows = zip(_branches(heads), _pad(labels, "─"), forms, tags, notes)
+    branches = _branches(heads) or _numbers(sentence.heads)
+    rows = zip(branches, _pad(labels, "─"), forms, tags, notes)
     lines = [f"{branch}{label}─ {form}  {tag}  {note}" for branch, label, form, tag, note in rows]
     return [line.rstrip(" ") for line in lines]
 
@@ -52,8 +59,15 @@ def _forest(given: list[int | None]) -> tuple[list[int | None], list[str]]:
     return heads, notes
 
 
-def _branches(heads: list[int | None]) -> list[str]:
-    """Each head has one upright bar, from which a line runs to each of its dependents."""
+def _numbers(heads: list[int | None]) -> list[str]:
+    """Each word's number and its head's, in place of lines."""
+    width = len(str(len(heads)))
+    shown = ("_" if head is None else head for head in heads)
+    return [f"{word:{width}} ← {head:>{width}} ─" for word, head in enumerate(shown, 1)]
+
+
+def _branches(heads: list[int | None]) -> list[str] | None:
+    """Each head has one upright bar, with a line to each dependent. None if that is too wide."""
     dependents: list[list[int]] = [[] for _ in heads]
     for word, head in enumerate(heads):
         if head:
@@ -69,6 +83,8 @@ def _branches(heads: list[int | None]) -> list[str]:
         if dependents[word]:
             top, end = min(word, dependents[word][0]), max(word, dependents[word][-1]) + 1
             level = max(taken[top:end]) + 1
+            if level > MOST_BARS:
+                return None
             taken[top:end] = [level] * (end - top)
             bars.append((word, range(top, end), level))
 
@@ -90,6 +106,8 @@ def _phrase_lines(tree: Tree) -> list[str]:
     stack: list[tuple[Tree | str, str, str]] = [(tree, "", "")]  # with its line and the next one
     while stack:
         node, line, below = stack.pop()
+        if len(line) > WIDEST_PHRASES:
+            return [visible(str(tree))]
         if isinstance(node, str):
             node = Tree("", [node])
         label = visible(node.label)
@@ -108,13 +126,14 @@ def _phrase_lines(tree: Tree) -> list[str]:
                 start = below + (" ╰─" if index == last else " ├─")
             rest = " │ " if index < last else "   " if last else " "
             stack.append((node.children[index], start, below + rest))
-    rows = zip(_pad(branches, "─"), _pad(tags, " "), words)
+    rows = zip(_pad(branches, "─", WIDEST_PHRASES), _pad(tags, " "), words)
     return [f"{branch} {tag}  {word}".removeprefix(" ") for branch, tag, word in rows]
 
 
-def _pad(cells: list[str], fill: str) -> list[str]:
+def _pad(cells: list[str], fill: str, most: int = WIDEST_PADDED) -> list[str]:
+    """A cell wider than `most` juts out."""
     widths = [_width(cell) for cell in cells]
-    widest = max(widths, default=0)
+    widest = max((width for width in widths if width <= most), default=0)
     return [cell + fill * (widest - width) for cell, width in zip(cells, widths)]
 
 

@@ -3,11 +3,14 @@
 from __future__ import annotations
 
 import re
+from collections import deque
 from collections.abc import Iterable, Iterator
+from typing import cast
 
 from tridep import limits
 from tridep.errors import InputError, warn
-from tridep.sentence import Sentence, locate
+from tridep.formats.conll import OnFault, refuse
+from tridep.sentence import PAUSE, Passage, Sentence, locate
 from tridep.tree import OUTER_LABELS, Tree, unescape
 
 # A tag with its word is one match, which halves the steps. Only ASCII spaces part tokens.
@@ -16,22 +19,52 @@ _MARKUP = re.compile(r"\s*<[^<>]*>")  # the Chinese Treebank wraps its trees in 
 _NEVER_CLOSED = "a bracket of the tree that starts here is never closed. Add the missing `)`."
 
 
-def read_brackets(lines: Iterable[str], source: str, first_line: int = 1) -> Iterator[Sentence]:
+def read_brackets(lines: Iterable[str], source: str) -> Iterator[Sentence]:
     """One sentence for each tree. Its `.tree` keeps the outer label, traces and function tags."""
+    return cast(Iterator[Sentence], read_numbered(enumerate(lines, 1), source, refuse))
+
+
+def read_numbered(
+    lines: Iterable[tuple[int, str | None]], source: str, on_fault: OnFault
+) -> Iterator[Sentence | Passage]:
+    """None is a pause. If `on_fault` returns, go on from the next line that starts with `(`."""
     reader = _Reader(source)
-    first_skipped = 0
-    for number, line in enumerate(lines, first_line):
-        if reader.open or line.lstrip().startswith("("):
-            yield from reader.read(line, number)
-        elif line.strip():
-            if reader.start and not _MARKUP.match(line):
-                yield from reader.read(line, number)
-            first_skipped = first_skipped or number
-    if reader.open:
-        raise reader.fault(reader.start, _NEVER_CLOSED)
+    first_skipped, is_lost = 0, False
+    unfinished: list[tuple[int, str]] = []  # the lines of the open tree, which may hold others
+    again: deque[tuple[int, str | None]] = deque()
+    lines = iter(lines)
+    while True:
+        number, line = again.popleft() if again else next(lines, (0, ""))
+        if line is None:
+            yield PAUSE
+            continue
+        if not (number or reader.open):
+            break
+        if is_lost := is_lost and not line.startswith("("):
+            continue
+        if not (reader.open or line.lstrip().startswith("(")):
+            if not line.strip():
+                continue
+            if not reader.start or _MARKUP.match(line):
+                first_skipped = first_skipped or number
+                continue
+        unfinished.append((number, line))
+        sentences: list[Sentence] = []
+        try:
+            if not number:
+                raise reader.fault(reader.start, _NEVER_CLOSED)
+            sentences += reader.read(line, number)
+        except InputError as fault:
+            on_fault(str(fault))
+            again.extendleft(pair for pair in reversed(unfinished) if pair[0] > reader.faulty)
+            reader.open, is_lost = [], True
+            sentences = sentences[: -1 if reader.is_overclosed else None]
+        yield from sentences
+        if sentences or not reader.open:
+            unfinished = unfinished[-1:] if reader.open else []
     if first_skipped and not reader.start:
-        raise reader.fault(first_skipped, "there is no tree here. A tree starts with `(`.")
-    if first_skipped:
+        on_fault(str(reader.fault(first_skipped, "there is no tree here. A tree starts with `(`.")))
+    elif first_skipped:
         warn(f"{source}, line {first_skipped}: skipped a title or markup outside the trees.")
 
 
@@ -52,8 +85,11 @@ class _Reader:
         self.source = source
         self.open: list[Tree] = []
         self.start = 0  # the line on which the latest tree began
+        self.faulty = 0  # the line of the latest fault
+        self.is_overclosed = False  # that fault came after a tree's end, which it puts in doubt
 
     def fault(self, line: int, what: str) -> InputError:
+        self.faulty, self.is_overclosed = line, not self.open
         return InputError(f"{self.source}, line {line}: {what}")
 
     def read(self, line: str, number: int) -> Iterator[Sentence]:

@@ -1,4 +1,4 @@
-"""CoNLL-U and CoNLL-X. The latter's PHEAD and PDEPREL are kept as `deps` and `misc`.
+"""CoNLL-U and its kin. CoNLL-X's PHEAD and PDEPREL are kept as `deps` and `misc`.
 
 The compiled scanner takes clean sentences. Where it stops, `LineReader` takes one sentence: it
 mends what has only one reading, and reports the rest.
@@ -7,18 +7,21 @@ mends what has only one reading, and reports the rest.
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import chain
+from itertools import chain, islice
 from typing import NoReturn
 
 from tridep.errors import InputError, warn
-from tridep.formats._conll import Scanner
+from tridep.formats._conll import Formatter, Scanner
 from tridep.formats.decoding import line_blocks, overlong_word
+from tridep.formats.layouts import HEADER, STANDARD, Layout, Layout2009, header_line
 from tridep.sentence import BLANK, PAUSE, EmptyNode, MultiwordToken, Passage, Sentence
 
 OnFault = Callable[[str], bool | None]  # true to leave the faulty sentence out
+OnRepair = Callable[[int, str], None]  # the line, and what was done
 Row = tuple[int, list[str]]  # a line's number and its cells
 
 COLUMNS = 10
+PLAIN = Layout()
 TITLE_LINES = 20
 CARRIED_BYTES = 1 << 15  # of a sentence that the next block completes
 ID = re.compile(r"([0-9]{1,9})(?:([-.])([1-9][0-9]{0,8}))?")
@@ -28,6 +31,8 @@ ROW = re.compile(r'"?[0-9][-.0-9]*+"?(?:\t|$|.*[\s,;]_(?:[\s,;]|$))|.*\t(?:_|[0-
 QUOTED = re.compile(r'"(?:[^"]|"")++"')
 WIDE_GAP = re.compile(r"[ \t]{2,}|\t")
 GAP = re.compile(r"[ \t\xa0]+")
+NAMING = re.compile(r'"?#\s*(sent_id|text)\s*=\s*(.*)')
+NO_WORDS = "the sentence has no words. Add them, or remove its lines."
 
 
 def refuse(fault: str) -> NoReturn:
@@ -35,16 +40,28 @@ def refuse(fault: str) -> NoReturn:
 
 
 def read_conll(
-    blocks: Iterable[str], source: str, on_fault: OnFault = refuse, *, first_line: int = 1
+    blocks: Iterable[str],
+    source: str,
+    on_fault: OnFault = refuse,
+    *,
+    on_repair: OnRepair | None = None,
+    first_line: int = 1,
+    header: str = "",
 ) -> Iterator[Sentence | Passage]:
-    """If `on_fault` returns, reading goes on after the faulty line."""
-    scanner, reader = Scanner(source), LineReader(source, on_fault)
+    """If `on_fault` returns, reading goes on after the faulty line.
+
+    `on_repair` hears of every repair, the silent ones too. A part of a file needs its
+    `first_line`, and the last `# global.columns` before it as its `header`.
+    """
+    scanner = Scanner(source, strict=on_repair is not None)
+    reader = LineReader(source, on_fault, on_repair)
+    reader.take_header(header, first_line)
     line, reader.has_begun = first_line, first_line > 1
     data, start = b"", 0
     for block in chain(line_blocks(blocks, source), [None]):
         data, start = data[start:] + (block or "").encode(), 0
         while start < len(data):
-            if not (reader.rows or reader.comments):
+            if not (reader.rows or reader.comments) and reader.layout == PLAIN:
                 sentences, start, line = scanner.scan(data, start, line)
                 if sentences:
                     reader.begin()
@@ -53,29 +70,34 @@ def read_conll(
                 if start == len(data) or (may_go_on and data.find(b"\n\n", start) < 0):
                     break
             end = data.index(b"\n", start)
-            text = data[start:end].decode().lstrip("\ufeff ")  # joined files have marks inside
+            whole = data[start:end].decode()
+            text = whole.lstrip("\ufeff ")  # joined files have marks inside
             if reader.ends_before(text):
                 yield from reader.finish()
             else:
+                if whole.strip("\ufeff \x1a") != whole or (whole and _is_blank(whole)):
+                    reader.tidy(line, "removed white space or a mark at the edge of a line.")
                 yield from reader.take(text, line)
                 start, line = end + 1, line + 1
         if not block and reader.gap:
             yield from reader.finish()
         if block == "":
             yield PAUSE
-    yield from reader.finish()
-    reader.close()
+    yield from reader.close()
 
 
 class LineReader:
-    def __init__(self, source: str, on_fault: OnFault) -> None:
+    def __init__(self, source: str, on_fault: OnFault, on_repair: OnRepair | None) -> None:
         self.source = source
         self.on_fault = on_fault
+        self.on_repair = on_repair
+        self.layout = PLAIN
         self.rows: list[Row] = []
         self.comments: list[tuple[int, str]] = []
         self.titles: list[int] = []
         self.gap = 0  # the first blank line after `rows`
         self.has_begun = False
+        self.may_be_2009 = True  # until a header or the first row says otherwise
         self.is_spreadsheet = False
         self.is_left_out = False  # the sentence that is being built
         self.mended: set[str] = set()
@@ -84,7 +106,13 @@ class LineReader:
         if not self.is_left_out:
             self.is_left_out = bool(self.on_fault(f"{self.source}, line {line}: {message}"))
 
+    def tidy(self, line: int, message: str) -> None:
+        """A repair too small for a warning."""
+        if self.on_repair:
+            self.on_repair(line, message)
+
     def mend(self, line: int, message: str) -> None:
+        self.tidy(line, message)
         if message not in self.mended:
             self.mended.add(message)
             warn(f"{self.source}, line {line}: {message}")
@@ -101,19 +129,33 @@ class LineReader:
         """A word has come, so what was skipped above it was a title."""
         if self.titles and not self.has_begun:
             self.mend(self.titles[0], "skipped a title. Begin it with # to keep it.")
-        self.has_begun = True
+        self.has_begun, self.may_be_2009 = True, False
+
+    def take_header(self, text: str, line: int) -> bool:
+        """Whether this is a `# global.columns`, which holds for all that follows."""
+        if not (match := HEADER.match(text)):
+            return False
+        self.begin()
+        self.layout = Layout.named(match[1])
+        if not 0 < len(set(self.layout.names)) == len(self.layout.names):
+            refuse(
+                f"{self.source}, line {line}: `global.columns` must name each column once. Mend it."
+            )
+        return True
+
+    @property
+    def has_ids_first(self) -> bool:
+        return self.layout.names[0] == "ID"
 
     def ends_before(self, text: str) -> bool:
         """Whether blank lines ended the sentence, which they do unless its numbering goes on."""
         if not self.gap or _is_blank(text):
             return False
         previous, following = (ID.match(t.lstrip('"')) for t in (self.rows[-1][1][0], text))
-        if not (previous and following):
+        if not (previous and following and self.has_ids_first):
             return True
         step = previous[2] != "-" and following[2] != "."
-        if int(following[1]) != int(previous[1]) + step or _begins_sentence(
-            following[0], previous[0]
-        ):
+        if int(following[1]) != int(previous[1]) + step or _starts_again(following[0], previous[0]):
             return True
         self.mend(self.gap, "skipped a blank line inside a sentence, since its numbering goes on.")
         self.gap = 0
@@ -123,31 +165,59 @@ class LineReader:
         """The sentence that this line ends, if the blank line before it is missing."""
         if _is_blank(text):
             self.is_spreadsheet |= text.count("\t") >= COLUMNS - 1
+            if self.gap or not self.rows:
+                self.tidy(line, "skipped a spare blank line.")
             self.gap = self.gap or (line if self.rows else 0)
-        elif text.lstrip("\t").startswith(("#", '"#')):
-            if text.endswith("\t"):
-                self.mend_spreadsheet(line)
-            self.comments.append((line, _unpadded(text.strip("\t"))))
+        elif HEADER.match(text):
+            yield from self.finish_early(line)
+            self.take_header(text, line)
+            if self.layout == PLAIN:  # any other is untrue of the sentence once it is read
+                self.take_comment(text, line)
+        elif self.is_comment(text):
+            self.take_comment(text, line)
         elif not self.has_begun and len(self.titles) < TITLE_LINES and not _is_row(text):
             self.titles.append(line)
         else:
+            if self.may_be_2009 and Layout2009.fits(text.split("\t")):
+                self.layout = Layout2009()
             self.begin()
-            cells = self.split(text, line)
-            if self.rows and _begins_sentence(cells[0], self.rows[-1][1][0]):
-                yield from self.finish()
-            self.rows.append((line, cells))
+            if self.begins_sentence(GAP.split(text, 1)[0]):
+                yield from self.finish_early(line)
+            self.rows.append((line, self.split(text, line)))
+
+    def is_comment(self, text: str) -> bool:
+        """A row that begins with its word may begin with the word `#`."""
+        is_row = not self.has_ids_first and 0 < text.count("\t") == len(self.layout.names) - 1
+        return text.lstrip("\t").startswith(("#", '"#')) and not is_row
+
+    def take_comment(self, text: str, line: int) -> None:
+        if text.endswith("\t"):
+            self.mend_spreadsheet(line)
+        self.comments.append((line, _unpadded(text.strip("\t"))))
+
+    def begins_sentence(self, identifier: str) -> bool:
+        """Whether a blank line is missing before this ID. If not, a second 1 is a repeated ID."""
+        if not (self.rows and self.has_ids_first):
+            return False
+        line, (previous, *_) = self.rows[-1]
+        if not _starts_again(identifier, previous):
+            return False
+        if self.comments:  # where sentences have comments, a new one has its own
+            return self.comments[-1][0] > line
+        return previous.strip('"') != "1"
 
     def split(self, text: str, line: int) -> list[str]:
         cells = text.strip(" ").removesuffix("\x1a").split("\t")
-        if len(cells) > COLUMNS and not "".join(cells[COLUMNS:]).strip(' "'):
+        width = self.layout.width(self.rows[0][1] if self.rows else cells)
+        if len(cells) > width and not "".join(cells[width:]).strip(' "'):
             self.mend_spreadsheet(line)
-            del cells[COLUMNS:]
-        if len(cells) == COLUMNS:
+            del cells[width:]
+        if len(cells) == width:
             mended = [cell.strip(" ") for cell in cells]
-            mended[1] = mended[1] or cells[1]  # a space may be a word
+            mended[1:2] = [cell.strip(" ") or cell for cell in cells[1:2]]  # a space may be a word
         else:
-            mended = _split_on_spaces(text.strip(" \t"))
-        if len(mended) != COLUMNS or mended == cells:
+            mended = _split_on_spaces(text.strip(" \t"), width)
+        if len(mended) != width or mended == cells:
             return cells
         self.mend(
             line,
@@ -155,21 +225,52 @@ class LineReader:
         )
         return mended
 
+    def finish_early(self, line: int) -> Iterator[Sentence]:
+        if self.rows and not self.gap:
+            self.tidy(line, "added the blank line that ends a sentence.")
+        return self.finish()
+
     def finish(self) -> Iterator[Sentence]:
         """The sentence so far. Comments after its last word are left for the next one."""
         if not self.rows:
             return
         rows, self.rows, self.gap = self.rows, [], 0
+        self.drop_wordless(rows[0][0])
         comments = [(line, [text]) for line, text in self.comments if line < rows[-1][0]]
         del self.comments[: len(comments)]
+        if comments and comments[-1][0] > rows[0][0]:
+            self.tidy(comments[-1][0], "moved a comment from among the words to above them.")
         self.unquote(comments + rows)
         texts = [text if text[0] == "#" else _unquoted(text) for _, (text,) in comments]
-        builder = SentenceBuilder(Sentence([], comments=texts, source=self.source), self)
+        sentence = Sentence([], comments=texts, source=self.source)
+        builder = SentenceBuilder(sentence, self, self.layout.width(rows[0][1]))
         for line, cells in rows:
             builder.add(line, cells)
-        sentences = list(builder.finish())
-        is_left_out, self.is_left_out = self.is_left_out, False
-        yield from [] if is_left_out else sentences
+        is_whole = builder.finish(rows[0][0]) and not self.is_left_out
+        self.is_left_out = False
+        if is_whole:
+            yield sentence
+
+    def drop_wordless(self, row: int | None) -> None:
+        """Report the sentences above the line `row`, or at the end, that are only comments.
+
+        A blank line ends one if its text is empty, or if its id or text is then given again.
+        """
+        above = [(line, text) for line, text in self.comments if row is None or line < row]
+        lines = [*(line for line, _ in above), row]
+        keys = [NAMING.match(text) for _, text in above]
+        start, named = 0, {}
+        for i, key in enumerate(keys):
+            if key:
+                named[key[1]] = key[2]
+            if lines[i + 1] == above[i][0] + 1:
+                continue
+            following = next(filter(None, islice(keys, i + 1, None)), None) if named else None
+            is_named_again = following is not None and following[1] in named
+            if named and (lines[i + 1] is None or is_named_again or named.get("text") == ""):
+                self.on_fault(f"{self.source}, line {lines[start]}: {NO_WORDS}")
+                start, named = i + 1, {}
+        del self.comments[:start]
 
     def unquote(self, rows: list[Row]) -> None:
         """Undo a spreadsheet's quoting, unless the quotes may be part of the words."""
@@ -185,9 +286,12 @@ class LineReader:
             for _, cells in rows:
                 cells[:] = map(_unquoted, cells)
 
-    def close(self) -> None:
+    def close(self) -> Iterator[Sentence]:
+        if self.rows:
+            yield from self.finish_early(self.rows[-1][0])
+        self.drop_wordless(None)
         if self.titles and not self.has_begun:
-            self.fault(self.titles[0], f"this is no CoNLL line. {_column_advice([])}")
+            self.fault(self.titles[0], f"this is no CoNLL line. {_column_advice([], COLUMNS)}")
         elif self.comments:
             self.mend(self.comments[0][0], "dropped a comment that no sentence follows.")
 
@@ -205,15 +309,15 @@ def _is_row(text: str) -> bool:
     )
 
 
-def _begins_sentence(identifier: str, previous: str) -> bool:
-    """Whether the blank line between two rows with these IDs is missing."""
+def _starts_again(identifier: str, previous: str) -> bool:
+    """Whether the numbering starts again between two rows with these IDs."""
     return bool(FIRST_ID.fullmatch(identifier)) and not re.match(r'"?(?:1-|0\.|0"?$)', previous)
 
 
-def _split_on_spaces(text: str) -> list[str]:
+def _split_on_spaces(text: str, width: int) -> list[str]:
     cells = WIDE_GAP.split(text)
     # Among tabs, a space in FORM, LEMMA or MISC may belong there, with a column missing.
-    if len(cells) == COLUMNS or (text.count("\t") > 2 and " " in "".join(cells[1:3] + cells[-1:])):
+    if len(cells) == width or (text.count("\t") > 2 and " " in "".join(cells[1:3] + cells[-1:])):
         return cells
     return GAP.split(text)
 
@@ -227,28 +331,42 @@ def _unquoted(cell: str) -> str:
     return cell[1:].removesuffix('"').replace('""', '"') if cell.startswith('"') else cell
 
 
-def _column_advice(cells: list[str]) -> str:
-    if len(cells) == 1 and max(map(cells[0].count, ",;")) >= COLUMNS - 1:
+def _column_advice(cells: list[str], width: int) -> str:
+    if len(cells) == 1 and max(map(cells[0].count, ",;")) >= width - 1 > 0:
         return "Save the file with tabs between the columns, not commas or semicolons."
-    return "A word needs 10 columns with tabs between them and _ for a blank; a comment needs a #."
+    spaced = [(i, cell) for i, cell in enumerate(cells, 1) if GAP.search(cell.strip())]
+    if spaced and 1 < len(cells) < width:
+        # FORM, and MISC at the end, are the likeliest to hold a space by right.
+        spaced.sort(key=lambda pair: pair[0] in (2, len(cells)))
+        places = " or ".join(f"{cell[:40]!r} (column {i})" for i, cell in spaced[:3])
+        return f"If the space in {places} stands for a tab, make it one; else add the column."
+    return (
+        f"A word needs {width} columns with tabs between them and _ for a blank; "
+        "a comment needs a #."
+    )
 
 
 class SentenceBuilder:
     """Checks the rows of one sentence and fills its columns."""
 
-    def __init__(self, sentence: Sentence, reader: LineReader) -> None:
+    def __init__(self, sentence: Sentence, reader: LineReader, width: int) -> None:
         self.sentence = sentence
         self.reader = reader
+        self.width = width
         self.words = 0  # by the IDs, which in a faulty sentence may skip
         self.range_line = 0
         self.is_misnumbered = False
+        sentence.extra_columns = {name: {} for name in reader.layout.extras} or None
 
     def add(self, line: int, cells: list[str]) -> None:
-        match = ID.fullmatch(cells[0])
-        if len(cells) != COLUMNS:
+        if fits := len(cells) == self.width:
+            cells = self.reader.layout.arrange(cells, self.words + 1)
+        match = ID.fullmatch(cells[0]) if fits or self.reader.has_ids_first else None
+        if not fits:
             found = f"{len(cells)} column{'s' * (len(cells) > 1)}"
-            self.reader.fault(line, f"the line has {found}, not 10. {_column_advice(cells)}")
-            if not match and not _is_row("\t".join(cells)):
+            advice = _column_advice(cells, self.width)
+            self.reader.fault(line, f"the line has {found}, not {self.width}. {advice}")
+            if not match and self.reader.has_ids_first and not _is_row("\t".join(cells)):
                 return
             cells = [cells[0] if match else str(self.words + 1)] + [BLANK] * (COLUMNS - 1)
         elif not match:
@@ -266,7 +384,9 @@ class SentenceBuilder:
             self.reader.fault(line, fault)
         elif "" in cells:
             self.reader.mend_spreadsheet(line)
-        cells = [cell or BLANK for cell in cells]
+        cells, extras = [c or BLANK for c in cells[:COLUMNS]], cells[COLUMNS:]
+        for column, cell in zip((self.sentence.extra_columns or {}).values(), extras):
+            column[cells[0]] = cell or BLANK
         first, kind, last = match.groups() if match else (cells[0], None, None)
         if self.words < 0:
             self.words = int(first) - (kind != ".")
@@ -305,8 +425,8 @@ class SentenceBuilder:
         if number != self.words + 1:
             self.misnumbered(
                 line,
-                f"ID is {number}, but {self.words + 1} comes next. Number the words of a sentence "
-                "from 1, with no blank line among them.",
+                f"ID is {number}{' again' * (0 < number <= self.words)}, but {self.words + 1} "
+                "comes next. Number a sentence's words from 1, with a blank line after the last.",
             )
         self.words = number
         head = int(cells[6]) if HEAD.fullmatch(cells[6]) else None
@@ -322,19 +442,21 @@ class SentenceBuilder:
         for column, cell in zip((sentence.deprels, sentence.deps, sentence.misc), cells[7:]):
             column.append(cell)
 
-    def finish(self) -> Iterator[Sentence]:
-        """The sentence, unless its numbering is too damaged for its heads to mean anything."""
+    def finish(self, line: int) -> bool:
+        """False if the numbering is too damaged for the heads to mean anything."""
         sentence, tokens = self.sentence, self.sentence.multiword_tokens
         if self.is_misnumbered:
-            return
+            return False
         if tokens and tokens[-1].last > self.words:
             self.reader.fault(
                 self.range_line,
                 f"the range ends at word {tokens[-1].last}, but the sentence has {self.words}. "
                 "Mend it.",
             )
-        elif sentence.forms:
-            yield sentence
+            return False
+        if sentence.empty_nodes and not sentence.forms:
+            self.reader.fault(line, NO_WORDS)
+        return bool(sentence.forms)
 
 
 def as_conllx(sentence: Sentence) -> Sentence:
@@ -345,3 +467,31 @@ def as_conllx(sentence: Sentence) -> Sentence:
     ]
     deps, misc = map(list, zip(*last_two))
     return replace(sentence, deps=deps, misc=misc, comments=[], multiword_tokens=[], empty_nodes=[])
+
+
+class PlusFormatter:
+    """CoNLL-U, with any extra columns after the ten, and a header wherever those change."""
+
+    def __init__(self) -> None:
+        self.format_ten = Formatter().format
+        self.extras: tuple[str, ...] = ()
+
+    def format(self, sentence: Sentence) -> bytes:
+        ten = self.format_ten(sentence)
+        if not (sentence.extra_columns or self.extras):
+            return ten
+        columns = sentence.extra_columns or {}
+        if set(columns) & set(STANDARD) or " ".join(columns).split() != list(columns):
+            raise ValueError("an extra column needs a name of its own, without spaces")
+        lines = [header_line(tuple(columns))] * (tuple(columns) != self.extras)
+        for line in ten.decode().split("\n"):
+            if line[:1].isdigit():
+                identifier = line.partition("\t")[0]
+                cells = [column.get(identifier) or BLANK for column in columns.values()]
+                if re.search("[\t\n\r]", "".join(cells)):
+                    raise ValueError("a column holds a tab or a line end")
+                lines.append("\t".join([line, *cells]))
+            elif not HEADER.match(line):
+                lines.append(line)
+        self.extras = tuple(columns)
+        return "\n".join(lines).encode()

@@ -1,8 +1,8 @@
 """Bytes to text, and text to lines. Blocks stay large, and an empty one stands for a pause."""
 
 import codecs
-import re
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain
 
 from tridep import limits
@@ -25,19 +25,7 @@ PACKED = {
     b"\x28\xb5\x2f\xfd": "a zstd archive",
     b"\x89tridep\n": "a tridep model",
 }
-LIKELY_ENCODINGS = [
-    "gb18030",
-    "big5",
-    "cp932",
-    "euc_jp",
-    "cp949",
-    "cp1251",
-    "koi8_r",
-    "cp1253",
-    "cp1255",
-    "cp1256",
-    "cp874",
-]
+EVIDENCE_BYTES = 1 << 24  # that an encoding must decode, for a message to name it
 
 
 def check_encoding(encoding: str | None) -> None:
@@ -82,7 +70,8 @@ def decode(blocks: Iterator[bytes], source: str, encoding: str | None) -> Iterat
         line -= last == "\r" and text.startswith("\n")
         if fault >= 0:
             place = f"{source}, line {line + _line_ends(text[:fault])}"
-            raise InputError(f"{place}: {_diagnose(state[0] + (data or b''), codec, bool(mark))}")
+            evidence = _evidence(state[0] + (data or b""), blocks)
+            raise InputError(f"{place}: {_diagnose(evidence, codec, bool(mark))}")
         line += _line_ends(text)
         last = text[-1:] or last
         if text or data == b"":
@@ -93,47 +82,33 @@ def _line_ends(text: str) -> int:
     return count_line_feeds(text) + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
 
 
+def _evidence(data: bytes, blocks: Iterator[bytes]) -> bytes:
+    """`data` and what follows it, up to a pause."""
+    evidence = bytearray(data)
+    with suppress(InputError):
+        while len(evidence) < EVIDENCE_BYTES and (block := next(blocks, b"")):
+            evidence += block
+    return bytes(evidence)
+
+
 def _diagnose(data: bytes, codec: str, marked: bool) -> str:
+    from tridep.formats.guessing import is_mostly_utf8, likely_encodings
+
     if marked:
         return (
             f"the file is marked as {codec.upper()}, but is damaged here. Save it again as UTF-8."
         )
-    guess = _guess_encoding(data)
-    if guess is None:
+    if codecs.lookup(codec).name == "utf-8" and is_mostly_utf8(data):
+        return "the UTF-8 text is damaged here. Mend it, or give another --encoding."
+    guesses = [f"--encoding {name} ({word!r})" for name, word in likely_encodings(data).items()]
+    if guesses:
+        which = "whichever reads right" if guesses[1:] else "if that reads right"
+        remedy = f"Give {' or '.join(guesses)}, {which}"
+    elif b"\0" in data:
         return "there is a NUL byte, as in binary data. Give a text file, or its --encoding."
-    if guess == codec:
-        return f"the {codec.upper()} text is damaged here. Mend it, or give another --encoding."
-    return (
-        f"this is not {codec.upper()} text, and may be {guess}. "
-        f"Give --encoding {guess} or the right one, or save the file as UTF-8."
-    )
-
-
-def _guess_encoding(data: bytes) -> str | None:
-    if b"\0" in data:
-        for codec in MARKS.values():
-            text = data[:4000].decode(codec, "replace")
-            if len(re.findall("[\t-~]", text)) > len(text) / 4 and not re.search("[\0-\b]", text):
-                return codec
-        return None
-    lenient = data.decode("utf-8", "replace")
-    if len(re.findall("[^\0-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
-        return "utf-8"
-    runs = re.findall(rb"[\x80-\xff]+", data)
-    western = "cp1252" if re.search(rb"[\x80-\x9f]", data) else "latin-1"
-    # Accents stand alone among ASCII letters, and there a statistical guess is often wrong.
-    if sum(map(len, runs)) < 1.5 * len(runs):
-        return western
-    from charset_normalizer import from_bytes
-
-    sample = b" ".join(re.findall(rb"[!-~]{0,20}[\x80-\xff][!-\xff]*", data[:200_000])[:2000])
-    matches = list(from_bytes(sample, cp_isolation=LIKELY_ENCODINGS))
-    best = min(
-        matches,
-        key=lambda m: (round(m.chaos, 1), -m.coherence, LIKELY_ENCODINGS.index(m.encoding)),
-        default=None,
-    )
-    return best.encoding if best else western
+    else:
+        remedy = "Give its --encoding"
+    return f"this is not {codec.upper()} text. {remedy}, or save the file as UTF-8."
 
 
 def line_blocks(blocks: Iterable[str], source: str) -> Iterator[str]:
@@ -166,6 +141,17 @@ def lines(blocks: Iterable[str], source: str) -> Iterator[str]:
     """Lines without their ends."""
     for block in line_blocks(blocks, source):
         yield from block.split("\n")[:-1]
+
+
+def lines_and_pauses(blocks: Iterable[str], source: str) -> Iterator[tuple[int, str | None]]:
+    """Lines with their numbers, and None in place of one where a pipe paused."""
+    number = 0
+    for block in line_blocks(blocks, source):
+        for line in block.split("\n")[:-1]:
+            number += 1
+            yield number, line
+        if not block:
+            yield number, None
 
 
 def overlong_word(forms: list[str]) -> str:

@@ -10,6 +10,8 @@ LINE_CHARACTERS = 1_000  # enough of a line to judge it by
 
 EXTENSIONS = {
     ".conllu": "conllu",
+    ".conllup": "conllu",
+    ".cupt": "conllu",
     ".conll": "conllx",
     ".conllx": "conllx",
     ".mrg": "brackets",
@@ -30,6 +32,8 @@ CONLL_LINE = re.compile(
 COLUMNS_LINE = re.compile(  # telling only if most lines are like this
     r"\d+\s+(?:\S+\s+){5}\d+(?:\s+\S+){1,3}$|\S+\t\S+\t\d+(?:\t\S+)?$|\d+(?:\t[^\t ]+){2,}$"
 )
+NO_COMMENT = re.compile(r"(?:^|[\r\n])[^#\s]")
+BLANK_END = re.compile(r"\n\r?\n\Z")
 OPENING = re.compile(r"\(\s*+([^\s()]*+)\s*+\(")
 TAGGED_WORD = re.compile(r"\([^\s()]++\s++[^\s()]++\s*+(?:\)\s*+(?:[()]|$)|$)")
 WORD_AFTER_BRACKET = re.compile(r"\)\s*+[^\s()]")
@@ -41,11 +45,17 @@ def detect(blocks: Iterator[str], extension: str) -> tuple[str, Iterator[str]]:
     for block in blocks:
         seen.append(block)
         head = (head + block).lstrip()
-        has_paused = not block and head.endswith(("\n", "\r")) and not head.startswith(("#", "("))
-        if len(head) >= HEAD_CHARACTERS or has_paused:
+        if len(head) >= HEAD_CHARACTERS or (not block and _awaits_answer(head)):
             break
     found = _by_content(head[:HEAD_CHARACTERS]) or EXTENSIONS.get(extension, "text")
     return found, chain(seen, blocks)
+
+
+def _awaits_answer(head: str) -> bool:
+    """Whether a pipe that paused here has sent more than comments or the start of a tree."""
+    if head.startswith("(") and head.count("(") > head.count(")") and not BLANK_END.search(head):
+        return False
+    return head.endswith(("\n", "\r")) and bool(NO_COMMENT.search(head) or BLANK_END.search(head))
 
 
 def _by_content(head: str) -> str | None:

@@ -148,7 +148,7 @@ def check_writable(path: FilePath) -> None:
 def replacing(path: FilePath, *, sync: bool = True) -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only if the block ends well.
 
-    A link is followed and permissions are kept. `sync` waits until the disk has the bytes.
+    A link is followed, and owner and permissions are kept. `sync` waits for the disk.
     """
     with output_errors(path):
         if path == STANDARD:
@@ -164,19 +164,49 @@ def replacing(path: FilePath, *, sync: bool = True) -> Iterator[BinaryIO]:
 
 
 def _replace(target: str, sync: bool) -> Iterator[BinaryIO]:
-    temporary = _temporary_beside(target)
+    temporary, is_only_copy = _temporary_beside(target), False
     try:
         with open(temporary, "xb", BLOCK_BYTES) as file:
             with suppress(OSError):  # a new file, or a disk without permissions
-                os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
+                _copy_access(os.stat(target), temporary)
             yield file
             if sync:
                 file.flush()
                 os.fsync(file.fileno())
-        os.replace(temporary, target)
+        is_only_copy = True
+        _put_in_place(temporary, target)
+        is_only_copy = False
+    except OSError as error:
+        if not is_only_copy:
+            raise
+        raise TridepError(
+            f"cannot write {target}: {_cause(error)}. The result is kept as {temporary}."
+        ) from None
     finally:
+        if not is_only_copy:
+            with suppress(OSError):
+                os.unlink(temporary)
+
+
+def _copy_access(old: os.stat_result, path: str) -> None:
+    """Only root may give a file away, but any member may give it to a group."""
+    for owner in (old.st_uid, -1) if hasattr(os, "chown") else ():
         with suppress(OSError):
-            os.unlink(temporary)
+            os.chown(path, owner, old.st_gid)
+            break
+    os.chmod(path, stat.S_IMODE(old.st_mode))
+
+
+def _put_in_place(temporary: str, target: str) -> None:
+    """A file that is a mount, or another's in a sticky folder, can only be written over."""
+    try:
+        os.replace(temporary, target)
+    except OSError as error:
+        if error.errno not in (errno.EBUSY, errno.EXDEV, errno.EPERM):
+            raise
+        import shutil
+
+        shutil.copyfile(temporary, target)
 
 
 @contextmanager

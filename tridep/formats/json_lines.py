@@ -8,8 +8,8 @@ from typing import Any
 
 from tridep.errors import InputError
 from tridep.formats.conll import COLUMNS, OnFault, refuse
-from tridep.formats.decoding import lines, overlong_word
-from tridep.sentence import BLANK, EmptyNode, MultiwordToken, Sentence
+from tridep.formats.decoding import lines_and_pauses, overlong_word
+from tridep.sentence import BLANK, PAUSE, EmptyNode, MultiwordToken, Passage, Sentence
 
 KEYS = {
     "form": "forms",
@@ -31,9 +31,16 @@ NUMBERS: dict[str, Callable[[Any], Any]] = {
     "end": int,
     "confidence": float,
 }
-KINDS = {int: "a whole number", float: "a number", str: "a string", list: "a list"}
+KINDS = {
+    int: "a whole number",
+    float: "a number",
+    str: "a string",
+    list: "a list",
+    dict: "an object",
+}
 NOT_IN_A_CELL = re.compile("[\0\t\n\r\ud800-\udfff]")
-LINE_SEPARATORS = "\x85\u2028\u2029"  # where other programs would split a line
+# What JSON allows raw, though a terminal would obey it or a program take it for a line end.
+CONTROL = re.compile("[\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 
 _encode = json.JSONEncoder(ensure_ascii=False, check_circular=False, allow_nan=False).encode
 
@@ -47,16 +54,21 @@ def format_json(sentence: Sentence) -> str:
         "comments": sentence.comments,
         "multiword_tokens": [token._asdict() for token in sentence.multiword_tokens] or None,
         "empty_nodes": [node._asdict() for node in sentence.empty_nodes] or None,
+        "extra_columns": sentence.extra_columns,
     }
     if sentence.tree is not None:
         from tridep.formats.brackets import format_brackets
 
         record["tree"] = format_brackets(sentence).strip()
     text = _encode({key: value for key, value in record.items() if value is not None})
-    text = f'{text[:-1]}, "words": [{_format_words(sentence)}]}}'
-    for separator in LINE_SEPARATORS:
-        text = text.replace(separator, f"\\u{ord(separator):04x}")
-    return text
+    return escape_controls(f'{text[:-1]}, "words": [{_format_words(sentence)}]}}')
+
+
+def escape_controls(text: str) -> str:
+    """JSON with the same value, that is safe to print."""
+    if text.isascii() and "\x7f" not in text:
+        return text
+    return CONTROL.sub(lambda match: f"\\u{ord(match[0]):04x}", text)
 
 
 def _format_words(sentence: Sentence) -> str:
@@ -70,9 +82,13 @@ def _format_words(sentence: Sentence) -> str:
     return ", ".join(map((template + "}").__mod__, rows))
 
 
-def read_json(blocks: Iterable[str], source: str, on_fault: OnFault = refuse) -> Iterator[Sentence]:
-    for number, line in enumerate(lines(blocks, source), 1):
-        if not (line := line.lstrip("\ufeff").strip()):
+def read_json(
+    blocks: Iterable[str], source: str, on_fault: OnFault = refuse
+) -> Iterator[Sentence | Passage]:
+    for number, line in lines_and_pauses(blocks, source):
+        if line is None:
+            yield PAUSE
+        if not (line := (line or "").lstrip("\ufeff").strip()):
             continue
         try:
             sentence = _sentence(json.loads(line))
@@ -132,6 +148,11 @@ def _sentence(record: Any) -> Sentence:
     sentence.score, sentence.rank = _get(record, "score", float), _get(record, "rank", int)
     _add_tokens(sentence, _get(record, "multiword_tokens", list, []))
     _add_nodes(sentence, _get(record, "empty_nodes", list, []))
+    if columns := _get(record, "extra_columns", dict):
+        sentence.extra_columns = {
+            _cell(name): {_cell(i): _cell(c) for i, c in _get(columns, name, dict, {}).items()}
+            for name in columns
+        }
     if brackets := _get(record, "tree", str):
         _add_tree(sentence, _cell(brackets))
     return sentence

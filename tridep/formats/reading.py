@@ -1,13 +1,12 @@
 """From a path to sentences, whatever the format."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import cast
 
 from tridep.errors import InputError, UsageError
 from tridep.formats.conll import OnFault, read_conll, refuse
-from tridep.formats.decoding import check_encoding, decode, lines
+from tridep.formats.decoding import check_encoding, decode, lines_and_pauses
 from tridep.formats.detection import detect
 from tridep.formats.files import FilePath, byte_blocks, extension, source_name
 from tridep.formats.json_lines import read_json
@@ -44,9 +43,12 @@ def stream_treebank(
 def _treebank(
     blocks: Iterator[str], found: str, source: str, on_fault: OnFault
 ) -> Iterator[Sentence]:
-    if found not in ("text", "lines"):
-        yield from cast(Iterator[Sentence], read_blocks(blocks, found, source, on_fault))
-    elif any(block.strip() for block in blocks):
+    refuse_text(blocks, found, source)
+    return cast(Iterator[Sentence], read_blocks(blocks, found, source, on_fault))
+
+
+def refuse_text(blocks: Iterator[str], found: str, source: str) -> None:
+    if found in ("text", "lines") and any(block.strip() for block in blocks):
         raise InputError(
             f"{source}, line 1: this is plain text, not a treebank in CoNLL-U, CoNLL-X, brackets "
             "or JSON. `tridep parse` turns text into trees."
@@ -96,27 +98,21 @@ def read_with_pauses(
         case "json":
             return read_json(blocks, source, on_fault)
         case "brackets":
-            return _read_brackets(lines(blocks, source), source, on_fault)
+            from tridep.formats.brackets import read_numbered
+
+            return read_numbered(lines_and_pauses(blocks, source), source, on_fault)
         case _:
             return read_conll(blocks, source, on_fault)
 
 
-def _read_brackets(text: Iterator[str], source: str, on_fault: OnFault) -> Iterator[Sentence]:
-    """After a fault, go on from the next line that starts with a bracket."""
-    from tridep.formats.brackets import read_brackets
-
-    if on_fault is refuse:
-        yield from read_brackets(text, source)
-        return
-    every, start = list(text), 0
-    while start < len(every):
-        try:
-            yield from read_brackets(
-                map(every.__getitem__, range(start, len(every))), source, start + 1
-            )
-            return
-        except InputError as fault:
-            on_fault(str(fault))
-            line = re.match(r", line (\d+)", str(fault).removeprefix(source))
-            after = range(int(line[1]) if line else len(every), len(every))
-            start = next((index for index in after if every[index].startswith("(")), len(every))
+def as_document(items: Iterable[Sentence | Passage], source: str) -> Iterator[Sentence | Passage]:
+    """Text gets a `# newdoc` at its start. A treebank has its own comments."""
+    items = iter(items)
+    for item in items:
+        if isinstance(item, Passage) and item is not PAUSE:
+            name = " ".join(source.encode(errors="backslashreplace").decode().split())
+            item = item._replace(comments=(f"# newdoc id = {name}", *item.comments))
+        yield item
+        if item is not PAUSE:
+            break
+    yield from items

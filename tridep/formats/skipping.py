@@ -8,7 +8,7 @@ from typing import TypeVar
 from tridep.errors import warn
 from tridep.formats.faults import tree_faults
 from tridep.formats.files import FilePath, source_name
-from tridep.formats.reading import stream_treebank
+from tridep.formats.reading import read_with_pauses, stream_treebank
 from tridep.sentence import Passage, Sentence
 
 LINES_LISTED = 1_000
@@ -47,6 +47,14 @@ class Skipped:
         lines = ", ".join(self.lines) + ", ..." * (self.count > len(self.lines))
         where = f", at line{plural} {lines}" if self.lines else ""
         return f"{self.source}: skipped {self.count:,} malformed sentence{plural}{where}."
+
+
+def read_sound(
+    blocks: Iterator[str], input: str, source: str, need_trees: bool = False
+) -> Iterator[Sentence | Passage]:
+    """`read_with_pauses`, without the malformed sentences."""
+    skipped = Skipped(source)
+    return skipped.among(read_with_pauses(blocks, input, source, skipped), need_trees=need_trees)
 
 
 def sound_trees(

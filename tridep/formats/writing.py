@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 from tridep.errors import InputError, UsageError
 from tridep.formats._conll import Formatter
-from tridep.formats.conll import as_conllx
+from tridep.formats.conll import PlusFormatter, as_conllx
 from tridep.formats.detection import EXTENSIONS
 from tridep.formats.files import FilePath, extension, writing
 from tridep.formats.json_lines import format_json
@@ -35,7 +35,7 @@ def choose_format(format: str | None, path: FilePath, default: str = "conllu") -
 
 def formatter(format: str) -> Callable[[Sentence], bytes]:
     """What gives a sentence's bytes, with the line ends after it. Not to be shared by threads."""
-    conllu, conllx = Formatter().format, Formatter(for_conllx=True).format
+    conllu, conllx = PlusFormatter().format, Formatter(for_conllx=True).format
     formats: dict[str, Callable[[Sentence], bytes]] = {
         "conllu": conllu,
         "conllx": lambda sentence: conllx(as_conllx(sentence)),

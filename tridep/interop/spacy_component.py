@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -12,20 +13,28 @@ from typing import Any
 import numpy as np
 from spacy.language import Language
 from spacy.parts_of_speech import IDS as UNIVERSAL_TAGS
+from spacy.scorer import Scorer
 from spacy.tokens import Doc, Span, Token
-from spacy.util import minibatch
+from spacy.training import Example
+from spacy.util import minibatch, raise_error
 
 import tridep
+from tridep.limits import WORD_CHARACTERS
 from tridep.sentence import BLANK, Sentence, Word
 
 _FILE = "model.tridep"
+_NOT_IN_A_WORD = re.compile("[\t\n\r]+")
+ErrorHandler = Callable[[str, Any, list[Doc], Exception], Any]
 
 
 class Component:
     """Sets tags, morphology, lemmas, heads and labels, and keeps the Doc's tokens."""
 
-    def __init__(self, path: str | None = None) -> None:
-        self.path = path
+    name = "tridep"
+    _error_handler: ErrorHandler | None = None
+
+    def __init__(self, path: str | None = None, name: str = "tridep") -> None:
+        self.path, self.name = path, name
 
     @cached_property
     def model(self) -> tridep.Model:
@@ -33,16 +42,41 @@ class Component:
         return tridep.load(self.path)
 
     def __call__(self, doc: Doc) -> Doc:
-        return next(self.pipe([doc]))
+        self._parse([doc])
+        return doc
 
     def pipe(self, docs: Iterable[Doc], *, batch_size: int = 128) -> Iterator[Doc]:
+        """A Doc that fails goes to the error handler, and takes no other with it."""
         for batch in minibatch(docs, batch_size):
-            spans = [self._sentences(doc) for doc in batch]
-            forms = [[t.text for t in _words(span)] for of_doc in spans for span in of_doc]
-            parses = iter(self.model.parse([words for words in forms if words]))
-            for doc, of_doc in zip(batch, spans):
-                _annotate(doc, [(s, next(parses) if _words(s) else Sentence([])) for s in of_doc])
-                yield doc
+            try:
+                self._parse(batch)
+            except Exception:
+                batch = filter(self._parses_alone, batch)
+            yield from batch
+
+    def set_error_handler(self, error_handler: ErrorHandler) -> None:
+        self._error_handler = error_handler
+
+    def get_error_handler(self) -> ErrorHandler:
+        return self._error_handler or raise_error
+
+    def score(self, examples: Iterable[Example], **options: Any) -> dict[str, Any]:
+        """What spaCy's own tagger, morphologizer, lemmatizer and parser report."""
+        examples = list(examples)
+        scores = Scorer.score_spans(
+            examples, "sents", has_annotation=lambda doc: doc.has_annotation("SENT_START")
+        )
+        del scores["sents_per_type"]
+        for name in ("pos", "tag", "lemma"):
+            scores |= Scorer.score_token_attr(examples, name)
+        for score in (Scorer.score_token_attr, Scorer.score_token_attr_per_feat):
+            scores |= score(examples, "morph", getter=lambda token, name: getattr(token, name).key)
+        return scores | Scorer.score_deps(
+            examples,
+            "dep",
+            getter=lambda token, _: token.dep_.lower(),
+            ignore_labels=("p", "punct"),
+        )
 
     def to_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> None:
         Path(path).mkdir(parents=True, exist_ok=True)
@@ -62,6 +96,21 @@ class Component:
             Path(folder, _FILE).write_bytes(data)
             return self.from_disk(folder)
 
+    def _parse(self, docs: list[Doc]) -> None:
+        spans = [self._sentences(doc) for doc in docs]
+        forms = [list(map(_form, _words(span))) for of_doc in spans for span in of_doc]
+        parses = iter(self.model.parse([words for words in forms if words]))
+        for doc, of_doc in zip(docs, spans):
+            _annotate(doc, [(s, next(parses) if _words(s) else Sentence([])) for s in of_doc])
+
+    def _parses_alone(self, doc: Doc) -> bool:
+        try:
+            self._parse([doc])
+        except Exception as error:
+            self.get_error_handler()(self.name, self, [doc], error)
+            return False
+        return True
+
     def _sentences(self, doc: Doc) -> list[Span]:
         """The Doc's own boundaries hold. The model decides wherever they are unset."""
         given = [token.is_sent_start for token in doc]
@@ -76,7 +125,7 @@ class Component:
             if number:
                 yield words[0].i
             spaces = [bool(a.whitespace_) or b.i > a.i + 1 for a, b in pairwise(words)]
-            ends = self.model.split([word.text for word in words], [*spaces, True])
+            ends = self.model.split(list(map(_form, words)), [*spaces, True])
             yield from (words[end].i for end in ends if end < len(words))
 
 
@@ -87,13 +136,24 @@ class Component:
         *("token.pos", "token.tag", "token.morph", "token.lemma", "token.head", "token.dep"),
         *("token.is_sent_start", "doc.sents"),
     ],
+    default_score_weights={
+        **dict.fromkeys(("dep_uas", "dep_las"), 0.25),
+        **dict.fromkeys(("pos_acc", "tag_acc", "morph_acc", "lemma_acc"), 0.125),
+        **dict.fromkeys(("sents_p", "sents_r", "dep_las_per_type", "morph_per_feat")),
+        "sents_f": 0.0,
+    },
 )
 def make_component(nlp: Language, name: str, model: str | None) -> Component:
-    return Component(model)
+    return Component(model, name)
 
 
 def _words(span: Span) -> list[Token]:
     return [token for token in span if not token.is_space]
+
+
+def _form(token: Token) -> str:
+    """The token as a word that a model takes: on one line, and within the limit."""
+    return _NOT_IN_A_WORD.sub(" ", token.text[:WORD_CHARACTERS])
 
 
 def _paragraphs(span: Span) -> list[list[Token]]:
@@ -125,7 +185,7 @@ def _annotate(doc: Doc, parses: list[tuple[Span, Sentence]]) -> None:
             else:
                 anchor = token.i
 
-    if any(None in sentence.heads for _, sentence in parses):  # a phrase-structure model
+    if any(None in sentence.heads for _, sentence in parses):  # a model that gives no heads
         starts = np.full(len(doc), -1)
         starts[[span.start for span, _ in parses]] = 1
         _set_columns(doc, SENT_START=starts)
@@ -147,6 +207,6 @@ def _tag(token: Token, word: Word) -> None:
     if (tag := word.upos if word.xpos == BLANK else word.xpos) != BLANK:
         token.tag_ = tag
     if word.lemma != BLANK or word.form == BLANK:
-        token.lemma_ = word.lemma
+        token.lemma_ = word.lemma if word.form == token.text else token.text
     features = [feature for feature in word.feats.split("|") if feature.count("=") == 1]
     token.set_morph("|".join(features))  # type: ignore[attr-defined]

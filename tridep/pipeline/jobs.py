@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from tridep.errors import UsageError
 from tridep.formats.files import FilePath
+from tridep.pipeline.naming import Foreseen
 from tridep.sentence import Passage, Sentence
 
 if TYPE_CHECKING:
@@ -25,14 +26,22 @@ class Job:
     options: dict[str, Any]
     format: str
     rules: HeadRules | None
+    skip_bad: bool = False  # for whoever reads the input
 
     def sentences(
-        self, items: Iterable[Sentence | Passage], *, threads: int | None, id_prefix: str = ""
+        self,
+        items: Iterable[Sentence | Passage],
+        *,
+        threads: int | None,
+        id_prefix: str = "",
+        ids: Iterable[str] = (),
     ) -> Iterator[Sentence]:
+        """`ids` are among those of the `items`, and no made id will repeat them."""
         if not _gives_phrases(self.model):
             items = map(_without_phrases, items)
+        items = Foreseen(items, ids)
         parsed = self.model.stream(items, threads=threads, id_prefix=id_prefix, **self.options)
-        return parsed if self.rules is None else with_heads(parsed, self.rules)
+        return parsed if self.rules is None else (with_heads(s, self.rules) for s in parsed)
 
 
 def _gives_phrases(model: Model) -> bool:
@@ -46,7 +55,13 @@ def _without_phrases(item: Sentence | Passage) -> Sentence | Passage:
     return replace(item, upos=[], tree=None, on_one_line=True)
 
 
-def plan(model: Model, format: str | None, head_rules: FilePath | None, **options: Any) -> Job:
+def plan(
+    model: Model,
+    format: str | None,
+    head_rules: FilePath | None,
+    skip_bad: bool = False,
+    **options: Any,
+) -> Job:
     gives_phrases = _gives_phrases(model)
     if not gives_phrases and (format == "brackets" or head_rules):
         raise UsageError(
@@ -54,7 +69,8 @@ def plan(model: Model, format: str | None, head_rules: FilePath | None, **option
             "model gives dependencies. Give a --model that was trained on a bracketed treebank."
         )
     format = format or ("brackets" if gives_phrases and not head_rules else "conllu")
-    return Job(model, options, format, choose_rules(format, head_rules) if gives_phrases else None)
+    rules = choose_rules(format, head_rules) if gives_phrases else None
+    return Job(model, options, format, rules, skip_bad)
 
 
 def choose_rules(format: str, head_rules: FilePath | None) -> HeadRules | None:
@@ -66,13 +82,10 @@ def choose_rules(format: str, head_rules: FilePath | None) -> HeadRules | None:
     return load_rules(head_rules or DEFAULT_RULES) if head_rules or "conll" in format else None
 
 
-def with_heads(sentences: Iterable[Sentence], rules: HeadRules) -> Iterator[Sentence]:
-    """Dependencies for phrase structure, each sentence with an id and its text."""
+def with_heads(sentence: Sentence, rules: HeadRules | None) -> Sentence:
+    """Dependencies for phrase structure."""
+    if rules is None or sentence.tree is None:
+        return sentence
     from tridep.formats.head_rules import to_dependencies
 
-    for number, sentence in enumerate(sentences, 1):
-        if sentence.tree is not None:
-            named = {"sent_id": number, "text": sentence.text}
-            added = [f"# {key} = {named[key]}" for key in named if sentence.comment(key) is None]
-            sentence = replace(to_dependencies(sentence, rules), comments=sentence.comments + added)
-        yield sentence
+    return to_dependencies(sentence, rules)

@@ -80,7 +80,9 @@ def train(
     tokenizer = start.tokenizer if start else train_tokenizer(sentences, run, sources)
     run.report(Progress("tokenizer", 1, 1))
     text = None if raw is None else RawText(raw, encoding, partial(tokenized, tokenizer))
-    task = Task(fitted, held_out, gold_tags, text, start.analyzer if start else None, sources=sources)
+    task = Task(
+        fitted, held_out, gold_tags, text, start.analyzer if start else None, sources=sources
+    )
     info: dict[str, Any] = {
         "method": chosen.name,
         "preset": start.info.get("preset") if start else preset,
