@@ -202,9 +202,10 @@ class LineReader:
         line, (previous, *_) = self.rows[-1]
         if not _starts_again(identifier, previous):
             return False
-        if self.comments:  # where sentences have comments, a new one has its own
-            return self.comments[-1][0] > line
-        return previous.strip('"') != "1"
+        if self.comments and self.comments[-1][0] > line:
+            return True
+        is_named = any(NAMING.match(text) for _, text in self.comments)  # as the next would be
+        return not is_named and previous.strip('"') != "1"
 
     def split(self, text: str, line: int) -> list[str]:
         cells = text.strip(" ").removesuffix("\x1a").split("\t")
