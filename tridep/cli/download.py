@@ -1,11 +1,10 @@
 from contextlib import suppress
-from json import dumps
 from shlex import quote
 from typing import Any
 
 from tridep.catalogue.cache import home, is_installed
 from tridep.catalogue.treebanks import RELEASE, SIZES_RELEASE, Treebank, trainable, treebanks
-from tridep.cli.messages import progress_report, say, show_result, table
+from tridep.cli.messages import progress_report, say, show_json, show_result, table
 from tridep.errors import ModelError, UsageError
 
 
@@ -48,13 +47,15 @@ def download(
         treebank, path, model = install(name, options, force, threads, report)
     facts = {"model": _shortest_name(treebank, str(path)), "path": str(path), **model.info}
     facts.setdefault("licence", treebank.licence)
-    show_result(dumps(facts, ensure_ascii=False, indent=2) if json else _summary(treebank, facts))
+    if json:
+        return show_json(facts)
+    show_result(_summary(treebank, facts))
 
 
 def _list(name: str | None, json: bool) -> None:
     shown = trainable(name) if name else [each for each in treebanks() if each.is_trainable]
     if json:
-        return show_result(dumps(list(map(_entry, shown)), indent=2))
+        return show_json(list(map(_entry, shown)))
     rows = [("Treebank", "Language", "Words", "Licence", "")] + [
         (t.code, t.language, f"{t.words:,}" if t.words else "?", t.licence, _marks(t))
         for t in shown

@@ -1,9 +1,8 @@
 from collections.abc import Iterator
-from json import dumps
 from typing import Any
 
 import tridep
-from tridep.cli.messages import show_result, table
+from tridep.cli.messages import show_json, show_result, table
 
 
 def info(model: str | None = None, *, json: bool = False) -> None:
@@ -21,7 +20,9 @@ def info(model: str | None = None, *, json: bool = False) -> None:
     loaded = tridep.load(path)
     facts = {"model": model or "bundled English", "path": path, **loaded.info}
     facts["checksum"] = loaded.checksum
-    show_result(dumps(facts, ensure_ascii=False, indent=2) if json else table(list(_rows(facts))))
+    if json:
+        return show_json(facts)
+    show_result(table(list(_rows(facts))))
 
 
 def _rows(facts: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
