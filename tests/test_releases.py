@@ -27,8 +27,9 @@ NAMES = {
 MEMBERS = {
     "Model": "checksum info knows parse save split stream",
     "Sentence": (
-        "comment comments confidences deprels deps empty_nodes ends feats forms heads lemmas line"
-        " misc multiword_tokens on_one_line rank score source starts text tree upos xpos"
+        "comment comments confidences deprels deps empty_nodes ends extra_columns feats forms heads"
+        " lemmas line misc multiword_tokens on_one_line rank score source starts text text_index"
+        " tree upos xpos"
     ),
     "Tree": "children from_nltk label nodes simplified tags to_nltk word words",
     "Word": "confidence deprel deps end feats form head id lemma misc start upos xpos",
@@ -46,7 +47,7 @@ SIGNATURES = {
     "parse_files": (
         "files, output, *, client, model=None, input='auto', format=None, encoding=None, "
         "head_rules=None, retag=False, keep_heads=False, confidence=False, k_best=None, "
-        "progress=None"
+        "progress=None, skip_bad=False"
     ),
     "Model.parse": (
         "items, *, retag=False, keep_heads=False, confidence=False, k_best=None, threads=None"
@@ -62,7 +63,8 @@ SIGNATURES = {
         "forms, lemmas=<factory>, upos=<factory>, xpos=<factory>, feats=<factory>, "
         "heads=<factory>, deprels=<factory>, deps=<factory>, misc=<factory>, comments=<factory>, "
         "multiword_tokens=<factory>, empty_nodes=<factory>, tree=None, starts=None, ends=None, "
-        "confidences=None, score=None, rank=None, source='', line=0, on_one_line=False"
+        "confidences=None, score=None, rank=None, source='', line=0, on_one_line=False, "
+        "text_index=None, extra_columns=None"
     ),
     "Tree": "label, children",
 }
@@ -70,7 +72,7 @@ FLAGS = {
     "parse": (
         "*files, model=None, input='auto', output='-', format=None, head_rules=None, "
         "encoding=None, threads=None, scheduler=None, retag=False, keep_heads=False, "
-        "confidence=False, least_certain=None, k_best=None"
+        "confidence=False, least_certain=None, k_best=None, skip_bad=False"
     ),
     "train": (
         "treebank='-', *, model, dev=None, raw=None, method=None, preset='default', "
@@ -83,7 +85,8 @@ FLAGS = {
     ),
     "show": "file='-', *, output='-', model=None, input='auto', encoding=None",
     "convert": (
-        "file='-', *, format=None, head_rules=None, output='-', input='auto', encoding=None"
+        "file='-', *, format=None, head_rules=None, output='-', input='auto', encoding=None, "
+        "skip_bad=False"
     ),
     "check": "file='-', *, encoding=None",
     "info": "model=None, *, json=False",

@@ -16,8 +16,9 @@ from tridep.core.threads import map_in_order, run_alone, thread_count
 from tridep.errors import ModelError, UsageError
 from tridep.formats.files import FilePath, output_errors, path_text, replacing
 from tridep.pipeline.model_file import pack, unpack
+from tridep.pipeline.naming import Namer, given_ids
 from tridep.pipeline.pipeline import Pipeline
-from tridep.sentence import PAUSE, Passage, Sentence, spell
+from tridep.sentence import PAUSE, Passage, Sentence
 from tridep.tokenizer.tokenizer import tokenized
 
 _MODELS = os.path.join(os.path.dirname(os.path.dirname(__file__)), "models")
@@ -122,7 +123,8 @@ class Model:
         count = thread_count(threads)
         bursts = (run for paused, run in groupby(items, lambda item: item is PAUSE) if not paused)
         results = (done for run in bursts for done in map_in_order(work, divide(run), count))
-        return _identified(chain.from_iterable(results), prefix)
+        namer = Namer(prefix, given_ids(items))
+        return _ranked(chain.from_iterable(map(namer.name, results)))
 
     def _batches(self, items: Iterable[Item], words: int) -> Iterator[list[Sentence | Passage]]:
         for batch in batches(items, words):
@@ -161,17 +163,10 @@ def _from_bytes(packed: bytes) -> Model:
     return Model(unpack(io.BytesIO(packed), Pipeline, "the model"))
 
 
-def _identified(sentences: Iterator[Sentence], prefix: str) -> Iterator[Sentence]:
-    """Add the comments that valid CoNLL-U needs, and those of the k best trees."""
-    number = 0
+def _ranked(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
+    """Add the comments of the k best trees."""
     for sentence in sentences:
-        comments, rank = sentence.comments, sentence.rank
-        number += rank is None or rank == 1
-        if not comments or sentence.comment("text") is None:
-            comments.append("# text = " + spell(sentence))
-        if len(comments) == 1 or sentence.comment("sent_id") is None:
-            comments.insert(len(comments) - 1, f"# sent_id = {prefix}{number}")
-        if rank is not None:
+        if sentence.rank is not None:
             _add_rank(sentence)
         yield sentence
 
