@@ -12,6 +12,7 @@ from tridep.core.train.task import Task
 from tridep.dependency.train.analyzer import train_tagging
 from tridep.dependency.train.examples import Examples, TrainingData
 from tridep.formats.head_rules import load_rules, to_dependencies
+from tridep.metrics import paired_p_value
 from tridep.progress import silent
 from tridep.training.presets import PRESETS
 
@@ -51,3 +52,8 @@ def tallies(examples: Examples, heads: np.ndarray) -> np.ndarray:
 
 def percent(counts: np.ndarray) -> float:
     return float(100 * counts[..., 0].sum() / counts[..., 1].sum())
+
+
+def gain(before: np.ndarray, after: np.ndarray) -> str:
+    """Of one system over another, from their `tallies`."""
+    return f"{percent(after) - percent(before):+.2f} (p = {paired_p_value(before, after):.3f})"

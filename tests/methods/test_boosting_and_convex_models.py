@@ -74,6 +74,7 @@ def test_partial_annotation(train, method):
     [
         ("boost", {"lambda_": 1e-9, "step": 10}),
         ("boost", {"features": "static", "rule": "m2", "lambda_": 1e9}),
+        ("boost", {"rule": "additive", "templates": "paper", "pairs": "all", "heads": 32}),
         ("convex", {"alpha": None, "raw_sentences": 50, "lambda_": 1e30, "iterations": 1}),
         ("convex", {"features": "pairs", "decoder": "cky", "average": False, "step": 1e3}),
     ],
@@ -106,6 +107,7 @@ def test_convex_says_what_it_does(train):
         ("boost", {"rounds": 0}, "--rounds"),
         ("boost", {"heads": 99}, "--heads"),
         ("boost", {"step": 0}, "--step"),
+        ("boost", {"margin": -1}, "--margin"),
         ("boost", {"rule": "m3"}, "additive, m1"),
     ],
 )

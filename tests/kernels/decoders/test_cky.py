@@ -5,13 +5,12 @@ import numpy as np
 import pytest
 import toy
 
-from tridep.core.batch import Batch
 from tridep.dependency.parser import Candidates
-from tridep.kernels.decoders.cky import Cky
+from tridep.kernels.decoders.cky import COUNT_CLASSES, Cky
 from tridep.kernels.decoders.eisner import eisner
-from tridep.methods.boost.arcs import NOBODY, Arcs
-from tridep.methods.boost.parser import COUNTS, Dynamic
 from tridep.methods.convex.train.objective import cky
+
+NOBODY = -1
 
 
 @cache
@@ -38,32 +37,33 @@ class Problem:
         random = np.random.default_rng(seed)
         self.static, self.by_count, self.by_sibling, self.by_child = (
             random.integers(-4, 5, (n + 1, n + 1, *more)).astype(np.float32)
-            for more in ((), (COUNTS,), (n + 2,), (n + 2,))
+            for more in ((), (COUNT_CLASSES,), (n + 2,), (n + 2,))
         )
         self.asks = random.random(n + 1) < 0.5
         self.kept = (random.random((n + 1, n + 1)) < share) & ~np.eye(n + 1, dtype=bool)
         self.backbone = eisner(random.random((n + 1, n + 1), np.float32))[0]
         self.kept[np.arange(1, n + 1), self.backbone] = True
         self.kept[0] = False
-        self.starts = np.cumsum(self.kept.sum(axis=1), dtype=np.int32)
-        heads = np.nonzero(self.kept)[1].astype(np.int32)
-        self.arcs = Arcs(Batch.spell(["w"] * n, [n]), self.starts, heads)
 
-    def decoder(self, is_dynamic=True, **options):
-        arcs = self.arcs
-        d, h = arcs.dependents, arcs.heads
-        sibling_starts, a, siblings = arcs.possible_siblings()
-        child_starts, b, children = arcs.possible_children(self.asks[d])
-        dynamic = Dynamic(
-            arcs.ranks,
-            self.by_count[d, h],
-            sibling_starts,
-            self.by_sibling[d[a], h[a], siblings],
-            child_starts,
-            self.by_child[d[b], h[b], children],
-        )
-        candidates = Candidates(self.starts, h, self.static[d, h], self.backbone)
-        return Cky(arcs.batch.offsets, candidates, dynamic if is_dynamic else None, **options)
+    def run(self, head, stop):
+        """The words that `head` may take, from itself to before `stop`."""
+        words = range(head, stop, 1 if stop > head else -1)
+        return [word for word in words if head and self.kept[word, head]]
+
+    def best(self, is_dynamic=True, **options):
+        def ragged(rows):
+            return np.cumsum([0, *map(len, rows)], dtype=np.int32), np.concatenate(rows)
+
+        arcs, end = np.argwhere(self.kept), len(self.kept)
+        siblings = [self.by_sibling[d, h, [NOBODY, *self.run(h, d)]] for d, h in arcs]
+        children = [
+            self.by_child[d, h, [NOBODY, *self.run(d, end)] * int(self.asks[d])] for d, h in arcs
+        ]
+        ranks = np.array([len(row) - 1 for row in siblings], np.int32)
+        dynamic = ranks, self.by_count[self.kept].ravel(), *ragged(siblings), *ragged(children)
+        starts, heads = np.cumsum(self.kept.sum(axis=1), dtype=np.int32), arcs[:, 1].astype("i4")
+        candidates = Candidates(starts, heads, self.static[self.kept], self.backbone)
+        return Cky(**options).best(candidates, dynamic if is_dynamic else None)
 
     def score(self, tree, is_dynamic=True):
         total = 0
@@ -72,7 +72,7 @@ class Problem:
                 return -np.inf
             count, sibling, child = relatives(tree, h, d)
             total += self.static[d, h] + is_dynamic * (
-                self.by_count[d, h, min(count, COUNTS - 1)]
+                self.by_count[d, h, min(count, COUNT_CLASSES - 1)]
                 + self.by_sibling[d, h, sibling]
                 + self.asks[d] * self.by_child[d, h, child]
             )
@@ -84,7 +84,7 @@ class Problem:
 def test_cky_equals_enumeration(n, is_dynamic):
     for seed, share in product(range(5), (1, 0.6)):
         problem = Problem(n, seed, share)
-        heads, score = problem.decoder(is_dynamic).best(0)
+        heads, score = problem.best(is_dynamic)
         assert tuple(heads) in projective_trees(n)
         assert score == problem.score(heads, is_dynamic)
         assert score == max(problem.score(tree, is_dynamic) for tree in projective_trees(n))
@@ -111,15 +111,7 @@ def test_spent_effort_gives_a_tree_between_the_backbone_and_the_best(seed):
     problem = Problem(25, seed, 0.3)
     scores = [problem.score(problem.backbone)]
     for effort in (0, 3000, 10**9):
-        heads, score = problem.decoder(effort=effort).best(0)
+        heads, score = problem.best(effort=effort)
         assert toy.is_tree(heads) and score == problem.score(heads)
         scores.append(score)
     assert scores == sorted(scores) and scores[1] < scores[-1]
-
-
-@pytest.mark.parametrize("seed", range(5))
-def test_training_reads_the_same_relatives_off_a_tree(seed):
-    problem = Problem(12, seed, 0.5)
-    arcs, tree = problem.arcs, problem.backbone
-    expected = [relatives(tree, h, d) for h, d in zip(arcs.heads, arcs.dependents)]
-    assert list(zip(*arcs.relatives(tree))) == expected

@@ -1,98 +1,89 @@
-"""The local learner of structured boosting: logistic regression over word pairs."""
+"""The local learner of structured boosting (section 6): logistic regression over word pairs."""
 
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
 from tridep.arrays import F32, F64, I32, I64, U32
 from tridep.core.train.run import run_all, stop_if_cancelled
-from tridep.dependency.parser import UNKNOWN
+from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.linear.logistic import descend
-from tridep.methods.boost.arcs import Arcs
-from tridep.methods.boost.parser import DYNAMIC_ROLES, LinkFeatures, LinkModel
+from tridep.methods.boost.parser import LinkFeatures, LinkModel
+from tridep.methods.boost.train.pairs import Pairs
 
-NO_LINK, LEFT, RIGHT = -1, 0, 1  # a right link has its head on the left
 SHARED = -1  # the partition of a feature that several tag pairs have
-SWEEPS = 12
 RECHECK = 6  # sweeps, after which the features without a weight get another turn
 TASK_LINKS = 1_000_000  # in one kernel call
-LISTED_ARCS = 50_000
+MOST_LOG_ODDS = 60  # single precision holds the odds
 
 
-class Pairs:
-    """The local examples: word pairs with a kept arc whose dependent's head is known.
-
-    Arc `known[i]` is link `links[i]`: twice its pair, plus its direction. Pairs are sorted by
-    partition, which is their two tags.
-    """
-
-    def __init__(self, arcs: Arcs, heads: I32) -> None:
-        self.arcs = arcs
-        self.known = known = np.flatnonzero(heads[arcs.rows] != UNKNOWN)
-        tags = np.unique(arcs.batch["upos"], return_inverse=True)[1] + 1
-        ends = np.where(arcs.heads > 0, arcs.head_rows, -1)[known], arcs.rows[known]
-        left, right = np.minimum(*ends).astype(np.int64), np.maximum(*ends)
-        partitions = np.append(tags, 0)[left] * (tags.max() + 1) + tags[right]
-        _, first, pairs = np.unique(left * len(heads) + right, True, True)
-        order = np.argsort(partitions[first], kind="stable")
-        self.partitions = partitions[first][order]
-        self.links = (2 * np.argsort(order)[pairs] + arcs.rightward[known]).astype(np.int32)
-        self.classes = self.classes_in(heads)
-
-    def __len__(self) -> int:
-        return len(self.partitions)
-
-    def classes_in(self, tree: I32) -> I64:
-        links = self.links[(tree[self.arcs.rows] == self.arcs.heads)[self.known]]
-        classes = np.full(len(self), NO_LINK)
-        classes[links // 2] = links % 2
-        return classes
+class Columns(NamedTuple):
+    keys: U32
+    sizes: I32
+    partitions: I32
+    links: I32
 
 
 class Regression:
-    """Minimises Σ weight × log loss + penalty × Σ |θ|. Dynamic features are read off `tree`.
+    """Minimises Σ weight × log loss + penalty × Σ |θ|. Each fit goes on from the last.
 
+    Feature f has the key `keys[f]` and the weight `theta[f]`, and is in `sizes[f]` of the `links`.
     Features that one tag pair has to itself form its partition, and partitions are fitted in
     parallel. The other features are fitted in turn with them, and are all that an unseen tag
     pair has: its fallback.
     """
 
-    def __init__(self, pairs: Pairs, features: LinkFeatures, tree: I32) -> None:
-        self.pairs, self.features = pairs, features
-        columns = [self._column(*column) for column in self._templates(tree)]
-        self.keys, self.sizes, self.partitions, self.links = map(np.concatenate, zip(*columns))
-        self.starts = np.concatenate([[0], np.cumsum(self.sizes)])
-        self.order = np.lexsort((-self.sizes, self.partitions)).astype(np.int32)
+    def __init__(self, pairs: Pairs, features: LinkFeatures) -> None:
+        self.features = features
+        self.keys, self.sizes, self.partitions, self.links = _columns(pairs, features)
+        self.theta: F64 = np.zeros(len(self.keys))
+        self.table = _table(pairs, np.zeros(2 * len(pairs)))
 
-    def fit(self, example_weights: F64, penalty: float, threads: int, sweeps: int = SWEEPS) -> F64:
-        """A weight for each of `keys`."""
-        table, weights = self.table(example_weights), np.zeros(len(self.keys))
+    def __len__(self) -> int:
+        return len(self.table)
+
+    @property
+    def starts(self) -> I64:
+        return np.concatenate([[0], np.cumsum(self.sizes)])
+
+    def add(self, pairs: Pairs) -> None:
+        """More examples. A new feature is taken up if it occurs twice among them."""
+        index = KeyIndex(self.keys)
+        keys, sizes, partitions, links = _columns(pairs, self.features, index)
+        places = index.find(keys)
+        is_new = places < 0
+        places[is_new] = len(self.keys) + np.arange(np.count_nonzero(is_new))
+        self.keys = np.append(self.keys, keys[is_new])
+        self.partitions = np.append(self.partitions, partitions[is_new])
+        self.partitions[places[self.partitions[places] != partitions]] = SHARED
+        self.theta = np.pad(self.theta, (0, is_new.sum()))
+        self.sizes = np.pad(self.sizes, (0, is_new.sum()))
+        owners = np.repeat(places, sizes)
+        order = np.argsort(owners, kind="stable")
+        ends = self.starts[owners[order] + 1]
+        self.links = np.insert(self.links, ends, links[order] + 2 * len(self))
+        np.add.at(self.sizes, places, sizes)
+        log_odds = np.bincount(links, self.theta[owners], 2 * len(pairs))
+        self.table = np.vstack([self.table, _table(pairs, log_odds)])
+
+    def fit(self, example_weights: F64, penalty: float, threads: int, sweeps: int) -> LinkModel:
+        self.table[:, 2], starts = example_weights, self.starts
+        order = np.lexsort((-self.sizes, self.partitions)).astype(np.int32)
 
         def step(features: I32) -> None:
             stop_if_cancelled()
-            descend(table, self.starts, self.links, weights, features, penalty)
+            descend(self.table, starts, self.links, self.theta, features, penalty)
 
         for sweep in range(sweeps):
-            active = self.order[weights[self.order] != 0] if sweep % RECHECK else self.order
             if sweep % RECHECK < 2:
+                active = order[self.theta[order] != 0] if sweep % RECHECK else order
                 shared, local = self._tasks(active)
             for features in shared:
                 step(features)
             run_all([partial(step, features) for features in local], threads)
-        return weights
-
-    def table(self, example_weights: F64) -> F32:
-        """The kernel's view of the pairs when every θ is 0. A pruned link has no chance."""
-        odds = np.zeros(2 * len(self.pairs))
-        odds[self.pairs.links] = 1
-        columns = [odds.reshape(-1, 2), example_weights, self.pairs.classes]
-        return np.column_stack(columns).astype(np.float32)
-
-    def model(self, weights: F64) -> LinkModel:
-        kept = np.flatnonzero(weights)
-        keys, places = np.unique(self.keys[kept], return_inverse=True)
-        return LinkModel(self.features, keys, np.bincount(places, weights[kept]).astype(np.float32))
+        return _model(self.features, self.keys, self.theta)
 
     def _tasks(self, features: I32) -> tuple[list[I32], list[I32]]:
         """Runs of shared features, and runs of whole partitions, which have no pair in common."""
@@ -105,28 +96,43 @@ class Regression:
             np.split(features[shared:], np.flatnonzero(np.diff(local_tasks)) + 1),
         )
 
-    def _templates(self, tree: I32) -> Iterator[tuple[U32, I32]]:
-        """For each template its keys, and the links that have them."""
-        arcs, known, links = self.pairs.arcs, self.pairs.known, self.pairs.links
-        blocks = np.array_split(known, 1 + len(known) // LISTED_ARCS)
-        static = np.concatenate([self.features.static(arcs, b).T.copy() for b in blocks], axis=1)
-        yield from ((keys, links) for keys in static)
-        if self.features.is_dynamic:
-            relatives: tuple[np.ndarray, ...] = arcs.relatives(tree)
-            for kind, contexts in zip(DYNAMIC_ROLES, relatives):
-                has = self.features.into_prepositions(arcs)[known] | (kind != "child")
-                table = self.features.dynamic(kind, arcs, known[has], contexts[known[has]])
-                yield from ((keys, links[has]) for keys in table.T)
 
-    def _column(self, keys: U32, links: I32) -> tuple[U32, I32, I32, I32]:
-        """The keys that occur twice or more, how often, their partitions, and their links."""
+def _table(pairs: Pairs, log_odds: np.ndarray) -> F32:
+    """The kernel's view of the pairs. A pruned link has no chance."""
+    odds = np.zeros(len(log_odds))
+    odds[pairs.links] = np.exp(log_odds[pairs.links].clip(-MOST_LOG_ODDS, MOST_LOG_ODDS))
+    columns = [odds.reshape(-1, 2), np.ones(len(pairs)), pairs.classes]
+    return np.column_stack(columns).astype(np.float32)
+
+
+def _columns(pairs: Pairs, features: LinkFeatures, known: KeyIndex | None = None) -> Columns:
+    """The keys that are `known` or occur twice, how often, their partitions, and their links."""
+    columns = []
+    for unsorted, has in pairs.arcs.keys(features, pairs.chosen, pairs.relatives):
         stop_if_cancelled()
-        entries = np.sort(keys.astype(np.int64) << 31 | links)
-        keys, links = (entries >> 31).astype(np.uint32), (entries & (2**31 - 1)).astype(np.int32)
-        starts = np.flatnonzero(np.diff(entries >> 31, prepend=-1))
-        sizes = np.diff(starts, append=len(keys))
-        first, last = (self.pairs.partitions[links[i] // 2] for i in (starts, starts + sizes - 1))
+        entries = np.empty(len(unsorted), "<u8")
+        links, keys = entries.view("<i4")[::2], entries.view("<u4")[1::2]
+        keys[:], links[:] = unsorted, pairs.links[has]
+        entries.sort()
+        is_first = np.ones(len(keys) + 1, bool)
+        is_first[1:-1] = keys[1:] != keys[:-1]
+        bounds = np.flatnonzero(is_first)
+        starts, sizes = bounds[:-1], np.diff(bounds).astype(np.int32)
+        kept = (sizes > 1) | (known is not None and known.find(keys[starts]) >= 0)
+        first, last = (pairs.partitions[links[i[kept]] >> 1] for i in (starts, bounds[1:] - 1))
         partitions = np.where(first == last, first, SHARED)
-        kept = sizes > 1
-        facts = sizes[kept].astype(np.int32), partitions[kept].astype(np.int32)
-        return keys[starts[kept]], *facts, links[np.repeat(kept, sizes)]
+        columns.append((keys[starts[kept]], sizes[kept], partitions, links[np.repeat(kept, sizes)]))
+    return Columns(*map(np.concatenate, zip(*columns)))
+
+
+def mean(members: Sequence[LinkModel], votes: Sequence[float]) -> LinkModel:
+    """The members are linear, so their ensemble is one model."""
+    keys = np.concatenate([member.keys for member in members])
+    weights = [member.weights * (vote / sum(votes)) for member, vote in zip(members, votes)]
+    return _model(members[0].features, keys, np.concatenate(weights))
+
+
+def _model(features: LinkFeatures, keys: U32, weights: np.ndarray) -> LinkModel:
+    kept = np.flatnonzero(weights)
+    keys, places = np.unique(keys[kept], return_inverse=True)
+    return LinkModel(features, keys, np.bincount(places, weights[kept]).astype(np.float32))

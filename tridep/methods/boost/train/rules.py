@@ -8,6 +8,7 @@ from abc import ABC, abstractmethod
 import numpy as np
 
 from tridep.arrays import F64, I64, Mask
+from tridep.methods.boost.train.pairs import NO_LINK
 
 CLASSES = 3
 LEAST_ERROR = 1e-4  # so that a perfect round has a finite vote
@@ -15,6 +16,8 @@ LEAST_ERROR = 1e-4  # so that a perfect round has a finite vote
 
 class Rule(ABC):
     """`weights` are the examples' weights, and `votes` the ensemble's, one for each round."""
+
+    keeps_last = False  # the ensemble is just the last model
 
     def __init__(self, classes: I64, step: float) -> None:
         self.right, self.step = _marked(classes), step
@@ -41,9 +44,22 @@ class Rule(ABC):
 class Additive(Rule):
     """The paper's own: add a constant to each misparsed pair, and keep only the last model."""
 
+    keeps_last = True
+
     def update(self, parsed: I64) -> None:
         self.weights = self.weights + self.step * self._wrong(parsed)
         self.votes = [0.0] * len(self.votes) + [1.0]
+
+
+class Mistakes(Additive):
+    """Our extension: only a missed link gains weight, since a wrong one becomes an example."""
+
+    def __init__(self, classes: I64, step: float) -> None:
+        super().__init__(classes, step)
+        self.is_link = classes != NO_LINK
+
+    def _wrong(self, parsed: I64) -> Mask:
+        return super()._wrong(parsed) & self.is_link
 
 
 class AdaBoostM1(Rule):
@@ -93,6 +109,7 @@ def _marked(classes: I64) -> Mask:
 
 
 RULES: dict[str, type[Rule]] = {
+    "mistakes": Mistakes,
     "additive": Additive,
     "m1": AdaBoostM1,
     "m2": AdaBoostM2,

@@ -1,4 +1,4 @@
-"""Templates of the two methods of Wang, Lin and Schuurmans."""
+"""Templates of structured boosting: the paper's, and our additions."""
 
 from tridep.core.templates import listed
 
@@ -25,4 +25,30 @@ DYNAMIC = {
 }
 PREPOSITIONS = ["ADP", "IN", "P", "TO"]
 
-# The word pairs and tag pairs of convex training.
+# Fine tags, affixes, what lies between the two words, and more about the sibling.
+EXTENSIONS = {
+    "arc": listed("""
+        h.tag d.tag*, h.word d.upos dir, h.upos d.word dir
+        h.upos d.upos dir head_twins twins, h.upos d.upos dir puncts verbs conj
+        h.upos d.word dist head_twins, h.upos h-1.word d.upos dir, h.upos d.upos d-1.word dist
+        h.upos h.rival d.upos d.rival dir, h.s2 d.upos dir, h.upos d.s2 dist
+        h.upos h-1.upos dir, h.upos h+1.upos dir
+        h.upos dist verbs, d.upos dist puncts, h.shape d.shape dist
+        h.s1 d.upos dir, h.upos d.s1 dir, h.p1 d.upos dir, h.upos d.p1 dir
+        h.upos h+1.word d.upos dir, h.upos d.upos d+1.word dir
+        h-1.tag h.tag d.tag dir, h.tag h+1.tag d.tag dir
+        h.tag d-1.tag d.tag dir, h.tag d.tag d+1.tag dir
+    """),
+    "count": listed("h.word, h.tag d.tag"),
+    "sibling": listed("""
+        h.tag d.tag s.tag, d.tag s.tag, h.upos s.upos, d.word s.upos, d.upos s.word, d.word s.word
+        h.word d.upos s.upos, h.upos d.word s.upos, h.upos d.upos s.word
+        d.upos d-1.upos s.upos s+1.upos, d.upos d+1.upos s.upos s-1.upos
+    """),
+}
+
+
+def templates(is_dynamic: bool, is_extended: bool) -> dict[str, list[str]]:
+    chosen = STATIC | DYNAMIC if is_dynamic else STATIC
+    more = EXTENSIONS if is_extended else {}
+    return {kind: texts + more.get(kind, []) for kind, texts in chosen.items()}

@@ -30,7 +30,7 @@ def cky(scores: F32) -> tuple[I32, float]:
         return eisner(scores)
     mask, positions = arc_mask(words), np.arange(words + 1, dtype=np.int32)
     arcs = positions * words, np.nonzero(mask)[1].astype(np.int32), scores[mask], positions[:-1]
-    return Cky(np.array([0, words], np.int32), arcs).best(0)
+    return Cky().best(arcs)
 
 
 DECODERS: dict[str, Decode] = {"eisner": eisner, "cky": cky}
