@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain
 
 from tridep import limits
-from tridep.errors import InputError
+from tridep.formats.conll import OnFault, refuse
 from tridep.formats.decoding import line_blocks, overlong_word
 from tridep.sentence import PAUSE, Passage, Sentence
 
@@ -83,15 +83,16 @@ def read_lines(blocks: Iterable[str], source: str) -> Iterator[Passage]:
 
 
 def read_tokens(
-    blocks: Iterable[str], source: str, *, first_line: int = 1
+    blocks: Iterable[str], source: str, on_fault: OnFault = refuse, *, first_line: int = 1
 ) -> Iterator[Sentence | Passage]:
     number = first_line
     for block in line_blocks(blocks, source):
         for line in block.split("\n")[:-1]:
             if forms := line.lstrip("\ufeff").split():
                 if len(line) > limits.WORD_CHARACTERS and (fault := overlong_word(forms)):
-                    raise InputError(f"{source}, line {number}: {fault}")
-                yield Sentence(forms, source=source, line=number, on_one_line=True)
+                    on_fault(f"{source}, line {number}: {fault}")
+                else:
+                    yield Sentence(forms, source=source, line=number, on_one_line=True)
             number += 1
         if not block:
             yield PAUSE

@@ -2,10 +2,16 @@ from tridep.arrays import I32, U32
 from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.stages import Stage
+from tridep.kernels.text.guessing import Guesser
 
 class Editing(Stage):
     def __init__(
-        self, maker: KeyMaker, index: KeyIndex, values: I32, rules: list[tuple[str, ...]]
+        self,
+        maker: KeyMaker,
+        index: KeyIndex,
+        values: I32,  # a rule for each key of `index`
+        rules: list[tuple[str, ...]],
+        guesser: Guesser | None = None,
     ) -> None: ...
     def lemmas(self, forms: list[str], keys: U32 | None = None) -> list[str]: ...
 

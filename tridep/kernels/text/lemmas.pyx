@@ -1,16 +1,17 @@
-"""Lemmas by edit rules. A rule is (lower the case, old start, new start, old end, new end)."""
+"""Lemmas by edit rules. A rule is (case, old start, new start, old end, new end)."""
 
 cimport cython
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
 
 from tridep.kernels.characters cimport read_character, to_lower
-from tridep.kernels.hashing cimport KeyIndex
+from tridep.kernels.hashing cimport KeyIndex, fold_word
 from tridep.kernels.keys cimport KeyMaker, Words
 from tridep.kernels.stages cimport Sentences, Stage, words_of
+from tridep.kernels.text.guessing cimport Context, Guesser
 from tridep.kernels.types cimport i32, u32
 
 cdef enum:  # scratch buffers
-    KEYS, CURSORS
+    KEYS, CURSORS, CONTEXTS
 
 # A word's keys that are yet to be tried, and the position of the last one in the index, or -1.
 cdef struct Cursor:
@@ -22,18 +23,22 @@ cdef struct Cursor:
 cdef class Editing(Stage):
     """Edits each form by the rule of its first key that has one, and whose rule fits it.
 
-    The stage finds the rules. `lemmas` then makes the strings, which needs the GIL.
+    The `guesser` has the words without a rule. The stage finds the rules. `lemmas` then makes the
+    strings, which needs the GIL.
     """
 
     cdef KeyMaker maker
     cdef KeyIndex index
     cdef const i32[::1] values
     cdef list rules
+    cdef Guesser guesser
     cdef Cursor* cursors
+    cdef Context* contexts  # of the words without a rule
     cdef Py_ssize_t count
 
-    def __init__(self, KeyMaker maker, KeyIndex index, values, list rules):
+    def __init__(self, KeyMaker maker, KeyIndex index, values, list rules, Guesser guesser=None):
         self.maker, self.index, self.values, self.rules = maker, index, values, rules
+        self.guesser = guesser
 
     cdef int run(self, Sentences batch) except -1 nogil:
         cdef Py_ssize_t sentence
@@ -41,19 +46,26 @@ cdef class Editing(Stage):
         cdef i32 word
         cdef Cursor* cursor = self.make_room(batch.offsets[batch.count])
         cdef u32* keys = <u32*>self.reserve(KEYS, self.count * self.maker.padded * sizeof(u32))
+        self.contexts = <Context*>self.reserve(CONTEXTS, self.count * sizeof(Context))
+        cdef Context* context = self.contexts
         for sentence in range(batch.count):
             words = words_of(batch, sentence)
             for word in range(1, words.count + 1):
                 self.maker.make(words, &word, keys)
                 cursor[0] = Cursor(keys, self.maker.count, -1)
                 self.advance(cursor)
+                if cursor.position < 0 and self.guesser is not None:
+                    self.guesser.read(words, word, context)
+                    context += 1
                 cursor += 1
                 keys += self.maker.padded
         return 0
 
     def lemmas(self, list forms, const u32[:, :] keys=None):
-        """Of the batch that the stage last ran on, or else of words with these `keys`."""
+        """Of the batch that the stage last ran on, or else of words with these `keys`, unguessed."""
         cdef Py_ssize_t word
+        cdef const Context* context = self.contexts if self.guesser and keys is None else NULL
+        cdef str form
         if keys is not None:
             self.make_room(keys.shape[0])
             for word in range(self.count):
@@ -63,8 +75,12 @@ cdef class Editing(Stage):
         cdef Cursor* cursor
         for word in range(min(self.count, len(forms))):
             cursor = self.cursors + word
+            form = edited[word] = fold_word(forms[word])
+            if cursor.position < 0 and context:
+                edited[word] = self.guesser.guess(form, context)
+                context += 1
             while cursor.position >= 0:
-                lemma = edit(forms[word], self.rules[self.values[cursor.position]])
+                lemma = edit(form, self.rules[self.values[cursor.position]])
                 if lemma:
                     edited[word] = lemma
                     break
@@ -87,14 +103,17 @@ cdef class Editing(Stage):
 cpdef str edit(str form, tuple rule):
     """The form as the rule edits it, or nothing if the rule does not fit."""
     cdef str old_start = rule[1], new_start = rule[2], old_end = rule[3], new_end = rule[4]
-    if <str>rule[0] and has_capitals(form):
+    cdef str case = rule[0]
+    if case and has_capitals(form):
         form = form.lower()
-    if not (old_start or new_start or old_end or new_end):
-        return form
     cdef Py_ssize_t start = len(old_start), end = len(form) - len(old_end)
-    if start > end or not form.startswith(old_start) or not form.endswith(old_end):
-        return ""
-    return new_start + form[start:end] + new_end
+    if old_start or new_start or old_end or new_end:
+        if start > end or not form.startswith(old_start) or not form.endswith(old_end):
+            return ""
+        form = new_start + form[start:end] + new_end
+    if not case or case == "lower":
+        return form
+    return form.upper() if case == "upper" else form[:1].upper() + form[1:]
 
 
 cdef inline bint has_capitals(str form) except -1:

@@ -1,84 +1,84 @@
-"""Learns the lemmatizer's edit rules."""
+"""Learns the lemmatizer: a rule for each known word, and a guesser for the others."""
 
+from collections import Counter
 from collections.abc import Sequence
-from difflib import SequenceMatcher
+from dataclasses import replace
 
 import numpy as np
 
-from tridep.core.batch import Batch
 from tridep.core.key_map import KeyMap
 from tridep.core.templates import compile_keys, listed
 from tridep.core.train.sources import Sources
-from tridep.core.train.tables import commonest
-from tridep.kernels.columns import column
 from tridep.kernels.text.lemmas import Editing
-from tridep.sentence import BLANK, Sentence
+from tridep.sentence import Sentence
 from tridep.tagger.lemmatizer import Lemmatizer
-from tridep.tagger.tagset import Tags, Tagset
+from tridep.tagger.tagset import Tagset
+from tridep.tagger.train.guesser import united, with_guesser
+from tridep.tagger.train.readings import Readings, edit_rule, is_acronym
 
-LONGEST_COMPARED = 100  # characters; the comparison is quadratic
-
-LEMMAS = listed("""
-    w.form w.feats w.xpos, w.lower w.tag, w.lower w.upos
-    w.s5 w.feats w.xpos w.shape, w.s4 w.feats w.xpos w.shape, w.s3 w.feats w.xpos w.shape
-    w.s4 w.upos, w.p2 w.s1 w.feats w.xpos, w.s2 w.feats w.xpos w.shape, w.s3 w.upos
-    w.s1 w.feats w.xpos w.shape, w.s2 w.upos w.shape, w.feats w.xpos w.shape, w.upos
-""")
+# Tried in turn. The last has every known word, and the others only where it would go wrong.
+KNOWN = listed("w.form w.feats w.xpos, w.lower w.tag, w.form w.upos, w.lower w.upos")
 
 
 def learn_lemmatizer(
     sentences: Sequence[Sentence], tagset: Tagset, sources: Sources, start: Lemmatizer | None = None
 ) -> Lemmatizer | None:
-    forms, lemmas = column(sentences, "forms"), column(sentences, "lemmas")
-    batch = Batch.spell(forms, map(len, sentences))
-    tagset.mark_tags(batch, Tags(*(column(sentences, name) for name in Tags._fields)))
-    return train_lemmatizer(forms, lemmas, batch, start)
-
-
-def train_lemmatizer(
-    forms: list[str], lemmas: list[str], batch: Batch, start: Lemmatizer | None = None
-) -> Lemmatizer | None:
-    """`batch` has the right tags. A key is kept only where the later templates would go wrong."""
-    known = np.flatnonzero([lemma != BLANK for lemma in lemmas])
-    if not known.size:
+    readings = Readings.of(sentences, sources.entries, tagset)
+    if not readings.each:
         return start
-    pairs = [(forms[i], lemmas[i]) for i in known]
-    index = {tuple(rule): i for i, rule in enumerate(start.rules if start else ())}
-    rule_of = {
-        pair: index.setdefault(edit_rule(*pair), len(index)) for pair in dict.fromkeys(pairs)
-    }
-    rules = np.array([rule_of[pair] for pair in pairs], np.int32)
-    templates = start.templates if start else LEMMAS
-    maker = compile_keys(templates)
-    keys = maker.keys(batch.atoms, batch.offsets)[known]
-    # One word for each form and tags, so that a frequent word does not speak for its ending.
-    _, types, _ = commonest(keys[:, 0], rules)
-    keys, rules = keys[types], rules[types]
-    words, right = map(list, zip(*(pairs[i] for i in types)))
-    choices = start.choices if start else KeyMap(np.empty(0, np.uint32), np.empty(0, np.int32))
-    for level in reversed(range(len(templates))):
-        editing = Editing(maker, choices.index, choices.values, list(index))
-        guesses = editing.lemmas(words, keys[:, level:])
-        wrong = np.array([guess != lemma for guess, lemma in zip(guesses, right)])
-        distinct, _, chosen = commonest(keys[:, level], rules)
-        mends = wrong & (rules == chosen[np.searchsorted(distinct, keys[:, level])])
-        useful = np.isin(distinct, keys[mends, level])
-        if start and _is_general(templates[level]):
-            useful &= start.choices.get(distinct) < 0
-        choices = choices.updated(KeyMap(distinct[useful], chosen[useful]))
-    return Lemmatizer(templates, choices, list(map(list, index)))
+    lemmatizer = _with_known_words(start or Lemmatizer(KNOWN, _no_choices(), []), readings)
+    if start and not start.vocabulary:  # its templates guess by a word's ending
+        return lemmatizer
+    learned = with_guesser(lemmatizer, readings, sources.words, np.random.default_rng(0))
+    if not (start and start.vocabulary and learned.vocabulary):
+        return learned
+    wiser = lemmatizer if len(start.edits) > len(learned.edits) else learned
+    both = [(each.keys, each.values) for each in (start.vocabulary, learned.vocabulary)]
+    return replace(wiser, vocabulary=united(both))
 
 
-def _is_general(template: str) -> bool:
-    return "form" not in template and "lower" not in template
+def _no_choices() -> KeyMap:
+    return KeyMap(np.empty(0, np.uint32), np.empty(0, np.int32))
 
 
-def edit_rule(form: str, lemma: str) -> tuple[str, ...]:
-    """What to change around the longest run of characters that the two share."""
-    case = "lower" if lemma == lemma.lower() else ""
-    form = form.lower() if case else form
-    if form == lemma:
-        return (case, "", "", "", "")
-    matcher = SequenceMatcher(None, form[:LONGEST_COMPARED], lemma[:LONGEST_COMPARED], False)
-    old, new, size = matcher.find_longest_match()
-    return (case, form[:old], lemma[:new], form[old + size :], lemma[new + size :])
+def _with_known_words(start: Lemmatizer, readings: Readings) -> Lemmatizer:
+    each, keeping = readings.each, _tags_that_keep_case(readings)
+    index = {tuple(rule): i for i, rule in enumerate(start.rules)}
+    found = (edit_rule(r.form, r.lemma, r.tags[0] in keeping) for r in each)
+    rules = np.array([index.setdefault(rule, len(index)) for rule in found], np.int32)
+    # The treebank's uses outvote the lexicon, whose first entry wins. Acronyms come last.
+    votes = np.array([r.uses * (1e-9 if is_acronym(r) else 1) for r in each])
+    is_listed = votes == 0
+    forms, lemmas = [r.form for r in each], [r.lemma for r in each]
+    maker, choices = compile_keys(start.templates), start.choices
+    keys = maker.keys(readings.batch.atoms, readings.batch.offsets)[readings.rows]
+    levels = [i for i, text in enumerate(start.templates) if "form" in text or "lower" in text]
+    for level in reversed(levels):
+        winners = _elect(keys[:, level], rules, votes, is_listed)
+        if level != levels[-1]:
+            editing = Editing(maker, choices.index, choices.values, list(index))
+            guesses = editing.lemmas([forms[i] for i in winners], keys[winners, level:])
+            winners = winners[[guess != lemmas[i] for guess, i in zip(guesses, winners)]]
+        choices = choices.updated(KeyMap(keys[winners, level], rules[winners]))
+    return replace(start, choices=choices, rules=list(map(list, index)))
+
+
+def _elect(
+    keys: np.ndarray, rules: np.ndarray, votes: np.ndarray, is_listed: np.ndarray
+) -> np.ndarray:
+    """For each distinct key, the first reading that has the rule with most votes."""
+    _, firsts, pairs = np.unique(
+        keys.astype(np.int64) << 31 | rules, return_index=True, return_inverse=True
+    )
+    totals = np.bincount(pairs, votes) + 0.5 * is_listed[firsts]
+    ranked = firsts[np.lexsort((firsts, -totals, keys[firsts]))]
+    return ranked[np.unique(keys[ranked], return_index=True)[1]]
+
+
+def _tags_that_keep_case(readings: Readings) -> set[str]:
+    """The UPOS whose capitalised words mostly have capitalised lemmas."""
+    balance: Counter[str] = Counter()
+    for form, lemma, tags, uses in readings.each:
+        if uses and form[0].isupper():
+            balance[tags[0]] += 1 if lemma[0].isupper() else -1
+    return set(+balance)

@@ -1,4 +1,4 @@
-"""Templates of the tokenizer and the lemmatizer."""
+"""Templates of the tokenizer."""
 
 from tridep.core.templates import listed
 
@@ -32,4 +32,3 @@ TOKENS = listed("""
     w.opening w.shape w+1.shape, w.since w.lower, w.until w+1.form
 """)
 
-# The lemmatizer tries these in turn.
