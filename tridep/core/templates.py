@@ -80,14 +80,15 @@ def _key_maker(keys: Sequence[tuple[str, list[Atom]]]) -> KeyMaker:
     """`keys` holds the text that seeds each key, and its atoms."""
     arity = max(len(atoms) for _, atoms in keys)
     require(0 < arity <= ARITY, f"a template must join 1 to {ARITY} atoms of one word")
-    slots: dict[Atom, int] = {}
+    distinct = sorted({atom for _, atoms in keys for atom in atoms})
+    slots = {atom: slot for slot, atom in enumerate(distinct, 1)}
     table = np.zeros((arity, len(keys) + -len(keys) % LANES), np.int32)
     seeds = np.zeros(table.shape[1], np.uint32)
     for index, (text, atoms) in enumerate(keys):
         seeds[index] = hash_text(text)
         for place, atom in enumerate(atoms):
-            table[place, index] = slots.setdefault(atom, len(slots) + 1)
-    return KeyMaker(np.array(list(slots), np.int32), table, seeds, len(keys))
+            table[place, index] = slots[atom]
+    return KeyMaker(np.array(distinct, np.int32), table, seeds, len(keys))
 
 
 def listed(text: str) -> list[str]:

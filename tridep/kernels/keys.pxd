@@ -16,6 +16,9 @@ cdef class KeyMaker:
     cdef const u32[::1] seeds
     cdef readonly int count, padded
     cdef void make(self, Words words, const i32* positions, u32* keys) noexcept nogil
+    cdef void make_rows(
+        self, Words words, const i32* positions, int roles, int count, u32* keys
+    ) noexcept nogil
 
 
 cdef inline Words sentence_at(

@@ -12,9 +12,9 @@ from libc.math cimport INFINITY
 cdef enum:  # scratch buffers
     ARCS, FIRST, CHILDREN, SIDES, PARTS, COMPLETE, INCOMPLETE, CHOSEN, CURSORS
 
-# One side of a head, and how many of its arcs the spans so far have reached.
+# One side of a head, its widest span, and how many of its arcs the spans so far have reached.
 cdef struct Cursor:
-    i32 head, step, start, count, reached
+    i32 head, step, start, count, widest, reached
 
 
 @cython.final
@@ -63,7 +63,7 @@ cdef class ArcChart(Scratch):
     cdef f32 decode(self) except? FAILED nogil:
         """Choose the best projective tree. If there is none, leave `chosen` alone."""
         cdef Cursor* cursors = <Cursor*>self.reserve(CURSORS, 2 * self.n * sizeof(Cursor))
-        cdef int a, side, width, end, live, i, active = 0, root = -1
+        cdef int a, width, end, live, i, active = 0, root = -1
         cdef f32 score, best = -INFINITY
         cdef Cursor* cursor
         cdef f32* complete = self.complete
@@ -71,17 +71,18 @@ cdef class ArcChart(Scratch):
             complete[i] = -INFINITY
         for a in range(self.count):
             complete[self.arcs[a].dependent * self.count + a] = 0
-        for side in range(2, 2 * self.n + 2):
-            i = self.sides[side + 1] - self.sides[side]
-            cursors[active] = Cursor(side // 2, 2 * (side % 2) - 1, self.sides[side], i, 0)
-            active += i > 0
+        for i in range(1, self.n + 1):
+            cursors[2 * i - 2] = first_cursor(self, cursors, i, -1)
+        for i in range(self.n, 0, -1):
+            cursors[2 * i - 1] = first_cursor(self, cursors, i, 1)
+        for i in range(2 * self.n):
+            cursors[active] = cursors[i]
+            active += cursors[i].count > 0
         for width in range(1, self.n):
             live = 0
             for i in range(active):
                 cursor = cursors + i
                 end = cursor.head + cursor.step * width
-                if end < 1 or end > self.n:
-                    continue
                 if cursor.reached < cursor.count:
                     a = self.children[cursor.start + cursor.reached]
                     if self.arcs[a].dependent == end:
@@ -89,7 +90,7 @@ cdef class ArcChart(Scratch):
                         cursor.reached += 1
                 finish(self, cursor, end)
                 cursors[live] = cursor[0]
-                live += 1
+                live += width < cursor.widest
             active = live
         for i in range(self.sides[1], self.sides[2]):
             a = self.children[i]
@@ -114,6 +115,17 @@ cdef class ArcChart(Scratch):
         cdef int word
         for word in range(self.n):
             heads[word] = self.arcs[self.chosen[word + 1]].head
+
+
+cdef inline Cursor first_cursor(
+    ArcChart chart, const Cursor* cursors, int head, int step
+) noexcept nogil:
+    """`cursors` has those of the words on that side: no span goes further than a child's."""
+    cdef int side = 2 * head + (step > 0), start = chart.sides[side], widest = 0, i, child
+    for i in range(start, chart.sides[side + 1]):
+        child = chart.arcs[chart.children[i]].dependent
+        widest = max(widest, (child - head) * step + cursors[2 * child - 2 + (step > 0)].widest)
+    return Cursor(head, step, start, chart.sides[side + 1] - start, widest, 0)
 
 
 cdef inline f32 larger(f32 a, f32 b) noexcept nogil:

@@ -1,8 +1,6 @@
-from libc.stdint cimport uint64_t
-
 from tridep.kernels.keys cimport KeyMaker, Words
 from tridep.kernels.scratch cimport Scratch
-from tridep.kernels.types cimport f32, i16, i32, u8, u32
+from tridep.kernels.types cimport f32, i16, i32, u32
 from tridep.kernels.cpu cimport td_features, td_ops
 
 cdef enum:  # kinds of part
@@ -11,11 +9,9 @@ cdef enum:  # kinds of part
 cdef struct Group:
     int start, count  # its keys in a word's row: `count` for each role in turn
 
-# What lies between a word and a head.
-cdef struct Gap:
-    uint64_t tags
-    u8 counts[64]
-    int puncts, verbs, conjunctions
+# What a word adds to the gap that it lies in.
+cdef struct Mark:
+    u32 tag, kinds, guide
 
 
 cdef class Scorer(Scratch):
@@ -30,6 +26,7 @@ cdef class Scorer(Scratch):
     cdef u32 mask
     cdef const td_ops* ops
     cdef Words words
+    cdef Mark* marks
     cdef u32* keys
     cdef u32* joined
     cdef td_features* asked

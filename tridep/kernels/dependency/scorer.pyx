@@ -9,10 +9,10 @@ cimport cython
 
 import numpy as np
 
-from libc.string cimport memset
+from libc.stdint cimport uint64_t
 
 from tridep.kernels.atoms cimport GUIDE_HEAD, IS_CONJUNCTION, IS_VERB, PUNCT, TAG_CLASS
-from tridep.kernels.keys cimport NOBODY, atom_of, sentence_at
+from tridep.kernels.keys cimport NOBODY, row_of, sentence_at
 from tridep.kernels.cpu cimport current_ops, mask_of, td_feature_index
 
 PART_ROLES = {
@@ -38,31 +38,52 @@ cdef enum:
     DISTANCE = 30
 
 cdef enum:  # scratch buffers
-    KEYS, JOINED, LISTED, ASKED, ANSWERS
+    KEYS, JOINED, LISTED, ASKED, ANSWERS, MARKS, POSITIONS
+
+cdef enum:  # the kinds of a `Mark`, each at its place in a shape
+    PUNCTS = 1 << (TWINS_SHIFT + 4)
+    VERBS = 1 << (TWINS_SHIFT + 6)
+    CONJUNCTIONS = 1 << (TWINS_SHIFT + 8)
+    FARTHEST = 26
+
+# The tags and the kinds of word that lie between two words, and those that do so twice.
+cdef struct Gap:
+    uint64_t tags, tags_twice
+    u32 kinds, kinds_twice
+
+cdef u32 distance_bins[FARTHEST + 1]
+distance_bins[:] = [
+    min(d, 6) + (d > 7) + (d > 10) + (d > 15) + (d > 25) for d in range(FARTHEST + 1)
+]
 
 
 cdef inline u32 distance_bits(int distance) noexcept nogil:
-    if distance <= 5:
-        return distance << 1
-    return (6 + (distance > 7) + (distance > 10) + (distance > 15) + (distance > 25)) << 1
+    return distance_bins[min(distance, <int>FARTHEST)] << 1
 
 
-cdef inline void widen(Gap* gap, Words words, int word) noexcept nogil:
-    cdef u32 tag = atom_of(words, word, TAG_CLASS)
-    gap.tags |= (<uint64_t>1) << (tag & 63)
-    gap.counts[tag & 63] += gap.counts[tag & 63] < 2
-    gap.puncts += gap.puncts < 2 and atom_of(words, word, PUNCT) != 0
-    gap.verbs += gap.verbs < 2 and tag & IS_VERB != 0
-    gap.conjunctions |= tag & IS_CONJUNCTION != 0
+cdef inline Mark mark_of(const u32* atoms) noexcept nogil:
+    cdef u32 tag = atoms[TAG_CLASS]
+    cdef u32 kinds = PUNCTS * (atoms[PUNCT] != 0) | VERBS * (tag & IS_VERB != 0)
+    return Mark(tag & 63, kinds | CONJUNCTIONS * (tag & IS_CONJUNCTION != 0), atoms[GUIDE_HEAD])
 
 
-cdef inline u32 shape_of(const Gap* gap, Words words, int head, int dependent) noexcept nogil:
-    cdef u32 between = gap.counts[atom_of(words, head, TAG_CLASS) & 63] if head else 0
-    between |= gap.counts[atom_of(words, dependent, TAG_CLASS) & 63] << 2
-    between |= gap.puncts << 4 | gap.verbs << 6 | gap.conjunctions << 8
+cdef inline void widen(Gap* gap, Mark mark) noexcept nogil:
+    gap.tags_twice |= gap.tags & (<uint64_t>1) << mark.tag
+    gap.tags |= (<uint64_t>1) << mark.tag
+    gap.kinds_twice |= gap.kinds & mark.kinds & (PUNCTS | VERBS)
+    gap.kinds |= mark.kinds
+
+
+cdef inline u32 twins(const Gap* gap, u32 tag) noexcept nogil:
+    return (gap.tags >> tag & 1) + (gap.tags_twice >> tag & 1)
+
+
+cdef inline u32 shape_of(const Gap* gap, const Mark* marks, int head, int dependent) noexcept nogil:
+    cdef u32 between = twins(gap, marks[head].tag) if head else 0
+    between |= twins(gap, marks[dependent].tag) << 2
     return (
         (head < dependent) | distance_bits(abs(head - dependent)) | between << TWINS_SHIFT
-        | (GUIDED if atom_of(words, dependent, GUIDE_HEAD) == <u32>head else 0)
+        | (gap.kinds + gap.kinds_twice) | GUIDED * (marks[dependent].guide == <u32>head)
     )
 
 
@@ -90,29 +111,37 @@ cdef inline void ask(
     scorer.listed_count += group.count
 
 
-cdef inline f32 ask_across(
-    Scorer scorer, const Gap* gap, int head, int dependent, u32 shape
+cdef inline f32 across(
+    Scorer scorer, uint64_t between, int head, int dependent, u32 shape
 ) noexcept nogil:
-    """Ask about an arc's own features. Returns the score of those for the tags in its gap."""
-    ask(scorer, ARC, keys_of(scorer, ARC, 0, head), keys_of(scorer, ARC, 1, dependent), shape)
+    """The score of an arc's features for the tags `between` its ends. They are not asked for."""
     cdef Group group = scorer.groups[BETWEEN]
+    cdef const u32* left = keys_of(scorer, BETWEEN, 0, head)
+    cdef const u32* right = keys_of(scorer, BETWEEN, 1, dependent)
+    cdef u32* keys = scorer.joined + group.start
+    cdef u32 tag, mask = scorer.mask
     cdef uint64_t tags
-    cdef u32 key, index
-    cdef int t
+    cdef int t, whole = 0
     cdef f32 total = 0
     for t in range(group.count):
-        key = keys_of(scorer, BETWEEN, 0, head)[t] ^ keys_of(scorer, BETWEEN, 1, dependent)[t]
-        key ^= (shape & scorer.masks[group.start + t]) * 0x9E3779B1u
-        tags = gap.tags
-        while tags:
-            index = (key ^ lowest_bit(tags)) & scorer.mask
-            tags &= tags - 1
-            if scorer.listed != NULL:
-                scorer.listed[scorer.listed_count] = index
+        keys[t] = left[t] ^ right[t] ^ (shape & scorer.masks[group.start + t]) * 0x9E3779B1u
+    if scorer.listed != NULL:
+        for t in range(group.count):
+            tags = between
+            while tags:
+                scorer.listed[scorer.listed_count] = (keys[t] ^ lowest_bit(tags)) & mask
                 scorer.listed_count += 1
+                tags &= tags - 1
+        return 0
+    while between and group.count:
+        tag = lowest_bit(between)
+        between &= between - 1
+        for t in range(group.count):
+            if scorer.is_exact:
+                total += scorer.exact[(keys[t] ^ tag) & mask]
             else:
-                total += scorer.exact[index] if scorer.is_exact else scorer.quantised[index]
-    return scorer.scale * total
+                whole += scorer.quantised[(keys[t] ^ tag) & mask]
+    return scorer.scale * (total + whole)
 
 
 cdef extern from * nogil:
@@ -150,14 +179,17 @@ cdef class Scorer(Scratch):
         """Hash the words of the sentence that the next calls are about."""
         cdef size_t width = self.maker.padded
         cdef size_t most = 2 * words.count + 4  # an arc's grandparents and siblings
-        cdef i32 row, position
+        cdef i32* positions = <i32*>self.reserve(POSITIONS, (words.count + 2) * sizeof(i32))
+        cdef int word
         self.words, self.ops = words, current_ops()
+        self.marks = <Mark*>self.reserve(MARKS, (words.count + 1) * sizeof(Mark))
         self.keys = <u32*>self.reserve(KEYS, (words.count + 2) * width * sizeof(u32))
         self.asked = <td_features*>self.reserve(ASKED, most * sizeof(td_features))
         self.answers, self.asked_count = <f32*>self.reserve(ANSWERS, most * sizeof(f32)), 0
-        for row in range(words.count + 2):
-            position = row if row <= words.count else NOBODY
-            self.maker.make(words, &position, self.keys + row * width)
+        self.marks[0], positions[0], positions[words.count + 1] = Mark(0, 0, 0), 0, NOBODY
+        for word in range(1, words.count + 1):
+            self.marks[word], positions[word] = mark_of(row_of(words, word)), word
+        self.maker.make_rows(words, positions, 1, words.count + 2, self.keys)
         return 0
 
     cdef const f32* answer(self) noexcept nogil:
@@ -176,34 +208,40 @@ cdef class Scorer(Scratch):
 
     cdef void score_heads(self, int dependent, f32* scores) noexcept nogil:
         """Write `scores[h]` for the root and every other word."""
+        cdef int n = self.words.count, width = self.maker.padded, head, step = -1
+        cdef const Mark* marks = self.marks
+        cdef const u32* keys = keys_of(self, ARC, 0, 0)
+        cdef td_features* asked = self.asked
+        cdef td_features part = td_features(
+            keys, keys_of(self, ARC, 1, dependent), self.masks, 0, self.mask, self.groups[ARC].count
+        )
+        cdef bint has_between = self.groups[BETWEEN].count > 0
         cdef Gap gap
-        cdef int head, step = -1
         while step <= 1:
-            memset(&gap, 0, sizeof(gap))
-            head = dependent + step
-            while 0 <= head <= self.words.count:
-                scores[head] = ask_across(
-                    self, &gap, head, dependent, shape_of(&gap, self.words, head, dependent)
-                )
-                if head:
-                    widen(&gap, self.words, head)
+            gap, head = Gap(0, 0, 0, 0), dependent + step
+            while 0 <= head <= n:
+                part.left, part.shape = keys + head * width, shape_of(&gap, marks, head, dependent)
+                asked[head - (step > 0)] = part
+                scores[head] = across(self, gap.tags, head, dependent, part.shape) if has_between else 0
+                widen(&gap, marks[head])
                 head += step
             step += 2
+        self.asked_count = n
         cdef const f32* own = self.answer()
         for head in range(dependent):
-            scores[head] += own[dependent - 1 - head]
-        for head in range(dependent + 1, self.words.count + 1):
+            scores[head] += own[head]
+        for head in range(dependent + 1, n + 1):
             scores[head] += own[head - 1]
 
     cdef f32 ask_arc(self, int head, int dependent, u32* shape) noexcept nogil:
         """Returns what to add to the answer. Writes the shape, which the larger parts share."""
-        cdef Gap gap
+        cdef Gap gap = Gap(0, 0, 0, 0)
         cdef int word
-        memset(&gap, 0, sizeof(gap))
         for word in range(min(head, dependent) + 1, max(head, dependent)):
-            widen(&gap, self.words, word)
-        shape[0] = shape_of(&gap, self.words, head, dependent)
-        return ask_across(self, &gap, head, dependent, shape[0])
+            widen(&gap, self.marks[word])
+        shape[0] = shape_of(&gap, self.marks, head, dependent)
+        ask(self, ARC, keys_of(self, ARC, 0, head), keys_of(self, ARC, 1, dependent), shape[0])
+        return across(self, gap.tags, head, dependent, shape[0])
 
     cdef void ask_crossing(self, int head, int dependent, u32 shape) noexcept nogil:
         """What an arc adds when it spans a word that its head does not dominate."""

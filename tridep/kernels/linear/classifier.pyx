@@ -25,25 +25,21 @@ cdef class Judge(Scratch):
 
     cdef i16* score(self, Words words, const i32* roles, int role_count) except NULL nogil:
         """`width` scores for each word, until the next call. Without `roles`, it is its own."""
-        cdef int padded = self.maker.padded, t
+        cdef int padded = self.maker.padded, word, t
         cdef size_t size = self.width * sizeof(i16)
-        cdef u32* keys = <u32*>self.reserve(KEYS, 2 * padded * sizeof(u32))
+        cdef u32* keys = <u32*>self.reserve(KEYS, words.count * padded * sizeof(u32))
         cdef i16* scores = <i16*>self.reserve(SCORES, words.count * size)
         cdef const td_ops* ops = current_ops()
         cdef u32 mask = mask_of(self.table.shape[0])
         cdef td_rows rows = td_rows(keys, mask, self.maker.count, self.width)
         cdef const i8* table = &self.table[0]
-        cdef u32* ahead
-        cdef i32 word
-        for word in range(1, words.count + 2):  # one word's rows load while the last's are summed
-            ahead = keys + (word & 1) * padded
-            if word <= words.count:
-                self.maker.make(words, roles + (word - 1) * role_count if roles else &word, ahead)
+        self.maker.make_rows(words, roles, role_count, words.count, keys)
+        for word in range(words.count):
+            if word + 1 < words.count:  # the next word's rows load while these are summed
                 for t in range(rows.count):
-                    prefetch_row(table + (ahead[t] & mask), rows.width)
-            if word > 1:
-                ops.sum_rows_i8(table, &rows, scores + <Py_ssize_t>(word - 2) * rows.width)
-            rows.keys = ahead
+                    prefetch_row(table + (rows.keys[padded + t] & mask), rows.width)
+            ops.sum_rows_i8(table, &rows, scores + <Py_ssize_t>word * rows.width)
+            rows.keys += padded
         if not self.in_order:
             put_in_order(self, scores, words.count)
         return scores
