@@ -44,8 +44,9 @@ typedef struct {
 
 extern const td_ops td_portable;
 
-/* The AVX2 path, or NULL in a build for another architecture. */
+/* Each is NULL in a build for another architecture. */
 const td_ops *td_avx2(void);
+const td_ops *td_neon(void);
 
 static inline uint32_t td_feature_index(const td_features *f, int t) {
     return (f->left[t] ^ f->right[t] ^ (f->shape & f->shape_masks[t])) & f->mask;

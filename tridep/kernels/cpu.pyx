@@ -1,4 +1,4 @@
-# distutils: sources = csrc/linear/vector_portable.c csrc/linear/vector_avx2.c
+# distutils: sources = csrc/linear/vector_portable.c csrc/linear/vector_avx2.c csrc/linear/vector_neon.c
 # distutils: depends = csrc/cpu.h csrc/linear/vector.h csrc/hash.h
 """The choice of CPU path, which every kernel follows."""
 
@@ -7,6 +7,7 @@ import os
 from tridep.errors import warn
 
 cdef extern from "cpu.h" nogil:
+    enum: TD_NEON
     const char* td_path_name(td_path path)
     bint td_has_path(td_path path)
     bint td_has_avx2(td_path path)
@@ -14,6 +15,7 @@ cdef extern from "cpu.h" nogil:
 cdef extern from "linear/vector.h" nogil:
     const td_ops td_portable
     const td_ops* td_avx2()
+    const td_ops* td_neon()
 
 cdef td_path chosen = TD_PORTABLE
 cdef const td_ops* ops = &td_portable
@@ -44,7 +46,7 @@ def set_cpu_path(str name):
     if name not in paths:
         raise ValueError(f"this CPU has no path {name!r}")
     chosen = paths[name]
-    ops = td_avx2() if td_has_avx2(chosen) else &td_portable
+    ops = td_avx2() if td_has_avx2(chosen) else td_neon() if chosen == TD_NEON else &td_portable
 
 
 forced = os.environ.get("TRIDEP_CPU")
