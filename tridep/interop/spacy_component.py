@@ -1,6 +1,7 @@
-"""The spaCy pipeline component "tridep". spaCy finds it through an entry point."""
+"""The spaCy pipeline component "tridep". spaCy finds it through an entry point.
 
-from __future__ import annotations
+Annotations are not postponed here, since older releases of spaCy must read the factory's.
+"""
 
 import re
 from collections.abc import Callable, Iterable, Iterator
@@ -8,7 +9,7 @@ from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 from spacy.language import Language
@@ -82,7 +83,7 @@ class Component:
         Path(path).mkdir(parents=True, exist_ok=True)
         self.model.save(Path(path, _FILE))
 
-    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Component:
+    def from_disk(self, path: str | Path, *, exclude: Iterable[str] = ()) -> Self:
         self.model = tridep.load(Path(path, _FILE))
         return self
 
@@ -91,7 +92,7 @@ class Component:
             self.to_disk(folder)
             return Path(folder, _FILE).read_bytes()
 
-    def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> Component:
+    def from_bytes(self, data: bytes, *, exclude: Iterable[str] = ()) -> Self:
         with TemporaryDirectory() as folder:
             Path(folder, _FILE).write_bytes(data)
             return self.from_disk(folder)
