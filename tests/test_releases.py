@@ -93,7 +93,7 @@ FLAGS = {
 }
 SETTINGS = {
     "svm": "epochs update step alpha",
-    "boost": "rounds rule step lambda features heads",
+    "boost": "rounds rule step lambda features heads margin templates pairs",
     "convex": "iterations alpha lambda raw_sentences features decoder step average",
     "transition": "epochs backward",
     "stack": "guide order features folds",
