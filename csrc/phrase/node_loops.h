@@ -5,6 +5,10 @@
  *   lower_outside[B, i, j] = upper_outside[B, i, j] + sum over A -> B of p * upper_outside[A, i, j] */
 #include "chart_loops.h"
 
+#ifdef __aarch64__
+#include <arm_neon.h>
+#endif
+
 /* The upper phrases that start at one place, as [symbol][width - 1], or end at it, as
  * [symbol][start]. Either way, the children of a node's splits lie side by side. */
 typedef struct {
@@ -49,6 +53,10 @@ INLINE unsigned signs(const Lanes *lanes) {
 #ifdef __x86_64__
     const float *v = (const float *)lanes;
     return _mm_movemask_ps(_mm_loadu_ps(v)) | _mm_movemask_ps(_mm_loadu_ps(v + 4)) << 4;
+#elif defined(__aarch64__)
+    const float *v = (const float *)lanes;
+    const uint32x4_t low = (uint32x4_t)vld1q_f32(v) >> 31, high = (uint32x4_t)vld1q_f32(v + 4) >> 31;
+    return vaddvq_u32((low | high << 4) << (uint32x4_t){0, 1, 2, 3});
 #else
     unsigned bits = 0;
     for (int lane = 0; lane < LANES; lane++) bits |= ((*lanes)[lane] < 0) << lane;
