@@ -94,7 +94,7 @@ def read_with_pauses(
         case "lines":
             return read_lines(blocks, source)
         case "tokens":
-            return read_tokens(blocks, source)
+            return read_tokens(blocks, source, on_fault)
         case "json":
             return read_json(blocks, source, on_fault)
         case "brackets":
