@@ -14,6 +14,7 @@ from tridep.formats import read, stream, text, write
 from tridep.formats.conll import read_conll
 from tridep.formats.faults import tree_faults
 from tridep.formats.reading import INPUTS, stream_treebank
+from tridep.formats.skipping import sound_trees
 from tridep.formats.writing import formatter
 from tridep.sentence import EmptyNode, MultiwordToken, Sentence
 
@@ -89,6 +90,10 @@ def test_a_damaged_file_is_read_or_refused(tmp_path):
     seeds = [path.read_bytes()[:600] for path in sorted(CASES.glob("*.*"))]
     for name in ("multiword_tokens.conllu", "empty_nodes.conllu", "traces.mrg"):
         seeds.append(b"".join(map(formatter("json"), read(CASES / name))))
+    seeds += [
+        b"# global.columns = FORM NER ID HEAD\n# text = a b\na\tO\t1\t0\nb\tO\t2\t1\n\n" * 2,
+        b"1\ta\ta\ta\tN\tN\t_\t_\t0\t0\tROOT\tROOT\tY\ta.01\tA0\n\n" * 2,
+    ]
     chance, path, outcomes = random.Random(0), tmp_path / "file", set()
     for _ in range(500 * int(os.environ.get("TRIDEP_FUZZ", 1))):
         path.write_bytes(damage(chance.choice(seeds), chance))
@@ -96,6 +101,7 @@ def test_a_damaged_file_is_read_or_refused(tmp_path):
             for sentence in stream_treebank(path, on_fault=str):
                 list(tree_faults(sentence))
                 Census().add(sentence)
+            assert not any(any(tree_faults(s)) for s in sound_trees(path, None))
             items = list(stream(path, input=chance.choice(("auto",) * 8 + INPUTS)))
         except InputError as error:
             assert str(error).startswith(f"{path}, line ") and "\n" not in str(error)
