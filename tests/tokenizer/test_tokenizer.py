@@ -1,5 +1,7 @@
 """From text to words, whatever the text."""
 
+import re
+import unicodedata
 from dataclasses import replace
 
 import pytest
@@ -23,7 +25,13 @@ PIECES = st.sampled_from(
     ]
 )
 TEXTS = st.lists(PIECES | st.integers(0, 0xD7FF).map(chr), max_size=25).map("".join)
+UNSEEN = re.compile("[\xad\u034f\u061c\u200b-\u200f\u202a-\u202e\u2060-\u206f\ufe00-\ufeff]")
 WHOLE = [
+    "example.org/docs/a-b?x=1",
+    "docs.python.org",
+    "localhost:8080/api",
+    "2020-01-05",
+    "2021-11-30T08:15:00Z",
     "https://example.org/a_(b)?c=1&d=2#e",
     "www.example.org/x",
     "anna.b+c@example.org",
@@ -36,7 +44,7 @@ WHOLE = [
     "👨\u200d👩\u200d👧",
     "🇸🇳",
     "1\ufe0f\u20e3",
-    "cafe\u0301s",
+    "cafés",
     "हिन्दी",
     "தமிழ்",
     "كَتَبَ",
@@ -77,6 +85,10 @@ def visible(text):
     return "".join(text.split())
 
 
+def seen(text):
+    return unicodedata.normalize("NFD", UNSEEN.sub("", visible(text)))
+
+
 def forms(sentences):
     return [token.form for sentence in sentences for token in tokens(sentence)]
 
@@ -85,13 +97,14 @@ def forms(sentences):
 @given(text=TEXTS)
 def test_no_character_is_lost_and_offsets_point_into_the_text(models, name, text):
     parsed, end = models[name].parse(text), 0
-    assert visible("".join(forms(parsed))) == visible(text)
+    assert seen("".join(forms(parsed))) == seen(text)
     for sentence in parsed:
         assert toy.is_tree(sentence.heads) and sentence.text == spell(sentence)
         for token in tokens(sentence):
-            assert not text[end : sentence.starts[token.first - 1]].strip()
+            assert not seen(text[end : sentence.starts[token.first - 1]])
             start, end = sentence.starts[token.first - 1], sentence.ends[token.last - 1]
-            assert " ".join(text[start:end].split()) == token.form
+            assert seen(text[start:end]) == seen(token.form) != "" or UNSEEN.search(token.form)
+            assert unicodedata.is_normalized("NFC", token.form)
 
 
 @pytest.mark.parametrize("name", ["toy", *SCRIPTS])

@@ -10,6 +10,7 @@ from tridep.formats.decoding import line_blocks, overlong_word
 from tridep.sentence import PAUSE, Passage, Sentence
 
 PASSAGE_CHARACTERS = 20_000  # about one batch, since each thread has a few batches in memory
+NEW_PARAGRAPH = ("# newpar",)
 VISIBLE = re.compile(r"\S")
 BLANK_LINE = re.compile(r"[\r\n](?:(?<=\r)\n)?+[^\S\r\n]*+[\r\n]")
 LINE = re.compile(r"[^\r\n]+")
@@ -26,15 +27,17 @@ CUTS = [  # best first; each matches up to the last place of its kind
 
 
 def passages(text: str, index: int | None = None) -> Iterator[Passage]:
-    """The paragraphs of `text`, a very long one in pieces."""
+    """The paragraphs of `text`, a very long one in pieces. `index` numbers the text."""
     if len(text) < PASSAGE_CHARACTERS and text.isprintable() and (line := text.strip()):
-        return iter([Passage(line, text.index(line[0]))])  # a shortcut for calls on one sentence
-    return read_text([text] if text else [])
+        # A shortcut for calls on one sentence.
+        return iter([Passage(line, text.index(line[0]), False, NEW_PARAGRAPH, index)])
+    return read_text([text] if text else [], index)
 
 
-def read_text(blocks: Iterable[str]) -> Iterator[Passage]:
+def read_text(blocks: Iterable[str], index: int | None = None) -> Iterator[Passage]:
     """Paragraphs without the space around them. The result is the same however blocks fall."""
     text, offset = "", 0
+    comments: tuple[str, ...] = NEW_PARAGRAPH
     for block in chain(blocks, ["\n\n"]):
         text += block
         start = 0
@@ -48,8 +51,8 @@ def read_text(blocks: Iterable[str]) -> Iterator[Passage]:
                 end = _cut(text, start, limit)
             else:
                 break
-            yield Passage(text[start:end].rstrip(), offset + start)
-            start = end
+            yield Passage(text[start:end].rstrip(), offset + start, False, comments, index)
+            start, comments = end, NEW_PARAGRAPH if blank else ()
         text, offset = text[start:], offset + start
         if not block:
             yield PAUSE

@@ -1,52 +1,87 @@
 """Multiword tokens: from one written token to its words."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-from tridep.core.checks import require_writable
+import numpy as np
+
+from tridep.arrays import I8
+from tridep.core.checks import require_table, require_writable
+from tridep.core.key_map import KeyMap
 from tridep.errors import require
+from tridep.kernels.hashing import fold_word
+from tridep.kernels.text.clitics import AFFIX_LENGTH, Reader
 
-LONGEST_AFFIX = 12
+DOUBT = -72  # a new token with a lower margin for being several words is left whole
 
 
 def plain(token: str) -> str:
-    """Lower case and straight apostrophes, where that keeps the length."""
-    lowered = token.lower().replace("’", "'")
+    """Folded, and in lower case where that keeps the length."""
+    token = fold_word(token)
+    lowered = token.lower()
     return lowered if len(lowered) == len(token) else token
 
 
 @dataclass
 class Multiwords:
-    """Words by `plain` token. Failing that, a token's ending or beginning is replaced.
+    """The words of each `plain` token of the treebank, and the affixes that a new one may have.
 
-    The words of an ending begin with the rest of the first word. Those of a beginning end with
-    the start of the last.
+    The words of an ending begin with the rest of the host word. Those of a beginning end with
+    the start of the host. With `hosts`, a `Reader` chooses among the `prefixes` and `suffixes`,
+    for other tokens. Without, the longest of the `endings`
+    and `beginnings` is replaced.
     """
 
     tokens: dict[str, list[str]]
-    endings: dict[str, list[str]]
-    beginnings: dict[str, list[str]]
+    endings: dict[str, list[str]] = field(default_factory=dict)
+    beginnings: dict[str, list[str]] = field(default_factory=dict)
+    prefixes: dict[str, list[list[str]]] = field(default_factory=dict)
+    suffixes: dict[str, list[list[str]]] = field(default_factory=dict)
+    hosts: KeyMap | None = None
+    weights: I8 = field(default_factory=lambda: np.zeros(1, np.int8))
+    doubt: int = field(init=False)  # the least margin of a token that may be several words
+    _reader: Reader | None = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
         lists = [*self.tokens.values(), *self.endings.values(), *self.beginnings.values()]
+        affixes = self.prefixes, self.suffixes
+        lists += [words for table in affixes for each in table.values() for words in each]
         require(all(2 <= len(words) <= 64 for words in lists), "a multiword token is malformed")
         require_writable(map("".join, lists), "a multiword token")
+        require_table(self.weights, 0)
+        self.doubt, self._reader = (DOUBT if self.hosts else 0), None
+        if self.hosts:
+            self._reader = Reader(*affixes, self.hosts.index, self.hosts.values, self.weights)
 
-    def expand(self, token: str) -> list[str]:
+    def expand(self, token: str, margin: int, neighbours: tuple[int, ...]) -> list[str]:
+        """`margin` is the classifier's, for the token's being several words in its context."""
         key = plain(token)
-        words = self.tokens.get(key) or self._guess(key)
-        if not words or not all(word and word == word.strip() for word in words):
+        if words := self.tokens.get(key):
+            words = words if margin > 0 else None
+        else:
+            words = self._reader.read(key, neighbours) if self._reader else self._guess(key)
+        if not words or len(words) == 1 or not all(w and w == w.strip() for w in words):
             return [token]
         if "".join(words) == key:
-            rest = iter(token)
-            return ["".join(next(rest) for _ in word) for word in words]
+            return _as_written(words, token)
         if token.isupper() and len(token) > 1:
             return [word.upper() for word in words]
         return [words[0].capitalize() if token[0].isupper() else words[0], *words[1:]]
 
     def _guess(self, key: str) -> list[str]:
-        for size in range(min(len(key) - 1, LONGEST_AFFIX), 0, -1):
+        for size in range(min(len(key) - 1, AFFIX_LENGTH), 0, -1):
             if words := self.endings.get(key[-size:]):
                 return [key[:-size] + words[0], *words[1:]]
             if words := self.beginnings.get(key[:size]):
                 return [*words[:-1], words[-1] + key[size:]]
         return []
+
+
+def _as_written(words: list[str], token: str) -> list[str]:
+    """Folding may have changed the token's length. That is put down to its longest word."""
+    sizes = list(map(len, words))
+    sizes[sizes.index(max(sizes))] += len(token) - sum(sizes)
+    pieces, start = [], 0
+    for size in sizes:
+        pieces.append(token[start : start + size])
+        start += size
+    return pieces if min(sizes) > 0 else words

@@ -6,24 +6,25 @@ from functools import partial
 from itertools import groupby, pairwise
 from typing import Any
 
+import numpy as np
+
 from tridep import limits
 from tridep.arrays import I32
-from tridep.core.batch import Batch
+from tridep.core.batch import COLUMN, Batch
 from tridep.core.classifier import Classifier
 from tridep.core.key_map import KeyMap
 from tridep.core.templates import compile_keys
 from tridep.core.threads import Pool, Steps, run_alone
 from tridep.errors import require, warn
 from tridep.kernels.keys import KeyMaker
-from tridep.kernels.text.sentences import (
-    Assembler,
-    Splitting,
-    Stretches,
-    end_by_rule,
-    sentence_ends,
-)
+from tridep.kernels.stages import Stage
+from tridep.kernels.text.assembling import Assembler
+from tridep.kernels.text.boundaries import Rules, end_by_rule, sentence_ends
+from tridep.kernels.text.sentences import TOKEN_ATOMS, Reviewing, Splitting, Stretches
 from tridep.kernels.text.tokens import Cutter
 from tridep.sentence import Passage, Sentence
+from tridep.tokenizer.cleaning import clean
+from tridep.tokenizer.lists import find_markers
 from tridep.tokenizer.multiwords import Multiwords
 from tridep.tokenizer.protected import find_wholes
 from tridep.tokenizer.segmenter import Segmenter
@@ -31,14 +32,20 @@ from tridep.tokenizer.segmenter import Segmenter
 GOES_ON, ENDS, ONE_WORD, SEVERAL_WORDS = range(4)  # the classes of the two decisions
 MOST_KEPT = 300_000  # characters of a batch; the memory for a larger one is freed
 
-Tools = tuple[Cutter, Stretches, Splitting]
+Tools = tuple[Cutter, tuple[Stage, ...]]
+
+
+def compile_token_keys(templates: list[str]) -> KeyMaker:
+    return compile_keys(templates, column=COLUMN | TOKEN_ATOMS)
 
 
 @dataclass
 class Tokenizer:
     """`classifier` decides for each token whether it ends a sentence and is several words.
 
-    Without `learned_sentences`, Unicode rules end the sentences.
+    The `reviewer` then judges the likely ends again. Without `learned_sentences`, Unicode rules
+    end the sentences. `usual_tags` has each word's `TRAITS`. The `abbreviations`, `glues_periods`
+    and `script` are for the `Rules`, which have the last word.
     """
 
     segmenter: Segmenter
@@ -46,51 +53,84 @@ class Tokenizer:
     usual_tags: KeyMap
     multiwords: Multiwords
     learned_sentences: bool
-    _maker: KeyMaker = field(init=False)
+    reviewer: Classifier | None = None
+    abbreviations: KeyMap = field(default_factory=lambda: KeyMap(np.empty(0, "u4"), np.empty(0, "i4")))
+    glues_periods: bool = False
+    script: int = -1
+    is_unspaced: bool = False
+    _makers: list[KeyMaker] = field(init=False)
     _pool: Pool[Tools] = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
-        require(len(self.classifier) == 4, "the sentence splitter is malformed")
-        self._maker, self._pool = compile_keys(self.classifier.templates), Pool()
+        fits = len(self.classifier) == 4 and (self.reviewer is None or len(self.reviewer) == 2)
+        require(fits, "the sentence splitter is malformed")
+        classifiers = filter(None, (self.classifier, self.reviewer))
+        self._makers = [compile_token_keys(each.templates) for each in classifiers]
+        self._pool = Pool()
 
     def tokenize(self, passages: Sequence[Passage]) -> Steps[list[Sentence]]:
-        """No passage is blank."""
-        tools, texts = self._pool.take(self._tools), [passage.text for passage in passages]
-        tools[0].load(texts)
-        yield tools[0].decide
+        found = [(passage, clean(passage.text, self.is_unspaced)) for passage in passages]
+        found = [(passage, cleaned) for passage, cleaned in found if (cleaned or passage).text.strip()]
+        texts = [(cleaned or passage).text for passage, cleaned in found]
+        if not texts:
+            return []
+        cutter, stages = tools = self._pool.take(self._tools)
+        cutter.load(texts)
+        yield cutter.decide
         most = limits.WORD_CHARACTERS // 2  # a space may follow each character
-        forms, spans, lengths, overlong = tools[0].tokens(find_wholes, most)
+        forms, spans, lengths, overlong = cutter.tokens(find_wholes, most)
         if overlong:
             warn(f"a token of over {most:,} characters was cut. Check that the input is text.")
-        batch = yield from self._decide(tools, forms, spans[:, 2], lengths)
+        batch, rules = yield from self._decide(stages, forms, spans[:, 2], lengths)
         if sum(map(len, texts)) <= MOST_KEPT:
             self._pool.give_back(tools)
-        assemble = Assembler(forms, spans, batch.atoms, self.multiwords.expand).sentence
+        expanding = self.multiwords.expand, self.multiwords.doubt
+        assemble = Assembler(forms, spans, batch.atoms, *expanding).sentence
         sentences = []
-        for passage, (start, stop) in zip(passages, pairwise(batch.offsets.tolist())):
+        for (passage, cleaned), text, rows in zip(found, texts, pairwise(batch.offsets.tolist())):
+            start, stop = rows
+            rules.mend(start, stop)
+            for marker in () if passage.is_sentence else find_markers(text):
+                rules.start_item(*(start + np.searchsorted(spans[start:stop, 0], marker)))
+            comments = passage.comments
             for end in [stop] if passage.is_sentence else _ends(batch, start, stop):
-                sentences.append(assemble(passage.text, passage.offset, start, end))
-                start = end
+                sentence = assemble(text, passage.offset, start, end)
+                if cleaned:
+                    cleaned.restore_offsets(sentence, passage.offset)
+                sentence.comments[:0], sentence.text_index = comments, passage.text_index
+                sentences.append(sentence)
+                start, comments = end, ()
         return sentences
 
     def split(self, forms: list[str], spaces: Sequence[bool]) -> list[int]:
         """The index after each sentence of one passage's tokens."""
-        batch = run_alone(self._decide(self._tools(), forms, spaces, [len(forms)]))
+        batch, rules = run_alone(self._decide(self._tools()[1], forms, spaces, [len(forms)]))
+        rules.mend(0, len(forms))
         return _ends(batch, 0, len(forms))
 
     def _tools(self) -> Tools:
-        stretches = Stretches(self.usual_tags.index, self.usual_tags.values)
-        return self.segmenter.cutter(), stretches, Splitting(self.classifier.judge(self._maker))
+        stages = [
+            Stretches(self.usual_tags.index, self.usual_tags.values),
+            Splitting(self.classifier.judge(self._makers[0])),
+        ]
+        if self.reviewer:
+            stages.append(Reviewing(self._makers[1], self.reviewer.weights))
+        return self.segmenter.cutter(), tuple(stages)
 
     def _decide(
-        self, tools: Tools, forms: list[str], spaced: I32 | Sequence[bool], lengths: list[int]
-    ) -> Steps[Batch]:
+        self,
+        stages: tuple[Stage, ...],
+        forms: list[str],
+        spaced: I32 | Sequence[bool],
+        lengths: list[int],
+    ) -> Steps[tuple[Batch, Rules]]:
         batch = Batch.spell(forms, lengths)
         batch["spaced"][:] = spaced
-        yield partial(batch.run, *tools[1:])
+        yield partial(batch.run, *stages)
         if not self.learned_sentences:
             end_by_rule(forms, batch.atoms)
-        return batch
+        known = self.abbreviations.index, self.abbreviations.values
+        return batch, Rules(forms, batch.atoms, *known, self.script, self.glues_periods)
 
 
 def _ends(batch: Batch, start: int, stop: int) -> list[int]:

@@ -12,8 +12,9 @@ from hypothesis import strategies as st
 import tridep
 from tridep.core.batch import Batch
 from tridep.kernels.hashing import KeyIndex, hash_text
+from tridep.kernels.text.boundaries import end_by_rule, sentence_ends
 from tridep.kernels.text.gaps import SPACED, describe_gaps
-from tridep.kernels.text.sentences import Stretches, end_by_rule, sentence_ends
+from tridep.kernels.text.sentences import Stretches
 from tridep.tokenizer.segmenter import END, JOIN, compile_gap_keys
 from tridep.tokenizer.train.tokenizer import Characters
 
@@ -22,11 +23,11 @@ PIECES = ["don't", "U.S.", "well-known", "cannot", "x", "It", "(", ")", ",", "."
 PASSAGES = st.lists(st.sampled_from(PIECES), min_size=1, max_size=90).map("".join).filter(str.strip)
 
 
-def cut(passages, wholes=(), most=99):
+def cut(passages, wholes=None, most=99):
     cutter = SEGMENTER.cutter()
     cutter.load(passages)
     cutter.decide()
-    return cutter.tokens(lambda _: wholes, most)
+    return cutter.tokens(lambda chunk: (wholes or {}).get(chunk, ()), most)
 
 
 @given(st.lists(PASSAGES, min_size=1, max_size=4))
@@ -47,7 +48,9 @@ def test_gaps_are_decided_as_in_training(passages):
     forms, spans, lengths, _ = cut(passages, most=9999)
     found = np.zeros(len(ends), bool)
     found[np.flatnonzero(~characters.is_break)[np.cumsum([*map(len, forms)]) - 1]] = True
-    assert (found == ends)[(verdicts >= 0) & ~characters.is_break].all()
+    is_hyphen = characters.marked % SPACED == ord("-")  # whose two gaps are decided together
+    is_free = ~(characters.is_break | is_hyphen | np.roll(is_hyphen, -1))
+    assert (found == ends)[(verdicts >= 0) & is_free].all()
     owners = np.repeat(passages, lengths).tolist()
     for form, passage, (start, end, spaced) in zip(forms, owners, spans, strict=True):
         assert passage[start:end] == form and spaced == (not passage[end : end + 1].strip())
@@ -57,7 +60,7 @@ def test_rules_overrule_the_model():
     accented = unicodedata.normalize("NFD", "é,\u0301")
     assert cut([f"1,000.5 {accented}"])[0][0] == "1,000.5"
     assert all(unicodedata.category(form[0]) != "Mn" for form in cut([accented])[0])
-    assert cut(["ab, (c) d"], [(1, 3), (4, 7)])[0] == ["a", "b,", "(c)", "d"]
+    assert cut(["d ab@,c"], {"ab@,c": [(1, 4)]})[0] == ["d", "a", "b@,", "c"]
     forms, _, lengths, cuts = cut(["1234567 123", "123456"], most=3)
     assert (forms, lengths, cuts) == (["123", "456", "7", "123", "123", "456"], [4, 2], 3)
 

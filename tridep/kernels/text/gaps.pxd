@@ -22,3 +22,4 @@ cdef struct Reading:
 cdef Py_ssize_t squeeze(str passage, u32* text, i32* positions) except -1
 cdef Sort sort_gap(const u32* text, Py_ssize_t gap) noexcept nogil
 cdef void describe_gap(Reading reading, KeyIndex words, Py_ssize_t gap, u32* out) noexcept nogil
+cdef u32 token_key(const u32* text, Py_ssize_t start, Py_ssize_t stop) noexcept nogil

@@ -10,7 +10,7 @@ from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
 from libc.string cimport memset
 
 from tridep.kernels.characters cimport (
-    DIGIT, IDEOGRAPH, LOWERCASE, OTHER, category, fold, is_space, read_character,
+    DIGIT, IDEOGRAPH, LOWERCASE, OTHER, category, fold, is_space, plain, read_character,
 )
 from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step
 
@@ -26,6 +26,7 @@ GAP_ATOMS = (
 )
 
 cdef enum:
+    SOFT_HYPHEN = 0xAD
     WINDOW = 3
     RUN = 16  # characters, at most
 
@@ -58,8 +59,10 @@ cdef Py_ssize_t squeeze(str passage, u32* text, i32* positions) except -1:
     cdef u32 character
     for i in range(size):
         character = read_character(kind, data, i)
+        if character == SOFT_HYPHEN:
+            continue
         if not is_space(character):
-            text[count], positions[count] = character, <i32>i
+            text[count], positions[count] = plain(character), <i32>i
             count += 1
         elif count:
             text[count - 1] |= SPACE_FOLLOWS
@@ -117,14 +120,21 @@ cdef inline u8 bridge(u32 left, u32 mark, u32 right) noexcept nogil:
 
 def hash_tokens(const u32[::1] text, const i32[::1] starts, const i32[::1] ends):
     """The dictionary's key for each span of `text`."""
-    result = np.full(starts.shape[0], TD_HASH_START, np.uint32)
+    result = np.empty(starts.shape[0], np.uint32)
     cdef u32[::1] keys = result
-    cdef Py_ssize_t token, i
+    cdef Py_ssize_t token
     with nogil:
         for token in range(starts.shape[0]):
-            for i in range(starts[token], ends[token]):
-                keys[token] = td_hash_step(keys[token], folded(text[i]))
+            keys[token] = token_key(&text[0], starts[token], ends[token])
     return result
+
+
+cdef u32 token_key(const u32* text, Py_ssize_t start, Py_ssize_t stop) noexcept nogil:
+    cdef u32 key = TD_HASH_START
+    cdef Py_ssize_t i
+    for i in range(start, stop):
+        key = td_hash_step(key, folded(text[i]))
+    return key
 
 
 def describe_gaps(const u32[::1] text, const i32[::1] gaps, KeyIndex dictionary, int longest):

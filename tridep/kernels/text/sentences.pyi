@@ -1,22 +1,23 @@
-from collections.abc import Callable
-
-from tridep.arrays import I32, U32
+from tridep.arrays import I8, I32
 from tridep.kernels.hashing import KeyIndex
+from tridep.kernels.keys import KeyMaker
 from tridep.kernels.linear.classifier import Judge
 from tridep.kernels.stages import Stage
-from tridep.sentence import Sentence
+
+TRAITS: dict[str, int]
+TOKEN_ATOMS: dict[str, int]
+UNTAGGED: int
+LEAST_MARGIN: int
 
 class Stretches(Stage):
-    def __init__(self, words: KeyIndex, tags: I32) -> None: ...
+    def __init__(self, words: KeyIndex, traits: I32) -> None: ...  # one for each key of `words`
 
 class Splitting(Stage):
-    def __init__(self, judge: Judge) -> None: ...
+    def __init__(self, judge: Judge) -> None: ...  # of four classes
 
-def end_by_rule(forms: list[str], atoms: U32) -> None: ...
-def sentence_ends(atoms: U32, start: int, stop: int, most: int) -> tuple[list[int], bool]: ...
-
-class Assembler:
+class Reviewing(Stage):
     def __init__(
-        self, forms: list[str], spans: I32, atoms: U32, expand: Callable[[str], list[str]]
+        self,
+        maker: KeyMaker | None = None,
+        weights: I8 | None = None,  # of a `Classifier` with two classes in order
     ) -> None: ...
-    def sentence(self, passage: str, offset: int, first: int, stop: int) -> Sentence: ...

@@ -1,56 +1,89 @@
-"""Finds where sentences end among the tokens of passages, and makes the sentences."""
+"""Scores each token of a passage as the end of a sentence."""
 
 cimport cython
 
+from libc.stdlib cimport abs
+
 from tridep.kernels.atoms cimport (
-    END_MARGIN, IS_MULTIWORD, LOWER, OPENING, PUNCT, S1, SHAPE, SINCE, SPACED, UNTIL, USUAL,
+    CASING, END_MARGIN, FORM, LOWER, OPENING, P1, PUNCT, S1, SHAPE, SINCE, SPACED, UNTIL, USUAL,
 )
-from tridep.kernels.linear.classifier cimport Judge
+from tridep.kernels.cpu cimport TD_HASH_START, mask_of, td_hash_step
 from tridep.kernels.hashing cimport KeyIndex
-from tridep.kernels.keys cimport Words, row_of
+from tridep.kernels.keys cimport KeyMaker, Words, row_of
+from tridep.kernels.linear.classifier cimport Judge
 from tridep.kernels.stages cimport Stage
-from tridep.kernels.types cimport i16, i32, u32
-from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step
-from tridep.sentence import BLANK, MultiwordToken, Sentence
+from tridep.kernels.text.traits cimport (
+    CAPITALS_AFTER, CAPITALS_BEFORE, CLOSER, CLOSES, FINE, FREQUENCY, IS_ALTERED, IS_FINITE,
+    LAST_CLOSER, LEANING, MULTIWORD_MARGIN, NESTING, OPENER, OPENS, PLACE, REMAINING, VERBS_AFTER,
+    VERBS_BEFORE,
+)
+from tridep.kernels.types cimport i8, i16, i32, u32
 
 cdef enum:  # the classes of the two decisions
     GOES_ON, ENDS, ONE_WORD, SEVERAL_WORDS
 
-cdef str FULL_STOPS = ".!?…。！？؟۔।॥።"
-cdef str CLOSING = "\"'”’»)]」』）"
-cdef str blank = BLANK
-cdef u32 stops[4]
-stops[:] = [td_hash_step(TD_HASH_START, ord(stop)) for stop in ".!?。"]
+cdef enum:
+    NO_TAG = 0xFFF
+    LOGIT = 24  # in the units of a margin
+    DOUBT = 4 * LOGIT  # a token that is less likely to end a sentence gets no second look
+
+# Where a word's traits lie in its number: the lowest bit of each.
+TRAITS = {
+    "usual": 0, "fine": 12, "casing": 20, "opens": 22, "closes": 25, "frequency": 27,
+    "is_finite": 29,
+}
+TOKEN_ATOMS = {
+    "fine": FINE, "is_finite": IS_FINITE, "opens": OPENS, "closes": CLOSES, "frequency": FREQUENCY,
+    "place": PLACE, "remaining": REMAINING, "nesting": NESTING, "verbs_before": VERBS_BEFORE,
+    "verbs_after": VERBS_AFTER, "capitals_before": CAPITALS_BEFORE,
+    "capitals_after": CAPITALS_AFTER, "opener": OPENER, "closer": CLOSER,
+    "last_closer": LAST_CLOSER, "leaning": LEANING, "multiword_margin": MULTIWORD_MARGIN,
+    "is_altered": IS_ALTERED,
+}
+UNTAGGED, LEAST_MARGIN = NO_TAG, -DOUBT
+
+cdef u32 marks[7]
+marks[:] = [td_hash_step(TD_HASH_START, ord(mark)) for mark in '.!?。()"']
 
 
 @cython.final
 cdef class Stretches(Stage):
-    """Writes each token's usual tag, its distances to full stops, and how its stretch opens."""
+    """Writes each token's traits, its distances to full stops, and how its stretch opens."""
 
     cdef KeyIndex words
-    cdef const i32[::1] tags
+    cdef const i32[::1] traits
 
-    def __init__(self, KeyIndex words, tags):
-        self.words, self.tags = words, tags
+    def __init__(self, KeyIndex words, traits):
+        self.words, self.traits = words, traits
 
     cdef int apply(self, Words tokens) except -1 nogil:
-        cdef int token, member, first = 1, known
+        cdef int token, first = 1, known, traits
         cdef u32* row
         for token in range(1, tokens.count + 1):
             row = row_of(tokens, token)
             known = self.words.position(row[LOWER])
-            row[USUAL] = self.tags[known] if known >= 0 else -1
+            traits = self.traits[known] if known >= 0 else NO_TAG
+            row[USUAL] = traits & NO_TAG if traits & NO_TAG != NO_TAG else -1
+            row[FINE], row[CASING] = traits >> 12 & 255, traits >> 20 & 3
+            row[OPENS], row[CLOSES] = traits >> 22 & 7, traits >> 25 & 3
+            row[FREQUENCY], row[IS_FINITE] = traits >> 27 & 3, traits >> 29 & 1
             if token == tokens.count or is_stop(row):
-                for member in range(first, token + 1):
-                    row = row_of(tokens, member)
-                    row[SINCE], row[UNTIL] = binned(member - first), binned(token - member)
-                    row[OPENING] = row_of(tokens, first)[SHAPE]
+                measure(tokens, first, token)
                 first = token + 1
         return 0
 
 
+cdef inline void measure(Words tokens, int first, int last) noexcept nogil:
+    cdef int member
+    cdef u32* row
+    for member in range(first, last + 1):
+        row = row_of(tokens, member)
+        row[SINCE], row[UNTIL] = binned(member - first), binned(last - member)
+        row[OPENING] = row_of(tokens, first)[SHAPE]
+
+
 cdef inline bint is_stop(const u32* row) noexcept nogil:
-    return row[PUNCT] and row[S1] in (stops[0], stops[1], stops[2], stops[3])
+    return row[PUNCT] and row[S1] in (marks[0], marks[1], marks[2], marks[3])
 
 
 cdef inline int binned(int n) noexcept nogil:
@@ -59,7 +92,7 @@ cdef inline int binned(int n) noexcept nogil:
 
 @cython.final
 cdef class Splitting(Stage):
-    """Writes how much each token looks like a sentence's end, and whether it is several words."""
+    """Writes how much each token looks like a sentence's end, and like several words."""
 
     cdef Judge judge
 
@@ -71,99 +104,84 @@ cdef class Splitting(Stage):
         cdef int token
         for token in range(1, tokens.count + 1):
             row_of(tokens, token)[END_MARGIN] = scores[ENDS] - scores[GOES_ON]
-            row_of(tokens, token)[IS_MULTIWORD] = scores[SEVERAL_WORDS] > scores[ONE_WORD]
+            row_of(tokens, token)[MULTIWORD_MARGIN] = scores[SEVERAL_WORDS] - scores[ONE_WORD]
             scores += self.judge.width
         return 0
 
 
-def end_by_rule(list forms, u32[:, ::1] atoms):
-    """Set the margins by Unicode rules: 1 after a full stop and its closing marks, or else 0."""
-    cdef Py_ssize_t i
-    cdef bint stopped = False
-    cdef str following
-    for i in range(len(forms)):
-        stopped = is_all(forms[i], FULL_STOPS) or (stopped and is_all(forms[i], CLOSING))
-        atoms[i, END_MARGIN] = 0
-        if stopped:
-            following = forms[i + 1] if i + 1 < len(forms) else ""
-            stopped = (
-                is_all(following, FULL_STOPS) or following[:1].islower()
-                or (not atoms[i, SPACED] and is_all(following, CLOSING))
-            )
-            atoms[i, END_MARGIN] = not stopped
-
-
-cdef bint is_all(str form, str marks) except -1:
-    cdef Py_UCS4 character
-    for character in form:
-        if character not in marks:
-            return False
-    return len(form) > 0
-
-
-def sentence_ends(const u32[:, ::1] atoms, Py_ssize_t start, Py_ssize_t stop, Py_ssize_t most):
-    """The row after each sentence of a passage, and whether one was cut for having over `most`."""
-    cdef list ends = []
-    cdef Py_ssize_t end, row, best
-    cdef bint was_cut = False
-    for end in range(start + 1, stop + 1):
-        if end < stop and <i32>atoms[end - 1, END_MARGIN] <= 0:
-            continue
-        while end - start > most:
-            best = start + most // 4
-            for row in range(best, start + most):
-                if <i32>atoms[row, END_MARGIN] > <i32>atoms[best, END_MARGIN]:
-                    best = row
-            start, was_cut = best + 1, True
-            ends.append(start)
-        ends.append(end)
-        start = end
-    return ends, was_cut
-
-
 @cython.final
-cdef class Assembler:
-    """Makes sentences of a batch of tokens. `expand(form)` gives a multiword token's words."""
+cdef class Reviewing(Stage):
+    """Scores each likely end again, as the joint of the two sentences that the margins suggest.
 
-    cdef list forms
-    cdef const i32[:, ::1] spans
-    cdef const u32[:, ::1] atoms
-    cdef object expand
+    Without `weights`, it only writes the atoms of those tokens, for training.
+    """
 
-    def __init__(self, list forms, spans, atoms, expand):
-        self.forms, self.spans, self.atoms, self.expand = forms, spans, atoms, expand
+    cdef KeyMaker maker
+    cdef const i8[::1] weights
 
-    def sentence(self, str passage, Py_ssize_t offset, Py_ssize_t first, Py_ssize_t stop):
-        """Of the rows from `first` to `stop`, in a passage that begins at `offset` in its file."""
-        cdef list forms = [], misc = [], starts = [], ends = [], tokens = [], words
-        cdef Py_ssize_t row, start, end
-        cdef str form, spacing
-        cdef bint is_spelled_out
-        for row in range(first, stop):
-            form, spacing = self.forms[row], blank if self.spans[row, 2] else "SpaceAfter=No"
-            start, end = offset + self.spans[row, 0], offset + self.spans[row, 1]
-            words = self.expand(form) if self.atoms[row, IS_MULTIWORD] and " " not in form else None
-            if words is None or len(words) == 1:
-                forms.append(form)
-                misc.append(spacing)
-                starts.append(start)
-                ends.append(end)
-                continue
-            tokens.append(MultiwordToken(len(forms) + 1, len(forms) + len(words), form, spacing))
-            is_spelled_out = "".join(words) == form
-            for word in words:
-                forms.append(word)
-                misc.append(blank)
-                starts.append(start)
-                if is_spelled_out:
-                    start = end = start + len(word)
-                ends.append(end)
-        text = single_spaced(passage[self.spans[first, 0]:self.spans[stop - 1, 1]])
-        return Sentence(
-            forms, misc=misc, comments=["# text = " + text], multiword_tokens=tokens,
-            starts=starts, ends=ends,
-        )
+    def __init__(self, KeyMaker maker=None, weights=None):
+        self.maker, self.weights = maker, weights
+
+    cdef int apply(self, Words tokens) except -1 nogil:
+        cdef i32 token, first = 1, margin, depth = 0, quotes = 0
+        cdef u32* row
+        for token in range(1, tokens.count + 1):
+            row = row_of(tokens, token)
+            margin = <i32>row[END_MARGIN]
+            row[LEANING] = min(max(margin + DOUBT + LOGIT, 0) // LOGIT, 11)
+            if row[PUNCT]:
+                depth = max(0, depth + (row[P1] == marks[4]) - (row[P1] == marks[5]))
+                if row[LOWER] == marks[6]:
+                    quotes = not row[SPACED] and (token == 1 or row_of(tokens, token - 1)[SPACED])
+            row[NESTING] = (depth > 0) + 2 * quotes
+            if margin > -DOUBT and token < tokens.count:
+                describe_joint(tokens, first, token)
+            if margin > 0:
+                first = token + 1
+        if self.maker is not None:
+            self.rescore(tokens)
+        return 0
+
+    cdef int rescore(self, Words tokens) except -1 nogil:
+        cdef u32* keys = <u32*>self.reserve(0, self.maker.padded * sizeof(u32))
+        cdef u32 mask = mask_of(self.weights.shape[0])
+        cdef const i8* weights
+        cdef i32 token, t, margin
+        for token in range(1, tokens.count):
+            if <i32>row_of(tokens, token)[END_MARGIN] > -DOUBT:
+                self.maker.make(tokens, &token, keys)
+                margin = 0
+                for t in range(self.maker.count):
+                    weights = &self.weights[keys[t] & mask]
+                    margin += weights[ENDS] - weights[GOES_ON]
+                row_of(tokens, token)[END_MARGIN] = margin
+        return 0
 
 
-cdef str single_spaced(str text):
-    return text if text.isprintable() and "  " not in text else " ".join(text.split())
+cdef void describe_joint(Words tokens, int first, int token) noexcept nogil:
+    """The sentence before would begin at `first`, and the one after end at the next likely end."""
+    cdef u32* row = row_of(tokens, token)
+    cdef int last = token + 1
+    while last < min(tokens.count, token + 32) and <i32>row_of(tokens, last)[END_MARGIN] <= 0:
+        last += 1
+    row[SINCE], row[UNTIL] = binned(token - first), binned(last - token - 1)
+    row[PLACE], row[REMAINING] = first == 1, last == tokens.count
+    row[OPENING], row[OPENER] = row_of(tokens, first)[SHAPE], row_of(tokens, first)[FINE]
+    row[CLOSER] = row_of(tokens, last)[SHAPE]
+    row[LAST_CLOSER] = row_of(tokens, first - 1)[SHAPE] if first > 1 else 0
+    summarise(tokens, token, max(first, token - 31), row + VERBS_BEFORE, row + CAPITALS_BEFORE)
+    summarise(tokens, token + 1, last, row + VERBS_AFTER, row + CAPITALS_AFTER)
+
+
+cdef void summarise(Words tokens, int near, int far, u32* verbs, u32* capitals) noexcept nogil:
+    """How far off the nearest finite verb is, and what share of the words have capitals."""
+    cdef int distance, words = 0, count = 0
+    cdef const u32* row
+    verbs[0] = 0
+    for distance in range(abs(far - near) + 1):
+        row = row_of(tokens, near + distance if far > near else near - distance)
+        if row[IS_FINITE] and not verbs[0]:
+            verbs[0] = 1 + (distance > 0) + (distance > 2) + (distance > 6)
+        words += not row[PUNCT]
+        count += row[FORM] != row[LOWER] and not row[PUNCT]
+    capitals[0] = (count > 0) + (3 * count > words) + (3 * count > 2 * words) + (count == words)

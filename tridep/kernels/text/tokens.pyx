@@ -8,10 +8,11 @@ import numpy as np
 
 from libc.string cimport memset
 
+from tridep.kernels.characters cimport DIGIT, OTHER, category
 from tridep.kernels.linear.classifier cimport Judge
 from tridep.kernels.text.gaps cimport (
     GAP_COLUMNS, IN_NUMBER, PASSAGE_BREAK, RULE_ENDS, SPACE_FOLLOWS, Reading, Sort, describe_gap,
-    sort_gap, squeeze,
+    sort_gap, squeeze, token_key,
 )
 from tridep.kernels.hashing cimport KeyIndex
 from tridep.kernels.keys cimport Words
@@ -22,7 +23,7 @@ cdef enum:  # the gate's verdicts; the first two are the classifier's too
     JOIN, END, ASK
 
 cdef enum:  # scratch buffers
-    TEXT, POSITIONS, ENDS, MATCHES
+    TEXT, POSITIONS, ENDS, MATCHES, MARGINS
 
 cdef enum:
     QUESTIONS = 64  # gaps that are put to the classifier at once
@@ -47,6 +48,7 @@ cdef class Cutter(Scratch):
     cdef u32* text
     cdef i32* positions  # of each character, in its passage
     cdef u8* ends  # whether a token ends with it
+    cdef i16* margins  # for that, where the classifier was asked
     cdef Py_ssize_t size
 
     def __init__(
@@ -78,14 +80,13 @@ cdef class Cutter(Scratch):
     def tokens(self, find_wholes, Py_ssize_t most):
         """The tokens' forms, their rows, their number in each passage, and how many were too long.
 
-        A row is (start, end, whether a space follows). `find_wholes(passage)` lists spans that
-        are one token each. No token has over `most` characters.
+        A row is (start, end, whether a space follows). `find_wholes(chunk)` lists the spans that
+        are one token each, in text without a space. No token has over `most` characters.
         """
         cdef Py_ssize_t first = 0, stop, overlong = 0
         cdef list forms = [], lengths = []
         for passage, stop in zip(self.passages, self.breaks):
-            for start, end in find_wholes(passage):
-                self.keep_whole(self.find(start, first, stop), self.find(end, first, stop))
+            self.protect(passage, first, stop, find_wholes)
             overlong += self.bound_lengths(first, stop, most)
             first = stop + 1
         rows = np.empty((self.count_tokens(), 3), np.int32)
@@ -96,13 +97,33 @@ cdef class Cutter(Scratch):
             first = stop + 1
         return forms, rows, lengths, overlong
 
+    cdef int protect(self, str passage, Py_ssize_t first, Py_ssize_t stop, find_wholes) except -1:
+        """Only the chunks that `may_be_protected` are searched."""
+        cdef Py_ssize_t last
+        cdef i32 offset
+        cdef bint is_searched = False
+        for last in range(first, stop):
+            is_searched |= may_be_protected(self.text, first, last)
+            if self.text[last] & SPACE_FOLLOWS or last + 1 == stop:
+                if is_searched:
+                    offset = self.positions[first]
+                    for start, end in find_wholes(passage[offset:self.positions[last] + 1]):
+                        self.keep_whole(
+                            self.find(offset + start, first, last + 1),
+                            self.find(offset + end, first, last + 1),
+                        )
+                first, is_searched = last + 1, False
+        return 0
+
     cdef int mark_ends(self) except -1 nogil:
         cdef u32* matches = <u32*>self.reserve(MATCHES, self.size * sizeof(u32))
         cdef Reading reading = Reading(self.text, matches, self.longest)
         cdef Py_ssize_t questions[QUESTIONS]
         cdef Py_ssize_t gap
         cdef int count = 0, verdict
+        self.margins = <i16*>self.reserve(MARGINS, self.size * sizeof(i16))
         memset(matches, 0, self.size * sizeof(u32))
+        memset(self.margins, 0, self.size * sizeof(i16))
         for gap in range(self.size):
             verdict = self.settle(gap)
             self.ends[gap], questions[count] = verdict == END, gap
@@ -110,7 +131,34 @@ cdef class Cutter(Scratch):
             if count == QUESTIONS or (count and gap == self.size - 1):
                 self.ask(reading, questions, count)
                 count = 0
+        for gap in range(self.size):
+            if self.text[gap] & (SPACE_FOLLOWS - 1) in (c"-", c"`"):
+                self.balance(gap)
         return 0
+
+    cdef void balance(self, Py_ssize_t at) noexcept nogil:
+        """A hyphen or backtick joins the words on both its sides, or neither.
+
+        It may cling to one word only if the treebank has such a token, as French has `-il`.
+        """
+        cdef const u32* text = self.text
+        cdef bint has_left = at > 0 and is_letter(text[at - 1]) and text[at - 1] < SPACE_FOLLOWS
+        cdef bint has_right = text[at] < SPACE_FOLLOWS and is_letter(text[at + 1])
+        cdef bint joins_left = has_left and not self.ends[at - 1]
+        cdef bint is_inside = has_left and has_right
+        if joins_left == (has_right and not self.ends[at]):
+            return
+        if not is_inside and text[at] & (SPACE_FOLLOWS - 1) == c"-":  # `pre- and post-war`
+            return
+        cdef Py_ssize_t first = at, last = at
+        while joins_left and first > max(0, at - self.longest) and not self.ends[first - 1]:
+            first -= 1
+        while not self.ends[last] and last < at + self.longest:
+            last += 1
+        if self.dictionary.position(token_key(text, first, last + 1)) < 0:
+            self.ends[at] = not is_inside or self.margins[at - 1] + self.margins[at] >= 0
+            if at:
+                self.ends[at - 1] = self.ends[at]
 
     cdef inline int settle(self, Py_ssize_t gap) noexcept nogil:
         """Numbers and accented letters stay whole, whatever the model has learned."""
@@ -139,6 +187,7 @@ cdef class Cutter(Scratch):
         cdef const i16* scores = self.judge.score(Words(&atoms[0], count, GAP_COLUMNS), NULL, 0)
         for i in range(count):
             self.ends[gaps[i]] = scores[END] >= scores[JOIN]
+            self.margins[gaps[i]] = scores[END] - scores[JOIN]
             scores += self.judge.width
         return 0
 
@@ -195,6 +244,23 @@ cdef class Cutter(Scratch):
             forms.append(" ".join(passage[start:end].split()) if has_space else passage[start:end])
             first, has_space = last + 1, False
         return len(forms) - before
+
+
+cdef inline bint is_letter(u32 marked) noexcept nogil:
+    """Or a digit."""
+    return marked != PASSAGE_BREAK and category(marked & (SPACE_FOLLOWS - 1)) != OTHER
+
+
+cdef inline bint may_be_protected(const u32* text, Py_ssize_t first, Py_ssize_t at) noexcept nogil:
+    """A picture or bullet, a hyphen after four digits, or another mark of an address or a note."""
+    cdef u32 c = text[at] & (SPACE_FOLLOWS - 1)
+    if c >= 0x2020:
+        return c <= 0x2BFF or c == 0xFE0F or 0x1F000 <= c <= 0x1FAFF
+    if c > c"[" or text[at] & SPACE_FOLLOWS or at == first or text[at + 1] == PASSAGE_BREAK:
+        return False
+    if c == c"-":
+        return at - first >= 4 and category(text[at - 1]) == DIGIT
+    return c in (c"@", c"[") or c in (c".", c":", c"!", c"?", c'"') and is_letter(text[at + 1])
 
 
 cdef bint is_attached(str character) except -1:

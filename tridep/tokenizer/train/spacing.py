@@ -3,8 +3,10 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from sys import intern
 from typing import NamedTuple
 
+from tridep.kernels.hashing import fold_word
 from tridep.sentence import Sentence, has_space_after, tokens
 
 _NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)")
@@ -13,10 +15,15 @@ _CLINGS_RIGHT = re.compile(r"[(\[{“‘„$#¿¡]|``?")
 
 
 class Token(NamedTuple):
+    """The tags are those of its first word, but it `is_finite` if any of its words is."""
+
     form: str
     spaced: bool
     words: list[str]
     ends_sentence: bool
+    upos: str
+    fine: str
+    is_finite: bool
 
 
 def paragraphs(sentences: Sequence[Sentence]) -> tuple[list[list[Token]], bool]:
@@ -30,12 +37,21 @@ def paragraphs(sentences: Sequence[Sentence]) -> tuple[list[list[Token]], bool]:
             spacing = _usual_spacing([token.form for token in written])
         if not result or any(map(_NEW_PARAGRAPH.match, sentence.comments)):
             result.append([])
-        result[-1] += [
-            Token(form, spaced, sentence.forms[token.first - 1 : token.last], token is written[-1])
-            for token, spaced in zip(written, spacing)
-            if (form := " ".join(token.form.split()))
-        ]
+        for token, spaced in zip(written, spacing):
+            if form := " ".join(fold_word(token.form).replace("\xad", "").split()):
+                words = slice(token.first - 1, token.last)
+                is_last, tags = token is written[-1], _tags(sentence, words)
+                result[-1].append(Token(form, spaced, sentence.forms[words], is_last, *tags))
     return [paragraph for paragraph in result if paragraph], is_own
+
+
+def _tags(sentence: Sentence, words: slice) -> tuple[str, str, bool]:
+    upos, feats = sentence.upos[words], sentence.feats[words]
+    is_finite = any(
+        "VerbForm=Fin" in each or tag in ("VERB", "AUX") and "VerbForm" not in each
+        for tag, each in zip(upos, feats)
+    )
+    return upos[0], intern(f"{upos[0]} {sentence.xpos[words.start]} {is_finite}"), is_finite
 
 
 def _own_spacing(sentence: Sentence) -> list[bool]:

@@ -1,37 +1,40 @@
 """Learns the tokenizer and sentence splitter from a treebank's own text."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Sequence
-from os.path import commonprefix
+from itertools import compress
 
 import numpy as np
 
 from tridep.arrays import I32, Mask
 from tridep.core.batch import Batch
 from tridep.core.key_map import KeyMap
-from tridep.core.templates import compile_keys
 from tridep.core.train.run import Run
 from tridep.core.train.softmax import Problem, Schedule
 from tridep.core.train.sources import Sources
-from tridep.core.train.tables import commonest
 from tridep.core.train.task import folds
-from tridep.kernels.columns import column
 from tridep.kernels.hashing import KeyIndex
+from tridep.kernels.text.boundaries import script_of
 from tridep.kernels.text.gaps import BREAK, SPACED, describe_gaps, hash_tokens, sort_gaps
-from tridep.kernels.text.sentences import Stretches
+from tridep.kernels.text.sentences import TRAITS
 from tridep.sentence import Sentence
-from tridep.tokenizer.multiwords import Multiwords, plain
 from tridep.tokenizer.segmenter import ASK, LONGEST_ENTRY, Gate, Segmenter, compile_gap_keys
-from tridep.tokenizer.tokenizer import ONE_WORD, Tokenizer
+from tridep.tokenizer.tokenizer import Tokenizer
+from tridep.tokenizer.train.abbreviations import learn_abbreviations
+from tridep.tokenizer.train.multiwords import learn_multiwords
 from tridep.tokenizer.train.spacing import Token, paragraphs
-from tridep.tokenizer.train.templates import GAPS, TOKENS
+from tridep.tokenizer.train.splitter import spell_tokens, train_splitter
+from tridep.tokenizer.train.templates import GAPS
+from tridep.tokenizer.train.traits import WordCounts
 
 GAP_SCHEDULE = Schedule(epochs=8, rate=0.1, dropout=0.3, most_bits=21, margin=2.0)
-TOKEN_SCHEDULE = Schedule(epochs=6, rate=0.08, dropout=0.15, most_bits=20)
 FOLDS = 10
 SETTLED = 0.99  # a kind of gap with one outcome this often needs no classifier
 LEAST_GAPS = 3  # of a kind, for the treebank to overrule the Unicode rules
 LEAST_SENTENCES = 50  # to learn where sentences end
+MOST_WORDS = 600_000  # more take memory and teach little
+RUN = 200  # sentences
+OFTEN = 3  # as a value of the trait `opens`
 
 
 class Characters:
@@ -59,37 +62,42 @@ class Characters:
 def train_tokenizer(
     sentences: Sequence[Sentence], run: Run, sources: Sources | None = None
 ) -> Tokenizer:
-    text, is_own_spacing = paragraphs(sentences)
-    tokens = [token for paragraph in text for token in paragraph]
-    lengths = list(map(len, text))
-    spaced = np.array([token.spaced for token in tokens])
-    classes = np.array([(t.ends_sentence, ONE_WORD + (len(t.words) > 1)) for t in tokens], np.int32)
-    lasts = np.cumsum(lengths) - 1
-    classes[lasts, 0], spaced[lasts] = -1, True
-    batch, usual_tags = (
-        Batch.spell([token.form for token in tokens], lengths),
-        _usual_tags(sentences),
-    )
-    batch["spaced"][:] = spaced
-    batch.run(Stretches(usual_tags.index, usual_tags.values))
-    keys = compile_keys(TOKENS).keys(batch.atoms, batch.offsets)
-    problem = Problem(TOKENS, keys, classes, np.array([0, 2, 4], np.int32))
+    sources = sources or Sources()
+    text, is_own_spacing = paragraphs(_sample(sentences))
+    segmenter = _train_segmenter(text, run)
+    tokens, batch = [token for paragraph in text for token in paragraph], spell_tokens(text)
+    counts = WordCounts(tokens, batch["lower"].copy(), sources)
+    classifier, reviewer = train_splitter(tokens, batch, counts, run)
+    traits = counts.traits()
+    abbreviations, glues = learn_abbreviations(tokens, sources, _openers(traits, tokens, sources))
+    scripts = Counter(script_of(token.form[0]) for token in tokens if token.form[0].isalpha())
     return Tokenizer(
-        _train_segmenter(text, run),
-        problem.fit(np.arange(len(tokens)), TOKEN_SCHEDULE, run.random("sentences")),
-        usual_tags,
-        _learn_multiwords(tokens),
+        segmenter,
+        classifier,
+        traits,
+        learn_multiwords(tokens, batch, run.random("multiwords")),
         is_own_spacing and len(sentences) >= LEAST_SENTENCES,
+        reviewer,
+        abbreviations,
+        glues,
+        max(scripts, key=scripts.__getitem__, default=0),
+        2 * sum(token.spaced for token in tokens) < len(tokens),
     )
 
 
-def _usual_tags(sentences: Sequence[Sentence]) -> KeyMap:
-    """Each word's commonest UPOS. Rare words are left out, to stand for the unknown ones."""
-    words = Batch.spell(column(sentences, "forms"), map(len, sentences))["lower"]
-    tags = np.unique(column(sentences, "upos"), return_inverse=True)[1].astype(np.int32)
-    keys, _, usual = commonest(words, tags)
-    is_common = np.unique(words, return_counts=True)[1] > 1
-    return KeyMap(keys[is_common], usual[is_common])
+def _sample(sentences: Sequence[Sentence]) -> Sequence[Sentence]:
+    """About `MOST_WORDS` words at most, in runs of sentences from all over the treebank."""
+    share = MOST_WORDS / sum(map(len, sentences))
+    runs = ((index // RUN, sentence) for index, sentence in enumerate(sentences))
+    return [sentence for run, sentence in runs if run * share % 1 < share]
+
+
+def _openers(traits: KeyMap, tokens: list[Token], sources: Sources) -> set[str]:
+    """The words that have a capital mostly because they open a sentence."""
+    words = {token.form for token in tokens} | {word for _, word in sources.after_periods}
+    forms = [word for word in words if word[0].isupper()]
+    found = traits.get(Batch.spell(forms, [len(forms)])["lower"])
+    return set(compress(forms, (found >= 0) & (found >> TRAITS["opens"] & 7 >= OFTEN)))
 
 
 def _train_segmenter(text: list[list[Token]], run: Run) -> Segmenter:
@@ -131,29 +139,4 @@ def _learn_gate(characters: Characters, ends: Mask) -> Gate:
     return Gate(
         KeyMap(kinds[common], verdicts[common]),
         KeyMap(exceptions, np.full(len(exceptions), ASK, np.int32)),
-    )
-
-
-def _learn_multiwords(tokens: list[Token]) -> Multiwords:
-    whole, endings, beginnings = (
-        defaultdict[str, Counter[tuple[str, ...]]](Counter) for _ in "123"
-    )
-    for token in tokens:
-        if 1 < len(token.words) <= 64:
-            whole[plain(token.form)][tuple(map(plain, token.words))] += 1
-    for form, readings in whole.items():
-        first, *middle, last = readings.most_common(1)[0][0]
-        head = len(commonprefix([form, first]))
-        tail = len(commonprefix([form[::-1], last[::-1]]))
-        if head >= tail or head == len(first) and not form[head : head + 1].isalpha():
-            # One more character of context tells `-lo` after `á` from `-lo` after `ê`.
-            for stem in {head, max(0, head - 1)}:
-                endings[form[stem:]][first[stem:], *middle, last] += 1
-        else:
-            beginnings[form[:-tail]][first, *middle, last[:-tail]] += 1
-    return Multiwords(
-        *(
-            {key: list(readings.most_common(1)[0][0]) for key, readings in table.items()}
-            for table in (whole, endings, beginnings)
-        )
     )
