@@ -42,6 +42,8 @@ def path(name):
 
 def write_output(model, output):
     sentences = model.parse(TEXT)
+    for sentence in sentences:  # the paragraph marks come from the text, and not from the model
+        sentence.comments = [line for line in sentence.comments if line != "# newpar"]
     tridep.write(sentences, output, format="conllu" if sentences[0].tree is None else "brackets")
 
 
