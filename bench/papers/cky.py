@@ -12,7 +12,7 @@ from functools import partial
 import numpy as np
 
 from tridep.kernels.decoders.eisner import eisner
-from tridep.methods.convex.train.objective import LONGEST_CKY, cky
+from tridep.methods.convex.train.hinge import LONGEST_CKY, cky
 
 LENGTHS = (10, 20, 40, LONGEST_CKY, 200, 400, 800)
 

@@ -2,16 +2,23 @@
 
 import copy
 import io
-from dataclasses import fields
+from dataclasses import fields, replace
+from functools import cache
+from importlib import import_module
 
 import numpy as np
 import pytest
 import toy
 
 import tridep
+from tridep.core.train.run import Run
+from tridep.core.train.task import Task
+from tridep.dependency.train.analyzer import train_tagging
 from tridep.errors import ModelError, UsageError
 from tridep.methods.boost.parser import LinkParser
 from tridep.pipeline import model_file
+from tridep.progress import silent
+from tridep.training.presets import PRESETS
 
 SETTINGS = {"boost": {"rounds": 2}, "convex": {"iterations": 2, "alpha": 1, "raw_sentences": 20}}
 
@@ -27,6 +34,8 @@ def raw(tmp_path_factory):
 @pytest.fixture(scope="module")
 def train(raw):
     def train(method, sentences, **settings):
+        if method == "convex":
+            pytest.importorskip("osqp")
         given = SETTINGS[method] | ({"raw": raw} if method == "convex" else {})
         return tridep.train(sentences, method=method, **(given | settings))
 
@@ -35,7 +44,7 @@ def train(raw):
 
 @pytest.fixture(scope="module")
 def models(train):
-    return {method: train(method, toy.treebank(80), threads=1) for method in SETTINGS}
+    return cache(lambda method: train(method, toy.treebank(80), threads=1))
 
 
 def las(model):
@@ -45,17 +54,17 @@ def las(model):
 
 @pytest.mark.parametrize("method", SETTINGS)
 def test_a_saved_model_turns_text_into_labelled_trees(models, method, tmp_path):
-    models[method].save(tmp_path / "m.tridep")
+    models(method).save(tmp_path / "m.tridep")
     model = tridep.load(tmp_path / "m.tridep")
     (sentence,) = model.parse("Anna painted the old boat.")
     assert sentence.heads == [2, 0, 5, 5, 2, 2]
     assert sentence.deprels == ["nsubj", "root", "det", "amod", "obj", "punct"]
-    assert las(model) == las(models[method]) > 90
+    assert las(model) == las(models(method)) > 90
 
 
 @pytest.mark.parametrize("method", SETTINGS)
 def test_threads_change_nothing(models, train, method, tmp_path):
-    models[method].save(tmp_path / "one")
+    models(method).save(tmp_path / "one")
     train(method, toy.treebank(80), threads=3).save(tmp_path / "three")
     assert (tmp_path / "one").read_bytes() == (tmp_path / "three").read_bytes()
 
@@ -88,7 +97,27 @@ def test_tiny_treebanks(train, method, settings):
 @pytest.mark.parametrize("method", SETTINGS)
 def test_a_thousand_words(models, method):
     words = [form for sentence in toy.treebank(150, seed=3) for form in sentence.forms]
-    assert toy.is_tree(models[method].parse([words[:1000]])[0].heads)
+    assert toy.is_tree(models(method).parse([words[:1000]])[0].heads)
+
+
+@pytest.mark.parametrize(
+    "method, settings", [("boost", {}), ("convex", {"alpha": 10, "lambda_": 1, "iterations": 2})]
+)
+def test_the_first_part_of_a_teachers_trees_is_learnt_from(method, settings, monkeypatch):
+    if method == "convex":
+        pytest.importorskip("osqp")
+    module = import_module(f"tridep.methods.{method}.train.method")
+    monkeypatch.setattr(module, "MOST_TAUGHT", {"kept": 400} if method == "boost" else 400)
+    run = Run(PRESETS["default"].without_clusters(), 0, 1, silent)
+    data = train_tagging(Task(toy.treebank(80), toy.treebank(30, 1), gold_tags=True), run).data
+    alone = replace(data, train=data.train.take(np.arange(1)), raw=lambda _: [data.train.batch])
+
+    def uas(data):
+        parser = module.train(data, module.Options(**settings), run)
+        parser.pruner = replace(parser.pruner, most=8, margin=1e3)  # it has been taught too
+        return data.dev.attachment(parser.parse(data.dev.batch))[0]
+
+    assert uas(alone) + 10 < uas(replace(alone, taught=data.train)) > 80
 
 
 def test_convex_says_what_it_does(train):
@@ -104,6 +133,8 @@ def test_convex_says_what_it_does(train):
         ("convex", {"raw": None}, "--raw FILE"),
         ("convex", {"lambda_": -1}, "--lambda"),
         ("convex", {"raw_sentences": 0}, "--raw-sentences"),
+        ("convex", {"pull": 0}, "--pull"),
+        ("convex", {"features": "parts", "decoder": "cky"}, "arcs alone"),
         ("boost", {"rounds": 0}, "--rounds"),
         ("boost", {"heads": 99}, "--heads"),
         ("boost", {"step": 0}, "--step"),
@@ -131,7 +162,7 @@ def alterations(value, random):
 
 
 def test_an_altered_link_parser_is_refused_or_gives_trees(models):
-    analyzer, random = models["boost"]._pipeline.analyzer, np.random.default_rng(0)
+    analyzer, random = models("boost")._pipeline.analyzer, np.random.default_rng(0)
     batch, outcomes = analyzer.tag(toy.treebank(3), True), set()
     parser = copy.copy(analyzer.parser)
     parser.links = copy.copy(parser.links)

@@ -8,7 +8,7 @@ import toy
 from tridep.dependency.parser import Candidates
 from tridep.kernels.decoders.cky import COUNT_CLASSES, Cky
 from tridep.kernels.decoders.eisner import eisner
-from tridep.methods.convex.train.objective import cky
+from tridep.methods.convex.train.hinge import cky
 
 NOBODY = -1
 

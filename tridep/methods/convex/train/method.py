@@ -1,39 +1,49 @@
 """Convex semi-supervised training (Wang, Schuurmans and Lin 2008)."""
 
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tridep.arrays import F32
+from tridep.arrays import Mask
 from tridep.core.batch import Batch
 from tridep.core.templates import PartTemplates, listed
 from tridep.core.train.options import Method
-from tridep.core.train.run import Run, run_all, stop_if_cancelled
-from tridep.core.train.tables import new_table, quantise
-from tridep.dependency.graph_parser import OVERHANG, GraphParser, PartWeights
-from tridep.dependency.parser import UNKNOWN, Trees
+from tridep.core.train.run import Run
+from tridep.core.train.tables import quantise
+from tridep.core.train.task import HeadChances
+from tridep.dependency.graph_parser import GraphParser, PartWeights, Pruner
+from tridep.dependency.labeller import Labeller
 from tridep.dependency.train.analyzer import train_analyzer
 from tridep.dependency.train.examples import Examples, TrainingData
 from tridep.dependency.train.labeller import train_labeller
 from tridep.dependency.train.pruner import complete, train_pruner
-from tridep.dependency.train.updates import PassiveAggressive, Subgradient
 from tridep.errors import UsageError
-from tridep.methods.convex.train.objective import DECODERS, ArcModel
-from tridep.methods.convex.train.qp import Projector, chain
-from tridep.progress import Progress, silent
+from tridep.methods.convex.train.hinge import DECODERS, ArcHinge, Hinge, PartHinge
+from tridep.methods.convex.train.objective import LeastSquares, RawLoss, TeacherPull
+from tridep.methods.convex.train.qp import require_osqp
+from tridep.methods.convex.train.solver import Solver
+from tridep.metrics import paired_p_value
+from tridep.progress import Progress
 
-ARC_KINDS = ("arc", "between")
 PAIRS = {"arc": listed("h.word d.word*, h.upos d.upos*")}
-ALPHAS = (1.0, 5.0, 25.0)
-LAMBDAS = (0.003, 0.03)
-STEPS = {"full": 0.02, "pairs": 0.1}
+KINDS = {"full": ("arc", "between"), "parts": ("arc", "between", "sibling", "grandparent")}
+ALPHAS = {"pairs": (0.3, 1.0, 3.0), "full": (10.0, 30.0, 100.0), "parts": (10.0, 30.0, 100.0)}
+STEPS = {"pairs": 0.1, "full": 0.02, "parts": 0.02}
+LAMBDAS, TAUGHT_LAMBDAS = (0.0, 0.003, 0.03), (0.0, 1.0)
+PASSES, TAUGHT_PASSES = 30, 4
+MOST_TAUGHT = 300_000  # words
+DOUBT = 0.05  # the raw text is used if it wins on dev with a p-value below this
 
 
 @dataclass(frozen=True)
 class Options:
-    iterations: int = field(default=8, metadata={"help": "passes over both kinds of sentence"})
+    iterations: int | None = field(
+        default=None,
+        metadata={"help": f"passes (default: {PASSES}, or {TAUGHT_PASSES} with a teacher)"},
+    )
     alpha: float | None = field(
         default=None, metadata={"help": "the regulariser α (default: chosen on dev)"}
     )
@@ -41,10 +51,11 @@ class Options:
         default=None, metadata={"help": "the weight λ of the raw text (default: chosen on dev)"}
     )
     raw_sentences: int | None = field(
-        default=None, metadata={"help": "how many to sample (default: as many as are labelled)"}
+        default=None, metadata={"help": "how many to use (default: as many as are labelled)"}
     )
-    features: Literal["full", "pairs"] = field(
-        default="full", metadata={"help": "all arc features, or word pairs and tag pairs"}
+    features: Literal["parts", "full", "pairs"] | None = field(
+        default=None,
+        metadata={"help": "what a tree is scored by (default: parts, or full for cky)"},
     )
     decoder: Literal["eisner", "cky"] = field(
         default="eisner", metadata={"help": "the decoder in training"}
@@ -52,7 +63,8 @@ class Options:
     step: float | None = field(
         default=None, metadata={"help": "the first step's length (default: by the features)"}
     )
-    average: bool = field(default=True, metadata={"help": "keep the mean of θ, not its last value"})
+    average: bool = field(default=True, metadata={"help": "keep a mean of θ, not its last value"})
+    pull: float = field(default=1.0, metadata={"help": "how hard a teacher pulls Y"})
 
     def __post_init__(self) -> None:
         sizes = (self.iterations, self.alpha, self.raw_sentences, self.step)
@@ -61,128 +73,121 @@ class Options:
                 "--iterations, --alpha, --raw-sentences and --step must be above 0, "
                 "and --lambda must not be below."
             )
+        if self.pull < 0.01:
+            raise UsageError("--pull must be at least 0.01.")
+        if (self.features, self.decoder) == ("parts", "cky"):
+            raise UsageError("--decoder cky scores arcs alone. Use --features full or pairs.")
+
+    @property
+    def feature_set(self) -> str:
+        return self.features or ("full" if self.decoder == "cky" else "parts")
 
 
 class Fit(NamedTuple):
     alpha: float
     lambda_: float
-    weights: F32
-    uas: float  # on dev
+    parts: PartWeights
+    right: np.ndarray  # heads, in each dev sentence
 
 
 def train(data: TrainingData, options: Options, run: Run) -> GraphParser:
-    """Choose α without the raw text, which is cheap, and then λ."""
+    """Choose α on the treebank alone, which is cheap, and then λ."""
+    require_osqp()
+    pruner = train_pruner(data.mixed(), run)
+    problem = Problem(data.train, data.dev, pruner, options, run)
+    plain = None if options.alpha else max(problem.fit_alphas(), key=lambda fit: fit.right.sum())
+    alpha = plain.alpha if plain else options.alpha
+    assert alpha
+    given = None if options.lambda_ is None else [options.lambda_]
+    if data.taught:
+        problem, loss = taught_problem(data, pruner, options, run)
+        fits = problem.fit_lambdas(alpha, given or TAUGHT_LAMBDAS, loss)
+        fit = max(fits, key=lambda fit: fit.right.sum())
+    else:
+        loss = partial(LeastSquares, _sample(data, options, run))
+        fits = [plain] if plain and not given else []
+        fits += problem.fit_lambdas(alpha, given or LAMBDAS[len(fits) :], loss)
+        fit = fits[clear_winner([fit.right for fit in fits])]
+    uas = 100 * fit.right.sum() / max(1, np.count_nonzero(data.dev.heads >= 0))
+    note = f"Keeping α = {fit.alpha:g} and λ = {fit.lambda_:g}, with {uas:.2f} UAS on dev."
+    run.report(Progress("parser", 1, 1, note))
+    labeller = train_labeller(complete(data.mixed(), pruner), len(data.labels), run)
+    return GraphParser(pruner, fit.parts, labeller)
+
+
+class Problem:
+    """Equation 10 for these labelled sentences. With λ = 0 it is the supervised SVM."""
+
+    def __init__(
+        self, labelled: Examples, dev: Examples, pruner: Pruner, options: Options, run: Run
+    ) -> None:
+        self.dev, self.pruner, self.features = dev, pruner, options.feature_set
+        self.templates = PAIRS
+        if self.features in KINDS:
+            self.templates = {
+                k: t for k, t in run.preset.parser.items() if k in KINDS[self.features]
+            }
+        hinge: Hinge = (
+            PartHinge(labelled, pruner)
+            if self.features == "parts"
+            else ArcHinge(labelled, DECODERS[options.decoder])
+        )
+        passes, step = options.iterations or PASSES, options.step or STEPS[self.features]
+        self.solver = Solver(
+            PartTemplates(self.templates), hinge, run, passes, step, options.average
+        )
+
+    def fit(
+        self, alpha: float, lambda_: float = 0, loss: Callable[[], RawLoss] | None = None
+    ) -> Fit:
+        weights = self.solver.solve(alpha, lambda_, loss)
+        parts = PartWeights(self.templates, *quantise(weights, np.int16, 255))
+        heads = GraphParser(self.pruner, parts, Labeller(None)).parse(self.dev.batch).heads
+        return Fit(
+            alpha,
+            lambda_,
+            parts,
+            np.add.reduceat(heads == self.dev.heads, self.dev.batch.offsets[:-1]),
+        )
+
+    def fit_alphas(self) -> list[Fit]:
+        return self.solver.run.map(self.fit, ALPHAS[self.features])
+
+    def fit_lambdas(
+        self, alpha: float, lambdas: Sequence[float], loss: Callable[[], RawLoss]
+    ) -> list[Fit]:
+        return self.solver.run.map(partial(self.fit, alpha, loss=loss), lambdas)
+
+
+def clear_winner(rights: Sequence[np.ndarray]) -> int:
+    """0, unless another system has more right heads than the first, and not by chance."""
+    best = int(np.argmax([right.sum() for right in rights]))
+    return best if best and paired_p_value(rights[0], rights[best]) < DOUBT else 0
+
+
+def taught_problem(
+    data: TrainingData, pruner: Pruner, options: Options, run: Run
+) -> tuple[Problem, Callable[[], RawLoss]]:
+    """The teacher's trees go under the hinge, and its probabilities into each sentence's QP."""
+    assert data.taught
+    used: Mask = data.taught.batch.offsets[:-1] < MOST_TAUGHT
+    if options.raw_sentences:
+        used = np.arange(len(data.taught)) < options.raw_sentences
+    taught = data.taught.take(used)
+    sure = HeadChances(taught.heads[:, None], np.ones((len(taught.heads), 1), np.float32))
+    options = replace(options, iterations=options.iterations or TAUGHT_PASSES)
+    problem = Problem(replace(data, taught=taught).mixed(), data.dev, pruner, options, run)
+    problem.solver = replace(problem.solver, turns=len(taught) // 10 + 1)
+    return problem, partial(TeacherPull, taught.batch, data.taught_chances or sure, options.pull)
+
+
+def _sample(data: TrainingData, options: Options, run: Run) -> Batch:
     if data.raw is None:
         raise UsageError("the method convex learns from raw text. Give some with --raw FILE.")
     raw = Batch.join(list(data.raw(options.raw_sentences or len(data.train))))
     note = f"Using a sample of {len(raw):,} raw sentences; --raw-sentences sets the number."
-    run.report(Progress("parser", 0, options.iterations, note))
-    problem = ConvexProblem(data.train, raw, options, run)
-
-    def attempt(alpha: float, lambda_: float) -> Fit:
-        weights = problem.solve(alpha, lambda_)
-        return Fit(alpha, lambda_, weights, problem.accuracy(weights, data.dev))
-
-    def best(settings: list[tuple[float, float]]) -> Fit:
-        fits = run_all([partial(attempt, *setting) for setting in settings], run.threads)
-        return max(fits, key=lambda fit: fit.uas)
-
-    alpha = options.alpha or best([(alpha, 0) for alpha in ALPHAS]).alpha
-    lambdas = LAMBDAS if options.lambda_ is None else [options.lambda_]
-    fit = best([(alpha, lambda_) for lambda_ in lambdas])
-    note = f"Keeping α = {fit.alpha:g} and λ = {fit.lambda_:g}, with {fit.uas:.2f} UAS on dev."
-    run.report(Progress("parser", options.iterations, options.iterations, note))
-    pruner = train_pruner(data.train, run)
-    labeller = train_labeller(complete(data.train, pruner), len(data.labels), run)
-    parts = PartWeights(problem.templates, *quantise(fit.weights, np.int16, 255))
-    return GraphParser(pruner, parts, labeller)
-
-
-class ConvexProblem:
-    """Equation 10 of the paper, over all word pairs. With λ = 0 it is the supervised SVM."""
-
-    def __init__(self, labelled: Examples, raw: Batch, options: Options, run: Run) -> None:
-        self.labelled, self.raw, self.options, self.run = labelled, raw, options, run
-        full = {kind: texts for kind, texts in run.preset.parser.items() if kind in ARC_KINDS}
-        self.templates = full if options.features == "full" else PAIRS
-        self._compiled = PartTemplates(self.templates)
-
-    def model(self, weights: F32 | None = None) -> ArcModel:
-        if weights is None:
-            weights = new_table(16 * len(self.labelled.heads), OVERHANG, 20)
-        return ArcModel(self._compiled, weights, DECODERS[self.options.decoder])
-
-    def solve(self, alpha: float, lambda_: float, start: F32 | None = None) -> F32:
-        """Section 6 of the paper. Each kind of sentence carries half of the regulariser."""
-        options, model, projector = self.options, self.model(start), Projector()
-        targets = [chain(words) for words in self.raw.lengths] if lambda_ else []
-        share = alpha / 2 if targets else alpha
-        rate = min(options.step or STEPS[options.features], len(self.labelled) / share)
-        rule = Subgradient(rate, share, len(self.labelled))
-        random, raw_random = self.run.random("convex"), self.run.random("convex raw")
-        for iteration in range(1, options.iterations + 1):
-            self.labelled_pass(model, rule, random)
-            length = rule.rate / (1 + rule.rate * rule.decay * rule.steps)
-            for sentence in raw_random.permutation(len(targets)).tolist():
-                model.weights.shrink(1 / (1 + length * share / len(targets)))
-                scores = self._raw_step(model, sentence, targets[sentence], length * lambda_)
-                targets[sentence] = projector.nearest(scores)
-            if self.run.report is not silent:  # the objective takes a pass of its own
-                value = self.objective(model, targets, alpha, lambda_)
-                note = f"α = {alpha:g}, λ = {lambda_:g}, pass {iteration}: objective {value:.2f}."
-                self.run.report(Progress("parser", iteration, options.iterations, note))
-        return model.weights.mean() if options.average else model.weights.current()
-
-    def objective(self, model: ArcModel, targets: list[F32], alpha: float, lambda_: float) -> float:
-        value = alpha / 2 * _squares(model.weights.current())
-        for sentence in range(len(self.labelled)):
-            stop_if_cancelled()
-            value += model.hinge(self.labelled, sentence)[0]
-        for sentence, target in enumerate(targets):
-            stop_if_cancelled()
-            value += lambda_ / 2 * _squares(model.raw_scores(self.raw, sentence) - target)
-        return value
-
-    def parse(self, weights: F32, batch: Batch) -> np.ndarray:
-        model = self.model(weights)
-        trees = []
-        for sentence in range(len(batch)):
-            stop_if_cancelled()
-            trees.append(model.decode(model.scores(batch, sentence))[0])
-        return np.concatenate(trees)
-
-    def accuracy(self, weights: F32, examples: Examples) -> float:
-        return examples.attachment(Trees(self.parse(weights, examples.batch), examples.labels))[0]
-
-    def labelled_pass(
-        self, model: ArcModel, rule: Subgradient | PassiveAggressive, random: np.random.Generator
-    ) -> None:
-        batch = self.labelled.batch
-        for sentence in random.permutation(len(batch)).tolist():
-            stop_if_cancelled()
-            _, gold, predicted = model.hinge(self.labelled, sentence)
-            known = self.labelled.heads[batch.span(sentence)] != UNKNOWN
-            cost = int(np.count_nonzero((gold != predicted) & known))
-            rule.step(model.weights, *model.difference(batch, sentence, gold, predicted), cost)
-
-    def _raw_step(self, model: ArcModel, sentence: int, target: F32, length: float) -> F32:
-        """Step on θ, and give the new scores. A step past the sentence's minimum is cut back."""
-        stop_if_cancelled()
-        length = min(length, 1)  # a longer one is sure to be cut back
-        before = model.raw_scores(self.raw, sentence)
-        gradient = model.squares_gradient(self.raw, sentence, before - target)
-        model.weights.add(*gradient, -length)
-        change = model.raw_scores(self.raw, sentence) - before
-        needed = float((change * (target - before)).sum()) / max(_squares(change), 1e-12)
-        share = min(max(needed, 0), 1)
-        if share < 1:
-            model.weights.add(*gradient, (1 - share) * length)
-        model.weights.end_step()
-        return before + np.float32(share) * change
-
-
-def _squares(values: F32) -> float:
-    return float(np.square(values).sum(dtype=np.float64))
+    run.report(Progress("parser", 0, 1, note))
+    return raw
 
 
 METHOD = Method("convex", Options, partial(train_analyzer, train), needs_raw=True, clusters=False)

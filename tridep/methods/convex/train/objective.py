@@ -1,96 +1,120 @@
-"""The objective of convex training, and stochastic steps on it.
+"""θ, and the two losses on raw sentences: the paper's least squares, and the pull of a teacher."""
 
-α/2 ‖θ‖² + Σ hinge over labelled sentences + λ/2 Σ ‖scores − Y‖² over raw ones.
-"""
-
-from collections.abc import Callable
+from typing import Protocol
 
 import numpy as np
 
 from tridep.arrays import F32, I32, U32
 from tridep.core.batch import Batch
 from tridep.core.templates import PartTemplates
-from tridep.dependency.parser import UNKNOWN
-from tridep.dependency.train.examples import Examples
+from tridep.core.train.task import HeadChances
 from tridep.dependency.train.updates import Weights
-from tridep.kernels.decoders.chu_liu_edmonds import chu_liu_edmonds
-from tridep.kernels.decoders.cky import Cky
-from tridep.kernels.decoders.eisner import eisner
 from tridep.kernels.dependency.listing import arc_features
-from tridep.methods.convex.train.qp import arc_mask
+from tridep.kernels.dependency.scorer import Scorer
+from tridep.methods.convex.train.qp import Projector, arc_mask, chain
 
-Decode = Callable[[F32], tuple[I32, float]]
-LONGEST_CKY = 60  # words; Eisner's algorithm finds a tree of the same score for longer sentences
-
-
-def cky(scores: F32) -> tuple[I32, float]:
-    """As `eisner`."""
-    words = len(scores) - 1
-    if words > LONGEST_CKY:
-        return eisner(scores)
-    mask, positions = arc_mask(words), np.arange(words + 1, dtype=np.int32)
-    arcs = positions * words, np.nonzero(mask)[1].astype(np.int32), scores[mask], positions[:-1]
-    return Cky().best(arcs)
+Gradient = tuple[U32, F32]  # indices into θ, which may repeat, and their values
+NEGLIGIBLE = 0.01  # a difference between Y and the teacher's probability
 
 
-DECODERS: dict[str, Decode] = {"eisner": eisner, "cky": cky}
+class Model:
+    def __init__(self, templates: PartTemplates, values: F32) -> None:
+        self.weights, self._scorer = Weights(values), templates.scorer(values)
 
-
-class ArcModel:
-    """θ, and each sentence's loss under it. A gradient is (indices, values), with repeats."""
-
-    def __init__(self, templates: PartTemplates, values: F32, decode: Decode) -> None:
-        self.weights, self.decode = Weights(values), decode
-        self._scorer = templates.scorer(values)
+    @property
+    def scorer(self) -> Scorer:
+        self._scorer.scale = self.weights.scale
+        return self._scorer
 
     def scores(self, batch: Batch, sentence: int) -> F32:
-        """`scores[dependent, head]`."""
-        self._scorer.scale = self.weights.scale
-        return self._scorer.arc_scores(batch.atoms, batch.offsets, sentence)
+        """Of arcs alone, as `[dependent, head]`."""
+        return self.scorer.arc_scores(batch.atoms, batch.offsets, sentence)
 
     def raw_scores(self, batch: Batch, sentence: int) -> F32:
         """The same in the shape of Y."""
         scores = self.scores(batch, sentence)
         return scores[arc_mask(len(scores) - 1)].reshape(len(scores) - 1, -1)
 
-    def hinge(self, examples: Examples, sentence: int) -> tuple[float, I32, I32]:
-        """The loss, the gold tree and the predicted one. Unknown heads are filled in for free."""
-        scores = self.scores(examples.batch, sentence)
-        gold = examples.heads[examples.batch.span(sentence)]
-        known = np.flatnonzero(gold != UNKNOWN)
-        costs = np.zeros_like(scores)
-        costs[known + 1] = 1
-        costs[known + 1, gold[known]] = 0
-        if len(known) < len(gold):
-            allowed = np.where(costs > 0, -np.inf, scores)
-            gold, score = self.decode(allowed)
-            gold = gold if score > -np.inf else chu_liu_edmonds(allowed)[0]
-        predicted, score = self.decode(scores + costs)
-        return (
-            max(0.0, score - float(scores[np.arange(1, len(scores)), gold].sum())),
-            gold,
-            predicted,
-        )
-
-    def difference(self, batch: Batch, sentence: int, gold: I32, predicted: I32) -> tuple[U32, F32]:
-        """The features of `gold` less those of `predicted`: minus the gradient of the hinge."""
-        words = np.flatnonzero(gold != predicted)
-        heads, signs = np.append(gold[words], predicted[words]), np.repeat([1, -1], len(words))
-        return self._features(batch, sentence, np.tile(words + 1, 2), heads, signs)
-
-    def squares_gradient(self, batch: Batch, sentence: int, residuals: F32) -> tuple[U32, F32]:
-        """The gradient of ½ ‖residuals‖², which are the scores less Y."""
-        dependents, heads = np.nonzero(arc_mask(len(residuals)))
-        return self._features(batch, sentence, dependents, heads, residuals.ravel())
-
-    def _features(
-        self,
-        batch: Batch,
-        sentence: int,
-        dependents: np.ndarray,
-        heads: np.ndarray,
-        factors: np.ndarray,
-    ) -> tuple[U32, F32]:
-        arcs = np.array([np.full(len(heads), sentence), heads, dependents], np.int32)
+    def features(
+        self, batch: Batch, sentence: int, words: np.ndarray, heads: np.ndarray, factors: np.ndarray
+    ) -> Gradient:
+        """The sum of some arcs' features, each times its factor. `words` count from 0."""
+        arcs = np.array([np.full(len(heads), sentence), heads, words + 1], np.int32)
         indices, counts = arc_features(self._scorer, batch.atoms, batch.offsets, *arcs)
         return indices, np.repeat(factors.astype(np.float32), counts)
+
+    def raw_features(self, batch: Batch, sentence: int, factors: F32) -> Gradient:
+        """The same, with factors in the shape of Y."""
+        words, places = np.nonzero(factors)
+        return self.features(
+            batch, sentence, words, places + (places > words), factors[words, places]
+        )
+
+
+class RawLoss(Protocol):
+    batch: Batch
+
+    def step(self, model: Model, sentence: int, length: float) -> float:
+        """Step down one sentence's loss, and give the loss before the step."""
+
+
+class LeastSquares:
+    """Equation 8: ½ ‖S − Y‖² for the arc scores S, with a Y of its own for each sentence."""
+
+    def __init__(self, batch: Batch) -> None:
+        self.batch, self._projector = batch, Projector()
+        self.targets = [chain(words) for words in batch.lengths]
+
+    def step(self, model: Model, sentence: int, length: float) -> float:
+        loss, scores = self.step_on_weights(model, sentence, length)
+        self.targets[sentence] = self._projector.nearest(scores)
+        return loss
+
+    def step_on_weights(self, model: Model, sentence: int, length: float) -> tuple[float, F32]:
+        """Gives the loss and the new scores. A step past the sentence's minimum is cut back."""
+        length = min(length, 1)  # a longer one is sure to be cut back
+        before = model.raw_scores(self.batch, sentence)
+        residuals = before - self.targets[sentence]
+        gradient = model.raw_features(self.batch, sentence, residuals)
+        model.weights.add(*gradient, -length)
+        change = model.raw_scores(self.batch, sentence) - before
+        needed = -float((change * residuals).sum()) / max(squares(change), 1e-12)
+        share = min(max(needed, 0), 1)
+        if share < 1:
+            model.weights.add(*gradient, (1 - share) * length)
+        return squares(residuals) / 2, before + np.float32(share) * change
+
+
+class TeacherPull:
+    """The most, over Y, of (S − P)·(Y − P) − pull/2 ‖Y − P‖², for a teacher's probabilities P.
+
+    That is a hinge whose rival Y is pulled towards P, and it is convex in θ, as a maximum of linear
+    functions. The best Y is the one nearest to P + (S − P) / pull, and the gradient by S is Y − P.
+    With a pull of 1 it is the sparsemax loss (Martins and Astudillo 2016) under the rules on Y.
+    """
+
+    def __init__(self, batch: Batch, teacher: HeadChances, pull: float) -> None:
+        self.batch, self.teacher, self.pull, self._projector = batch, teacher, pull, Projector()
+
+    def step(self, model: Model, sentence: int, length: float) -> float:
+        words = self.batch.span(sentence)
+        chances = as_matrix(self.teacher.heads[words], self.teacher.chances[words])
+        leads = model.raw_scores(self.batch, sentence) - chances
+        excess = self._projector.nearest(chances + leads / self.pull) - chances
+        loss = float((leads * excess).sum()) - self.pull / 2 * squares(excess)
+        excess[np.abs(excess) < NEGLIGIBLE] = 0
+        model.weights.add(*model.raw_features(self.batch, sentence, excess), -length)
+        return loss
+
+
+def as_matrix(heads: I32, chances: F32) -> F32:
+    """One sentence's rows of `HeadChances` in the shape of Y. Each word's are scaled to sum to 1."""
+    words = len(heads)
+    cells = np.zeros((words + 1, words + 1), np.float32)
+    np.add.at(cells, (np.arange(1, words + 1)[:, None], heads.clip(0, words)), chances)
+    matrix = cells[arc_mask(words)].reshape(words, words)
+    return matrix / matrix.sum(axis=1, keepdims=True)
+
+
+def squares(values: F32) -> float:
+    return float(np.square(values).sum(dtype=np.float64))

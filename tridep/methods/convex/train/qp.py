@@ -1,7 +1,11 @@
 """The step on Y of convex training: one quadratic program for each raw sentence."""
 
+from functools import lru_cache
+from threading import Lock
+from types import ModuleType
+from typing import Any
+
 import numpy as np
-import osqp
 from scipy import sparse
 
 from tridep.arrays import F32, F64, Mask
@@ -17,8 +21,20 @@ SETTINGS = {
     "scaling": 0,
     "adaptive_rho": False,  # it would make a result depend on the sentences before
 }
+# A solve swaps the handler of Ctrl-C, and keeps the old one in a global. Of two solves at once,
+# the later would put back the other's, for the rest of the process.
+_SOLVING = Lock()
 
 
+def require_osqp() -> ModuleType:
+    try:
+        import osqp
+    except ImportError:
+        raise TridepError("the method convex needs OSQP. Run `pip install osqp`.") from None
+    return osqp
+
+
+@lru_cache(128)
 def arc_mask(words: int) -> Mask:
     """The arcs among the cells `[dependent, head]`. Position 0 is the root."""
     mask = ~np.eye(words + 1, dtype=bool)
@@ -39,7 +55,7 @@ class Projector:
     """
 
     def __init__(self) -> None:
-        self._solvers: dict[int, osqp.OSQP] = {}
+        self._solvers: dict[int, Any] = {}
 
     def nearest(self, scores: np.ndarray) -> F32:
         if not np.isfinite(scores).all():
@@ -55,10 +71,12 @@ class Projector:
         duals = np.zeros(solver.m)
         duals[: words * words] = np.minimum(shifted, 0).ravel()
         solver.warm_start(x=np.maximum(shifted, 0).ravel(), y=duals)
-        result = solver.solve(raise_error=False)
-        if result.info.status_val == osqp.SolverStatus.OSQP_SIGINT:
+        with _SOLVING:
+            result = solver.solve(raise_error=False)
+        statuses = require_osqp().SolverStatus
+        if result.info.status_val == statuses.OSQP_SIGINT:
             raise KeyboardInterrupt
-        if result.info.status_val != osqp.SolverStatus.OSQP_SOLVED:
+        if result.info.status_val != statuses.OSQP_SOLVED:
             raise TridepError(
                 f"OSQP failed on a raw sentence of {words} words: {result.info.status}. "
                 "Use a smaller --step or a larger --alpha."
@@ -72,7 +90,7 @@ def _thresholds(scores: np.ndarray) -> F64:
     return ((sums - 1) / np.arange(1, len(scores) + 1)).max(axis=1, keepdims=True)
 
 
-def _solver(words: int) -> osqp.OSQP:
+def _solver(words: int) -> Any:
     cells = np.zeros((words + 1, words + 1), int)
     cells[arc_mask(words)] = np.arange(words * words)
     one, other = np.triu_indices(words, 1)
@@ -81,7 +99,7 @@ def _solver(words: int) -> osqp.OSQP:
     opposites = arcs[cells[one + 1, other + 1]] + arcs[cells[other + 1, one + 1]]
     lower = np.repeat([0, 1, -np.inf], [words * words, words, len(one)])
     constraints = sparse.csc_matrix(sparse.vstack([arcs, sums, opposites]))
-    solver = osqp.OSQP()
+    solver = require_osqp().OSQP()
     solver.setup(
         arcs.tocsc(), np.zeros(words * words), constraints, lower, np.ones(len(lower)), **SETTINGS
     )
