@@ -1,18 +1,36 @@
-"""Eisner's (1996) O(n³) decoder for arc scores, with a single root."""
+# distutils: depends = csrc/linear/span_loops.h
+"""Eisner's (1996) O(n³) decoder for arc scores, with a single root.
+
+With j = i + w, and `right` for a span whose head is word i:
+
+    halves(i, j)     = max over i <= k < j of right(i, k) + left(k + 1, j)
+    open_right(i, j) = halves(i, j) + score(i -> j)
+    right(i, j)      = max over i < k <= j of open_right(i, k) + right(k, j)
+
+The spans whose head is word j mirror these.
+"""
 
 import numpy as np
 
 from libc.math cimport INFINITY
 
-from tridep.kernels.cpu cimport current_ops, td_ops
+from tridep.kernels.cpu cimport current_path, td_path
 
-# Each table is indexed by [head][other end]. `ends` is `complete` transposed, so that
-# every maximum runs over two contiguous rows.
-cdef struct Spans:
-    f32* complete
-    f32* ends
-    f32* incomplete
-    int size
+cdef extern from "linear/span_loops.h" nogil:
+    enum: LANES, TD_SPAN_TABLES
+    ctypedef struct td_spans:
+        f32* arc_right
+        f32* arc_left
+        f32* open_right
+        f32* open_left
+        f32* right
+        f32* left
+        f32* around_right
+        f32* around_left
+        f32* around_halves
+        Py_ssize_t n, stride
+    void td_inside(td_path path, const td_spans* spans)
+    void td_outside(td_path path, const td_spans* spans)
 
 
 def eisner(const f32[:, ::1] scores):
@@ -33,114 +51,95 @@ cdef f32 best_projective(
     Scratch scratch, const f32* scores, int n, i32* heads
 ) except? FAILED nogil:
     """Write `heads[1..n]`. Uses scratch buffer 0."""
-    cdef int size = n + 1, width, i, j, root = 1
-    cdef f32* complete = <f32*>scratch.reserve(0, 3 * sizeof(f32) * size * size)
-    cdef f32* ends = complete + size * size
-    cdef f32* incomplete = ends + size * size
-    cdef const td_ops* ops = current_ops()
+    cdef td_spans s
+    lay_out(&s, scratch, n)
+    cdef Py_ssize_t size = n + 1, i, w, root = 1
     cdef f32 value, best = -INFINITY
-    cdef int left, right
+    for i in range(s.around_right - s.arc_right):
+        s.arc_right[i] = -INFINITY
     for i in range(1, size):
-        complete[i * size + i] = ends[i * size + i] = 0
-    for width in range(1, n):
-        for i in range(1, size - width):
-            j = i + width
-            left, right = i * size, j * size
-            value = ops.max_sum(complete + left + i, complete + right + i + 1, width)
-            incomplete[left + j] = value + scores[right + i]
-            incomplete[right + i] = value + scores[left + j]
-        for i in range(1, size - width):
-            j = i + width
-            left, right = i * size, j * size
-            value = ops.max_sum(incomplete + left + i + 1, ends + right + i + 1, width)
-            complete[left + j] = ends[right + i] = value
-            value = ops.max_sum(incomplete + right + i, ends + left + i, width)
-            complete[right + i] = ends[left + j] = value
+        s.right[i] = s.left[i] = 0
+        for w in range(1, size - i):
+            s.arc_right[w * s.stride + i] = scores[(i + w) * size + i]
+            s.arc_left[w * s.stride + i] = scores[i * size + i + w]
+    td_inside(current_path(), &s)
     for i in range(1, size):
-        value = scores[i * size] + complete[i * size + 1] + complete[i * size + n]
+        value = scores[i * size] + span(&s, i, 1) + span(&s, i, n)
         if value > best:
             best, root = value, i
-    cdef Spans spans = Spans(complete, ends, incomplete, size)
     heads[root] = 0
-    trace(&spans, root, 1, heads)
-    trace(&spans, root, n, heads)
+    trace(&s, root, 1, heads)
+    trace(&s, root, n, heads)
     return best
 
 
 cdef f32* max_marginals(Scratch scratch, const f32* scores, int n) except NULL nogil:
     """After `best_projective`: the score of the best projective tree with each arc, as [d][h].
 
-    This is the outside pass. Each table is also kept transposed. Uses scratch buffer 1.
+    This is the outside pass. Uses scratch buffer 1.
     """
-    cdef int size = n + 1, area = size * size, width, i, j, left, right, after
-    cdef const f32* complete = <f32*>scratch.buffers[0]
-    cdef const f32* ends = complete + area
-    cdef const f32* incomplete = ends + area
-    cdef f32* marginals = <f32*>scratch.reserve(1, 5 * sizeof(f32) * area)
-    cdef f32* around = marginals + area  # outside a complete span
-    cdef f32* around_ends = around + area
-    cdef f32* around_pair = around_ends + area  # outside the two halves under an arc
-    cdef f32* arriving = around_pair + area  # `incomplete` transposed
-    cdef const td_ops* ops = current_ops()
-    cdef f32 value, forward, backward
+    cdef td_spans s
+    lay_out(&s, scratch, n)
+    cdef Py_ssize_t size = n + 1, i, w
+    cdef f32* marginals = <f32*>scratch.reserve(1, sizeof(f32) * size * size)
+    for i in range(3 * n * s.stride):
+        s.around_right[i] = -INFINITY
     for i in range(1, size):
-        left = i * size
-        marginals[left] = scores[left] + complete[left + 1] + complete[left + n]
-        marginals[left + i] = -INFINITY
-        for j in range(1, size):
-            arriving[left + j] = incomplete[j * size + i] if i != j else -INFINITY
-    for width in range(n - 1, 0, -1):
-        for i in range(1, size - width):
-            j = i + width
-            left, right, after = i * size, j * size, n - j
-            if after:
-                value = ops.max_sum(around_pair + left + j + 1, ends + right + size + j + 1, after)
-            else:
-                value = scores[left] + complete[left + 1]
-            value = max(value, ops.max_sum(around_ends + right + 1, arriving + left + 1, i - 1))
-            around[left + j] = around_ends[right + i] = value
-            if i > 1:
-                value = ops.max_sum(around_pair + right + 1, ends + left - size + 1, i - 1)
-            else:
-                value = scores[right] + complete[right + n]
-            value = max(
-                value, ops.max_sum(around_ends + left + j + 1, arriving + right + j + 1, after)
-            )
-            around[right + i] = around_ends[left + j] = value
-        for i in range(1, size - width):
-            j = i + width
-            left, right = i * size, j * size
-            forward = ops.max_sum(around + left + j, complete + right + j, size - j)
-            backward = ops.max_sum(around + right + 1, complete + left + 1, i)
-            marginals[right + i] = forward + incomplete[left + j]
-            marginals[left + j] = backward + incomplete[right + i]
-            around_pair[left + j] = around_pair[right + i] = max(
-                forward + scores[right + i], backward + scores[left + j]
-            )
+        s.around_right[(n - i) * s.stride + i] = scores[i * size] + span(&s, i, 1)
+        s.around_left[(i - 1) * s.stride + 1] = scores[i * size] + span(&s, i, n)
+    td_outside(current_path(), &s)
+    for i in range(1, size):
+        marginals[i * size] = scores[i * size] + span(&s, i, 1) + span(&s, i, n)
+        marginals[i * size + i] = -INFINITY
+        for w in range(1, size - i):
+            marginals[(i + w) * size + i] = s.arc_right[w * s.stride + i]
+            marginals[i * size + i + w] = s.arc_left[w * s.stride + i]
     return marginals
 
 
-cdef inline int best_split(const f32* left, const f32* right, int count) noexcept nogil:
+cdef inline int lay_out(td_spans* s, Scratch scratch, int n) except -1 nogil:
+    cdef Py_ssize_t stride = n + 1 + LANES, area = n * stride
+    cdef f32* at = <f32*>scratch.reserve(0, TD_SPAN_TABLES * area * sizeof(f32))
+    s[0] = td_spans(
+        at, at + area, at + 2 * area, at + 3 * area, at + 4 * area, at + 5 * area, at + 6 * area,
+        at + 7 * area, at + 8 * area, n, stride,
+    )
+    return 0
+
+
+cdef inline f32 span(const td_spans* s, Py_ssize_t head, Py_ssize_t end) noexcept nogil:
+    if head < end:
+        return s.right[(end - head) * s.stride + head]
+    return s.left[(head - end) * s.stride + end]
+
+
+cdef inline int best_split(
+    const f32* one, Py_ssize_t step, const f32* other, Py_ssize_t other_step, int count
+) noexcept nogil:
     cdef int i, split = 0
+    cdef f32 value, best = one[0] + other[0]
     for i in range(1, count):
-        if left[i] + right[i] > left[split] + right[split]:
-            split = i
+        value = one[i * step] + other[i * other_step]
+        split = i if value > best else split
+        best = max(best, value)
     return split
 
 
-cdef void trace(const Spans* spans, int head, int end, i32* heads) noexcept nogil:
+cdef void trace(const td_spans* s, int head, int end, i32* heads) noexcept nogil:
     """Recover the arcs of the complete span from `head` to `end`."""
-    cdef int start, child, i, j, split, size = spans.size
+    cdef Py_ssize_t row = s.stride
+    cdef int child, i, j, w, split
     while head != end:
-        start = head + 1 if head < end else end
-        child = start + best_split(
-            spans.incomplete + head * size + start, spans.ends + end * size + start, abs(end - head)
-        )
+        w = abs(end - head)
+        if head < end:
+            child = head + 1 + best_split(
+                s.open_right + row + head, row, s.right + (w - 1) * row + head + 1, 1 - row, w
+            )
+        else:
+            child = end + best_split(s.open_left + w * row + end, 1 - row, s.left + end, row, w)
         heads[child] = head
         i, j = min(head, child), max(head, child)
-        split = i + best_split(
-            spans.complete + i * size + i, spans.complete + j * size + i + 1, j - i
-        )
-        trace(spans, i, split, heads)
-        trace(spans, j, split + 1, heads)
+        split = i + best_split(s.right + i, row, s.left + (j - i - 1) * row + i + 1, 1 - row, j - i)
+        trace(s, i, split, heads)
+        trace(s, j, split + 1, heads)
         head = child
