@@ -78,7 +78,7 @@ class ArcHinge:
             words = np.flatnonzero(gold != other)
             heads, signs = np.append(gold[words], other[words]), np.repeat([1, -1], len(words))
             difference = model.features(batch, sentence, np.tile(words, 2), heads, signs)
-            return Rival(*difference, np.count_nonzero((gold != other)[known]))
+            return Rival(*difference, int((gold != other)[known].sum()))
 
         return rival
 
@@ -113,6 +113,6 @@ class PartHinge:
             if not known.all():
                 gold, _ = decoder.best(np.where(costs > 0, np.float32(-np.inf), costs), gold)
             other, _ = decoder.best(costs, crossing=False)
-            return Rival(*decoder.difference(gold, other), np.count_nonzero((gold != other)[known]))
+            return Rival(*decoder.difference(gold, other), int((gold != other)[known].sum()))
 
         return rival

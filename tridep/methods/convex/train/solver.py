@@ -49,7 +49,7 @@ class Solver:
         raw = new_loss() if new_loss and lambda_ else None
         rule = Subgradient(min(self.first_step, sentences / alpha), alpha, sentences)
         random, raw_random = self.run.random("convex"), self.run.random("convex raw")
-        early, early_sum = self.passes // 2, np.float32(0)
+        early, early_sum = self.passes // 2, np.zeros_like(weights.values)
         for pass_ in range(1, self.passes + 1):
             orders = (
                 random.permutation(sentences),
