@@ -27,8 +27,7 @@ class Multiwords:
 
     The words of an ending begin with the rest of the host word. Those of a beginning end with
     the start of the host. With `hosts`, a `Reader` chooses among the `prefixes` and `suffixes`,
-    for other tokens. Without, the longest of the `endings`
-    and `beginnings` is replaced.
+    for other tokens. Without, the longest of the `endings` and `beginnings` is replaced.
     """
 
     tokens: dict[str, list[str]]

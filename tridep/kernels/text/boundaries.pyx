@@ -6,7 +6,9 @@ from tridep.kernels.atoms cimport END_MARGIN, FORM, LENGTH, PUNCT, S1, SPACED, U
 from tridep.kernels.characters cimport is_alpha, is_decimal, is_lower, is_upper
 from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step
 from tridep.kernels.hashing cimport KeyIndex
-from tridep.kernels.text.traits cimport FREQUENCY, IS_GLUED, MOSTLY_OPENS, OFTEN_OPENS, OPENS
+from tridep.kernels.text.traits cimport (
+    FREQUENCY, IS_FINITE, IS_GLUED, MOSTLY_OPENS, OFTEN_OPENS, OPENS,
+)
 from tridep.kernels.types cimport i32, u32
 
 from tridep.kernels.hashing import hash_text
@@ -21,6 +23,7 @@ cdef enum:
     ALWAYS = 30000
     NEVER = -30000
     LONGEST_NOTE = 5  # tokens between the brackets of a footnote mark
+    COMMON = 3  # as a frequency
     LONGEST_RUN = 8  # marks that are looked through for a word
 
 ABBREVIATIONS = {"numbering": NUMBERING, "trailing": TRAILING, "leading": LEADING}
@@ -72,11 +75,11 @@ cdef class Rules:
             word = self.word_from(start, 1)
             self.native = script_of(self.initial(word)) if word >= 0 else 0
         while row < stop - 1:
-            if self.atoms[row, S1] == PERIOD and self.follows_abbreviation(row):
+            if self.atoms[row, S1] == PERIOD and self.settles_abbreviation(row):
                 pass
             elif self.atoms[row, PUNCT] and is_all(self.forms[row], FULL_STOPS):
                 row = self.end_after_marks(row)
-            elif self.ends(row) and self.is_beside_foreign(row, False):
+            elif self.ends(row) and (self.leads_in(row) or self.is_beside_foreign(row, False)):
                 self.atoms[row, END_MARGIN] = NEVER
             row += 1
 
@@ -88,7 +91,7 @@ cdef class Rules:
         for row in range(first, stop):
             self.atoms[row, END_MARGIN] = NEVER
 
-    cdef bint follows_abbreviation(self, Py_ssize_t row) except -1:
+    cdef bint settles_abbreviation(self, Py_ssize_t row) except -1:
         """If the token's period is that of an abbreviation, decide by what follows."""
         cdef Py_ssize_t word = row, following = row + 1
         if self.atoms[row, PUNCT]:
@@ -118,10 +121,13 @@ cdef class Rules:
             ends = self.ends(row) and not is_decimal(initial) and initial not in ",;:"
         self.atoms[row, END_MARGIN] = ALWAYS if ends else NEVER
         if word < row:
-            self.atoms[word, END_MARGIN], self.atoms[word, IS_GLUED] = NEVER, self.glues and not ends
+            self.atoms[word, END_MARGIN] = NEVER
+            self.atoms[word, IS_GLUED] = self.glues and not ends
         return True
 
-    cdef int kind_of(self, str form, Py_ssize_t row, bint has_period, Py_ssize_t following) except -1:
+    cdef int kind_of(
+        self, str form, Py_ssize_t row, bint has_period, Py_ssize_t following
+    ) except -1:
         """By the table, or else by the word's look and by what follows it."""
         cdef i32 place = self.abbreviations.position(hash_text(form))
         cdef bint is_capitalised = is_upper(<Py_UCS4>form[0])
@@ -129,23 +135,39 @@ cdef class Rules:
             place = self.abbreviations.position(hash_text(form.lower()))
         if place >= 0 and (self.kinds[place] != NUMBERING or is_decimal(self.initial(following))):
             return self.kinds[place]
-        if len(form) == 1 and is_capitalised and form != "I":
+        if len(form) == 1 and is_capitalised and (form != "I" or has_period):
             return TRAILING
         if "." in form and len(form) <= 3 * form.count(".") + 2:  # `e.g`, `Ph.D`
             return TRAILING
-        cdef bint is_rare = <i32>self.atoms[row, USUAL] < 0 and not self.atoms[row, FREQUENCY]
-        if len(form) > 7 or not (is_rare or has_period) or not form.isalpha():
+        if len(form) > 7 or not form.isalpha():
             return ORDINARY_WORD
+        return TRAILING if self.seems_abbreviated(form, row, has_period, following) else 0
+
+    cdef bint seems_abbreviated(
+        self, str form, Py_ssize_t row, bint has_period, Py_ssize_t following
+    ) except -1:
+        """The shorter and rarer the word, the less it takes."""
         cdef Py_UCS4 initial = self.initial(following)
-        if initial in ",;:" or is_decimal(initial) and len(form) <= 5:
-            return TRAILING
+        cdef int frequency = self.atoms[row, FREQUENCY]
+        cdef bint is_new = has_period or <i32>self.atoms[row, USUAL] < 0 and not frequency
+        cdef bint is_short = len(form) <= 4 and frequency < COMMON and self.script >= 0
+        cdef bint is_title = form.istitle()
+        if initial in ",;:":
+            return is_new
+        if is_decimal(initial):
+            return is_new and len(form) <= 5 or is_short and (is_title or frequency <= 1)
         if is_lower(initial):
-            return TRAILING if self.is_well_cased(row) else ORDINARY_WORD
-        if form.isascii() and form[1:].islower() and not any([c in VOWELS for c in form.lower()]):
-            return TRAILING
+            is_short &= frequency <= 1 or self.atoms[following, OPENS] < MOSTLY_OPENS
+            is_like = has_period or (is_new or is_short) and not form.isupper()
+            return is_like and self.is_well_cased(row)
+        if not (is_new and is_title and is_upper(initial)):
+            return False
+        if form.isascii() and not any([letter in VOWELS for letter in form.lower()]):
+            return True
         cdef bint is_alone = row == self.start or self.ends(row - 1)
-        is_name = is_upper(initial) and self.atoms[following, OPENS] < OFTEN_OPENS
-        return TRAILING if is_alone and is_capitalised and is_name and len(form) <= 5 else 0
+        if self.opens(following) and not (is_alone and self.script < 0):
+            return False
+        return len(form) <= (5 if is_alone else 4 if self.atoms[following, OPENS] else 3)
 
     cdef bint is_well_cased(self, Py_ssize_t row) except -1:
         """Whether its sentence began with a capital, so that the next one would."""
@@ -177,15 +199,34 @@ cdef class Rules:
             if not goes_on:
                 margin = max(margin, <i32>self.atoms[row, END_MARGIN])
             self.atoms[row, END_MARGIN] = NEVER
-        if last > stop and is_upper(initial) and self.atoms[last, SPACED]:
-            if last > closed or self.atoms[stop, FORM] == PERIOD:
-                margin = ALWAYS if last > closed or self.opens(last + 1) else margin
-            if is_quoted and self.atoms[last + 1, OPENS] == MOSTLY_OPENS:
-                margin = ALWAYS if (<str>self.forms[closed])[0] not in ")]" else margin
+        if stop < last < self.stop - 1 and is_upper(initial) and self.atoms[last, SPACED]:
+            if last > closed or self.atoms[stop, FORM] == PERIOD and self.opens(last + 1):
+                margin = ALWAYS
+            elif self.atoms[last + 1, OPENS] == MOSTLY_OPENS and self.initial(last) not in ")]":
+                margin = ALWAYS
+        if is_quoted and self.atoms[stop, FORM] != PERIOD and self.names_speaker(last + 1):
+            margin = NEVER
         if last > closed and goes_on or goes_on and self.is_beside_foreign(last, True):
             margin = NEVER
         self.atoms[last, END_MARGIN] = margin
         return last
+
+    cdef bint names_speaker(self, Py_ssize_t row) except -1:
+        """As in `"Why?" Tom asked.`"""
+        if row + 2 >= self.stop or not is_upper(self.initial(row)):
+            return False
+        if self.opens(row) and self.atoms[row, LENGTH] > 1:
+            return False
+        return self.atoms[row + 1, IS_FINITE] and self.initial(row + 2) in ".,"
+
+    cdef bint leads_in(self, Py_ssize_t row) except -1:
+        """Whether it is a quote or bracket that opens."""
+        if not self.is_opening(row):
+            return False
+        if self.initial(row) in "([「『（《〈【〔¿¡„":
+            return True
+        is_first = row == self.start or self.atoms[row - 1, SPACED]
+        return is_first and (not self.atoms[row, SPACED] or self.initial(row) in "«“")
 
     cdef bint opens(self, Py_ssize_t row) noexcept:
         return self.atoms[row, OPENS] >= OFTEN_OPENS or self.script < 0
@@ -214,7 +255,8 @@ cdef class Rules:
         if form == "[":
             for end in range(row + 2, min(self.stop, row + LONGEST_NOTE + 2)):
                 if self.initial(end) == "]":
-                    is_number = is_decimal(self.initial(row + 1)) and self.atoms[row + 1, LENGTH] < 4
+                    is_short = self.atoms[row + 1, LENGTH] < 4
+                    is_number = is_short and is_decimal(self.initial(row + 1))
                     return end + 1 if is_attached or is_number else row
         elif is_attached and self.atoms[row, SPACED] and len(form) <= 3:
             if is_all(form, RAISED + "*") or form.isdecimal() and self.is_after_word(row):

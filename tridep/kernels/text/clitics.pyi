@@ -2,7 +2,6 @@ from tridep.arrays import I8, I32, U32
 from tridep.kernels.hashing import KeyIndex
 
 AFFIX_LENGTH: int
-FEATURE_COUNT: int
 
 class Reader:
     def __init__(

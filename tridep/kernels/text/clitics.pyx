@@ -18,10 +18,7 @@ cdef enum:
     NEIGHBOURS = 8
     FEATURES = 22 + NEIGHBOURS
 
-cdef enum:  # a key's status: whether a known host starts so, and then that host's own traits
-    STEM = 1
-
-AFFIX_LENGTH, FEATURE_COUNT = LONGEST_AFFIX, FEATURES
+AFFIX_LENGTH = LONGEST_AFFIX
 
 
 @cython.final
@@ -43,7 +40,11 @@ cdef Affix NONE = Affix("", [], "")
 
 @cython.final
 cdef class Reader:
-    """All threads share it. `hosts` has the known hosts, and each beginning of one."""
+    """All threads share it. `hosts` has the known hosts, and each beginning of one.
+
+    A host's status has two bits for how common it is, and then one for each place that it takes
+    in a token. That of a mere beginning is 0.
+    """
 
     cdef dict prefixes, suffixes
     cdef int longest_prefix, longest_suffix
@@ -117,7 +118,7 @@ cdef class Reader:
                 length += 1
                 place = self.hosts.position(key) if matched == length - 1 else -1
                 matched += place >= 0
-                status = self.statuses[place] >> STEM if place >= 0 else 0
+                status = self.statuses[place] if place >= 0 else 0
         cdef u32 before = prefix.key, after = suffix.key
         cdef u32 kind = (before != 0) + 2 * (after != 0), size = min(length, 8)
         cdef u32 stem = 8 * min(matched, 6) + min(length - matched, 4)

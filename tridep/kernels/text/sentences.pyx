@@ -13,9 +13,9 @@ from tridep.kernels.keys cimport KeyMaker, Words, row_of
 from tridep.kernels.linear.classifier cimport Judge
 from tridep.kernels.stages cimport Stage
 from tridep.kernels.text.traits cimport (
-    CAPITALS_AFTER, CAPITALS_BEFORE, CLOSER, CLOSES, FINE, FREQUENCY, IS_ALTERED, IS_FINITE,
-    LAST_CLOSER, LEANING, MULTIWORD_MARGIN, NESTING, OPENER, OPENS, PLACE, REMAINING, VERBS_AFTER,
-    VERBS_BEFORE,
+    CAPITALS_AFTER, CAPITALS_BEFORE, CLOSER, CLOSES, FINE, FREQUENCY, IS_FINITE,
+    IS_SEVERAL, LAST_CLOSER, LEANING, MULTIWORD_MARGIN, NESTING, OPENER, OPENS, PLACE, REMAINING,
+    VERBS_AFTER, VERBS_BEFORE,
 )
 from tridep.kernels.types cimport i8, i16, i32, u32
 
@@ -30,7 +30,7 @@ cdef enum:
 # Where a word's traits lie in its number: the lowest bit of each.
 TRAITS = {
     "usual": 0, "fine": 12, "casing": 20, "opens": 22, "closes": 25, "frequency": 27,
-    "is_finite": 29,
+    "is_finite": 29, "is_several": 30,
 }
 TOKEN_ATOMS = {
     "fine": FINE, "is_finite": IS_FINITE, "opens": OPENS, "closes": CLOSES, "frequency": FREQUENCY,
@@ -38,7 +38,7 @@ TOKEN_ATOMS = {
     "verbs_after": VERBS_AFTER, "capitals_before": CAPITALS_BEFORE,
     "capitals_after": CAPITALS_AFTER, "opener": OPENER, "closer": CLOSER,
     "last_closer": LAST_CLOSER, "leaning": LEANING, "multiword_margin": MULTIWORD_MARGIN,
-    "is_altered": IS_ALTERED,
+    "is_several": IS_SEVERAL,
 }
 UNTAGGED, LEAST_MARGIN = NO_TAG, -DOUBT
 
@@ -67,6 +67,7 @@ cdef class Stretches(Stage):
             row[FINE], row[CASING] = traits >> 12 & 255, traits >> 20 & 3
             row[OPENS], row[CLOSES] = traits >> 22 & 7, traits >> 25 & 3
             row[FREQUENCY], row[IS_FINITE] = traits >> 27 & 3, traits >> 29 & 1
+            row[IS_SEVERAL] = traits >> 30 & 1
             if token == tokens.count or is_stop(row):
                 measure(tokens, first, token)
                 first = token + 1

@@ -1,7 +1,7 @@
 # The atoms of a token in running text. It has no tags and no tree, so they take those columns.
 from tridep.kernels.atoms cimport (
     AGREEMENT, AMBIGUITY, CASE, CHILD_TAGS, CLUSTER, DISTANCE, FEATS, GUESS, GUIDE_HEAD,
-    GUIDE_LABEL, GUIDE_TAG, KIND, PERSON, RIVAL, SIDE, SUBCLUSTER, TAG, VALENCY, VERB,
+    GUIDE_LABEL, KIND, PERSON, RIVAL, SIDE, SUBCLUSTER, TAG, VALENCY, VERB, WORD,
 )
 
 cdef enum:
@@ -10,6 +10,7 @@ cdef enum:
     OPENS = CLUSTER  # how often the word opens a sentence when it has a capital, or 0
     CLOSES = SUBCLUSTER
     FREQUENCY = AMBIGUITY
+    IS_SEVERAL = WORD  # whether it is nearly always a multiword token
 
     PLACE = DISTANCE  # the tokens before it in its passage
     REMAINING = SIDE
@@ -25,7 +26,6 @@ cdef enum:
 
     MULTIWORD_MARGIN = GUIDE_HEAD
     IS_GLUED = GUIDE_LABEL  # the period that follows belongs to it
-    IS_ALTERED = GUIDE_TAG  # in training: its sentence has lost its last mark
 
 # The values of OPENS, from a name to a word like `The`.
 cdef enum:

@@ -21,6 +21,7 @@ from tridep.tagger.train.templates import LISTED
 FOLDS = 4
 SCHEDULE = Schedule(epochs=5, rate=0.15, dropout=0.15, most_bits=21, margin=3.0)
 DOUBT = 3.5  # logits for each pass so far
+SCORED_WORDS = 50_000  # at once, to save memory
 
 
 def train_tagger(
@@ -36,8 +37,8 @@ def train_tagger(
     doubts = [DOUBT * (number + 1) for number in range(len(templates))]
     passes = []
     scores = np.zeros((len(combinations), tagset.groups[-1]), np.int16)
-    for number, texts in enumerate(templates):
-        run.report(Progress("tagger", number, len(templates)))
+
+    def train_pass(number: int, texts: list[str]) -> Classifier:
         keys = compile_keys(texts).keys(batch.atoms, batch.offsets)
         problem = Problem(texts, keys, classes, tagset.groups, _start(start, number, tagset))
         tasks = [
@@ -45,10 +46,16 @@ def train_tagger(
             for fold, rows in enumerate([np.empty(0, int), *held_out])
         ]
         whole, *partial_ones = run_all(tasks, run.threads)
-        passes.append(whole)
         for rows, classifier in zip(held_out, partial_ones):
-            scores[rows] += classifier.scores(keys[rows])[:, : len(classifier)]
-        tagset.choose(batch, scores, doubts[number] / whole.scale)
+            for first in range(rows[0], rows[-1] + 1, SCORED_WORDS):  # a fold is a run of rows
+                part = slice(first, min(first + SCORED_WORDS, rows[-1] + 1))
+                scores[part] += classifier.scores(keys[part])[:, : len(classifier)]
+        return whole
+
+    for number, texts in enumerate(templates):
+        run.report(Progress("tagger", number, len(templates)))
+        passes.append(train_pass(number, texts))
+        tagset.choose(batch, scores, doubts[number] / passes[-1].scale)
     run.report(Progress("tagger", len(templates), len(templates)))
     return Tagger(tagset, passes, doubts)
 

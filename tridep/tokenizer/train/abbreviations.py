@@ -44,7 +44,9 @@ def learn_abbreviations(
             apart += is_apart and not token.ends_sentence
     kinds = {}
     for word in sorted(after.keys() | given.keys()):
-        if word.replace(".", "").isalpha() and len(word) <= LONGEST and not word.endswith("."):
+        is_initial = len(word) == 1 and word.isupper()  # which the rules know
+        is_word = word.replace(".", "").isalpha() and not word.endswith(".")
+        if is_word and len(word) <= LONGEST and not is_initial:
             kind = _classify(word, counts[word + "."], counts[word], after[word], given[word])
             if kind:
                 kinds[hash_text(word)] = ABBREVIATIONS[kind]
@@ -72,7 +74,7 @@ def _classify(word: str, dotted: int, bare: int, after: Counter[str], given: int
     leads_to_names = word.istitle() and len(word) <= 5 and dotted >= bare and names == total >= 2
     is_given = given > 0 and given + after["inner"] >= after["opener"] / 2 and bare <= 20 * given
     if keeps_period and not is_like_an_end or goes_on or leads_to_names or is_given:
-        is_leading = total >= 5 and after["opener"] <= 0.02 * total
+        is_leading = not word.isupper() and total >= 5 and after["opener"] <= 0.02 * total
         return "leading" if is_leading and after["name"] > after["inner"] else "trailing"
     is_numbering = after["number"] >= 2 and after["number"] >= 0.3 * total
     return "numbering" if is_numbering else None

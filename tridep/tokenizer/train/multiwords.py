@@ -101,9 +101,9 @@ def _hosts(counts: Counter[Reading], hosts: dict[Reading, str]) -> KeyMap:
         host = hosts[reading].replace("_", "")
         uses[host] += count
         ways[host] |= 4 if len(reading.words) == 1 else 8 if reading.words[0] != host else 16
-    statuses = {host[:size]: 1 for host in uses for size in range(1, min(len(host), 40))}
+    statuses = {host[:size]: 0 for host in uses for size in range(1, min(len(host), 40))}
     for host, count in uses.items():
-        statuses[host] = 1 | (1 + (count > 1) + (count > 4) | ways[host]) << 1
+        statuses[host] = 1 + (count > 1) + (count > 4) | ways[host]
     keys = Batch.spell(list(statuses), [len(statuses)])["lower"]
     keys, firsts = np.unique(keys, return_index=True)
     return KeyMap(keys, np.array(list(statuses.values()), np.int32)[firsts])

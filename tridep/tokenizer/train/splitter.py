@@ -1,6 +1,5 @@
 """Learns where sentences end: a classifier of all tokens, and one that reviews the likely ends."""
 
-from collections.abc import Iterator
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +10,7 @@ from tridep.core.classifier import Classifier
 from tridep.core.train.run import Run
 from tridep.core.train.softmax import Problem, Schedule
 from tridep.core.train.task import folds
-from tridep.kernels.text.sentences import LEAST_MARGIN, TOKEN_ATOMS, Reviewing, Stretches
+from tridep.kernels.text.sentences import LEAST_MARGIN, Reviewing, Stretches
 from tridep.tokenizer.tokenizer import ENDS, GOES_ON, ONE_WORD, compile_token_keys
 from tridep.tokenizer.train.spacing import Token
 from tridep.tokenizer.train.templates import JOINTS, TOKENS
@@ -33,37 +32,35 @@ def spell_tokens(text: list[list[Token]]) -> Batch:
 def train_splitter(
     tokens: list[Token], batch: Batch, counts: WordCounts, run: Run
 ) -> tuple[Classifier, Classifier | None]:
-    """Leaves in `batch` the traits that the other folds know of each token, as for new text."""
-    bounds = np.searchsorted(folds(len(tokens), FOLDS), np.arange(FOLDS + 1)).tolist()
-    parts = [slice(start, stop) for start, stop in pairwise(bounds) if start < stop]
-    for part, others in _with_others(parts):
-        traits = counts.traits(others)
-        cuts = np.unique(batch.offsets.clip(part.start, part.stop)) - part.start
-        Batch(batch.atoms[part], cuts.astype(np.int32)).run(Stretches(traits.index, traits.values))
+    """The review learns from traits and margins that the other folds give, as for new text."""
+    fold_of = folds(len(tokens), FOLDS)
+    for start, stop in pairwise(np.flatnonzero(np.diff(fold_of, prepend=-1, append=-1))):
+        traits = counts.traits(fold_of != fold_of[start])
+        cuts = (np.unique(batch.offsets.clip(start, stop)) - start).astype(np.int32)
+        Batch(batch.atoms[start:stop], cuts).run(Stretches(traits.index, traits.values))
     classes = np.array([(t.ends_sentence, ONE_WORD + (len(t.words) > 1)) for t in tokens], np.int32)
     classes[batch.offsets[1:] - 1, 0] = -1
-    first = _train_first(batch, classes, parts, run)
-    if (classes[:, 0] == ENDS).sum() < LEAST_REVIEWED:
+    is_reviewed = (classes[:, 0] == ENDS).sum() >= LEAST_REVIEWED
+    first = _train_first(batch, classes, fold_of if is_reviewed else fold_of[:0], run)
+    if not is_reviewed:
         return first, None
-    rows = np.flatnonzero((batch["end_margin"].view(np.int32) > LEAST_MARGIN) & (classes[:, 0] >= 0))
+    is_likely = batch["end_margin"].view(np.int32) > LEAST_MARGIN
+    rows = np.flatnonzero(is_likely & (classes[:, 0] >= 0))
     batch.run(Reviewing())
-    keys = _keys(JOINTS, batch, rows)
-    problem = Problem(JOINTS, keys, classes[rows, :1].copy(), np.array([0, 2], np.int32))
+    keys, ends = _keys(JOINTS, batch, rows), classes[rows, :1].copy()
+    problem = Problem(JOINTS, keys, ends, np.array([0, 2], np.int32))
     return first, problem.fit(np.arange(len(rows)), REVIEW_SCHEDULE, run.random("review"))
 
 
-def _with_others(parts: list[slice]) -> Iterator[tuple[slice, np.ndarray]]:
-    rows = np.arange(parts[-1].stop)
-    return ((part, np.delete(rows, part) if len(parts) > 1 else rows) for part in parts)
-
-
-def _train_first(batch: Batch, classes: I32, parts: list[slice], run: Run) -> Classifier:
+def _train_first(batch: Batch, classes: I32, fold_of: np.ndarray, run: Run) -> Classifier:
     """Leaves in `batch` the margins of classifiers that never saw the token."""
     keys = compile_token_keys(TOKENS).keys(batch.atoms, batch.offsets)
     problem = Problem(TOKENS, keys, classes, np.array([0, 2, 4], np.int32))
-    for part, others in _with_others(parts):
-        scores = problem.fit(others, FIRST_SCHEDULE, run.random("sentences")).scores(keys[part])
-        batch["end_margin"][part] = scores[:, ENDS].astype(np.int32) - scores[:, GOES_ON]
+    for fold in np.unique(fold_of):
+        inside = fold_of == fold
+        classifier = problem.fit(np.flatnonzero(~inside), FIRST_SCHEDULE, run.random("sentences"))
+        scores = classifier.scores(keys[inside])
+        batch["end_margin"][inside] = scores[:, ENDS].astype(np.int32) - scores[:, GOES_ON]
     return problem.fit(np.arange(len(keys)), FIRST_SCHEDULE, run.random("sentences"))
 
 

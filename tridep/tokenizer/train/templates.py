@@ -24,7 +24,7 @@ TOKENS = listed("""
     w.s2, w.s3, w.p2, w.shape w.spaced, w+1.lower, w.fine w+1.fine w+1.shape
     w-1.fine w.lower, w.lower w+1.fine, w.lower w-1.s2, w.punct w+1.fine w+2.fine
     w.shape w+1.shape w+1.opens, w.shape w.closes w+1.shape w+1.casing, w.since w.shape w+1.shape
-    w.until w.shape w+1.shape, w.lower w-2.usual w-1.usual
+    w.until w.shape w+1.shape, w.lower w-2.usual w-1.usual, w.is_several, w.is_several w.shape
 """)
 
 # Over the tokens that may end a sentence: see `TOKEN_ATOMS`.

@@ -15,12 +15,14 @@ from tridep.tokenizer.train.spacing import Token
 
 MOST_FINE = 255
 MOST_RAW_WORDS = 30_000
-# What is counted of a word: its uses, those that open or close a sentence, and the other capitals.
-USES, OPENING, CLOSING, CAPITALS = range(4)
 
 
 class WordCounts:
-    """A row for each token of the treebank, and then for each common word of the raw text."""
+    """A row for each token of the treebank, and then for each common word of the raw text.
+
+    It counts the uses, those that open and close a sentence, the other capitals, and the uses as
+    several words.
+    """
 
     def __init__(self, tokens: Sequence[Token], keys: U32, sources: Sources) -> None:
         self.upos = _ranks([token.upos for token in tokens]).clip(0, UNTAGGED - 1)
@@ -35,6 +37,7 @@ class WordCounts:
         opening[words] = np.diff(sentences[words], prepend=-1) != 0
         closing[words] = np.diff(sentences[words], append=-1) != 0
         columns = [np.ones(len(tokens)), opening & is_capital, closing, is_capital & ~opening]
+        columns.append(np.array([len(token.words) > 1 for token in tokens]))
         self.keys, self.counts = keys, np.column_stack(columns).astype(np.float32)
         self.raw_keys, self.raw_counts = _count_raw(sources)
 
@@ -43,7 +46,8 @@ class WordCounts:
         own = self.keys[rows]
         keys, places = np.unique(np.concatenate([own, self.raw_keys]), return_inverse=True)
         counts = np.concatenate([self.counts[rows], self.raw_counts])
-        uses, opening, closing, capitals = (np.bincount(places, column) for column in counts.T)
+        uses, opening, closing, capitals, several = (np.bincount(places, each) for each in counts.T)
+        own_uses = np.bincount(places[: len(own)], minlength=len(keys))
         share = (opening + 0.25) / (opening + capitals + 0.5)
         traits = {
             "usual": np.full(len(keys), UNTAGGED),
@@ -53,13 +57,15 @@ class WordCounts:
             "opens": np.digitize(share, (0, 0.15, 0.45, 0.76)) * (opening + capitals > 0),
             "closes": np.digitize((closing + 0.1) / (uses + 2), (0, 0.015, 0.15)),
             "frequency": np.digitize(uses / uses.sum(), (0, 2e-5, 5e-4)),
+            "is_several": (several > 0.8 * own_uses).astype(int),
         }
-        is_tagged = np.bincount(places[: len(own)], minlength=len(keys)) > 1
+        is_tagged = own_uses > 1
         for name, tags in (("usual", self.upos), ("fine", self.fine), ("is_finite", self.is_finite)):
             distinct, _, usual = commonest(own, tags[rows])
             traits[name][is_tagged] = usual[is_tagged[np.searchsorted(keys, distinct)]]
         packed = np.sum([values << TRAITS[name] for name, values in traits.items()], axis=0)
-        return KeyMap(keys[uses > 1], packed[uses > 1].astype(np.int32))
+        kept = uses + several > 1
+        return KeyMap(keys[kept], packed[kept].astype(np.int32))
 
 
 def _ranks(tags: list[str]) -> I32:
@@ -82,6 +88,7 @@ def _count_raw(sources: Sources) -> tuple[U32, np.ndarray]:
     for word in words:
         bare, dotted = sources.words[word], sources.words[word + "."]
         opened = min(bare, 1.7 * opening[word])
-        rows.append((bare + dotted, opened, dotted, (bare + dotted - opened) * word[0].isupper()))
+        capitals = (bare + dotted - opened) * word[0].isupper()
+        rows.append((bare + dotted, opened, dotted, capitals, 0))
     keys = Batch.spell(words, [len(words)])["lower"].copy()
-    return keys, np.array(rows, np.float32).reshape(-1, 4)
+    return keys, np.array(rows, np.float32).reshape(-1, 5)
