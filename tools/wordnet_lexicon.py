@@ -19,7 +19,9 @@ NAMED_KINDS = {"14", "15", "18", "28"}  # the files of groups, places, people an
 PLAIN = {"noun": "Number=Sing", "verb": "_", "adj": "Degree=Pos", "adv": "_"}
 PLURAL, THIRD, PAST, GERUND = "Number=Plur", "Number=Sing|Person=3|Tense=Pres", "Tense=Past", "_"
 COMPARATIVE, SUPERLATIVE = "Degree=Cmp", "Degree=Sup"
-WORD = re.compile(r"[a-z]{3,}|[A-Z]{3,5}|[A-Z][a-z]{2,}(?:[A-Z][a-z]+)?|[A-Za-z]+\.(?:[A-Za-z]+\.)*")
+WORD = re.compile(
+    r"[a-z]{3,}|[A-Z]{3,5}|[A-Z][a-z]{2,}(?:[A-Z][a-z]+)?|[A-Za-z]+\.(?:[A-Za-z]+\.)*"
+)
 DOUBLES = re.compile(r"(?:[^aeiou]|qu)*[aeiou][^aeiouwxy]")
 SHORT_ADJECTIVE = re.compile(r"[^aeiou]*[aeiou]+[^aeiou]*(?:e|ow|er)?")
 

@@ -79,7 +79,9 @@ def test_dirty_text_gives_the_clean_texts_trees_and_its_own_offsets(model):
     assert model.parse("\u200b \x1b[0m") == []
 
 
-@given(st.text("ae \u0301\u0323\u0302\u1112\u1161\u11ab\u0958\u0b95\u0bc6\u0bbe\u212b", max_size=12))
+@given(
+    st.text("ae \u0301\u0323\u0302\u1112\u1161\u11ab\u0958\u0b95\u0bc6\u0bbe\u212b", max_size=12)
+)
 def test_cleaning_composes_and_knows_where_each_character_came_from(text):
     cleaned = clean(text, False)
     assert (cleaned.text if cleaned else text) == unicodedata.normalize("NFC", text)

@@ -54,7 +54,9 @@ class Tokenizer:
     multiwords: Multiwords
     learned_sentences: bool
     reviewer: Classifier | None = None
-    abbreviations: KeyMap = field(default_factory=lambda: KeyMap(np.empty(0, "u4"), np.empty(0, "i4")))
+    abbreviations: KeyMap = field(
+        default_factory=lambda: KeyMap(np.empty(0, "u4"), np.empty(0, "i4"))
+    )
     glues_periods: bool = False
     script: int = -1
     is_unspaced: bool = False
@@ -70,7 +72,9 @@ class Tokenizer:
 
     def tokenize(self, passages: Sequence[Passage]) -> Steps[list[Sentence]]:
         found = [(passage, clean(passage.text, self.is_unspaced)) for passage in passages]
-        found = [(passage, cleaned) for passage, cleaned in found if (cleaned or passage).text.strip()]
+        found = [
+            (passage, cleaned) for passage, cleaned in found if (cleaned or passage).text.strip()
+        ]
         texts = [(cleaned or passage).text for passage, cleaned in found]
         if not texts:
             return []

@@ -62,7 +62,7 @@ cdef class Editing(Stage):
         return 0
 
     def lemmas(self, list forms, const u32[:, :] keys=None):
-        """Of the batch that the stage last ran on, or else of words with these `keys`, unguessed."""
+        """Of the batch that the stage last ran on, or else by these `keys` and with no guess."""
         cdef Py_ssize_t word
         cdef const Context* context = self.contexts if self.guesser and keys is None else NULL
         cdef str form

@@ -43,10 +43,12 @@ JOINTS = listed("""
     w-1.fine w.fine, w+1.fine w+2.fine, w+1.lower w+2.fine, w.fine w.shape, w+1.fine w+1.shape
     w.shape w+1.shape w+1.opens, w.shape w+1.shape w+1.casing w+2.shape w+2.casing
     w.shape w.casing w+1.shape w+1.casing, w.closes w.punct w+1.shape, w-1.closes w.shape
-    w-1.frequency w-1.shape w.shape w+1.shape, w+1.shape w+1.opens w.capitals_before w.capitals_after
+    w-1.frequency w-1.shape w.shape w+1.shape
+    w+1.shape w+1.opens w.capitals_before w.capitals_after
     w.since w.shape w+1.shape, w.until w.shape w+1.shape, w.since w.until w.punct, w.since w.lower
     w.until w+1.form, w.opening w.shape w+1.shape, w.opener w.shape, w.opener w.since w.punct
-    w.place w.since w.punct w+1.shape, w.remaining w.until w.closer w.punct, w.place w.shape w.closer
+    w.place w.since w.punct w+1.shape, w.remaining w.until w.closer w.punct
+    w.place w.shape w.closer
     w.verbs_before w.verbs_after w.shape, w.verbs_before w.since w.punct, w.verbs_after w+1.fine
     w.verbs_after w.until w.punct, w.verbs_before w.fine, w.nesting w.shape w+1.shape
     w.capitals_before w.capitals_after w.punct w+1.shape, w.capitals_before w.since w.shape

@@ -60,7 +60,11 @@ class WordCounts:
             "is_several": (several > 0.8 * own_uses).astype(int),
         }
         is_tagged = own_uses > 1
-        for name, tags in (("usual", self.upos), ("fine", self.fine), ("is_finite", self.is_finite)):
+        for name, tags in (
+            ("usual", self.upos),
+            ("fine", self.fine),
+            ("is_finite", self.is_finite),
+        ):
             distinct, _, usual = commonest(own, tags[rows])
             traits[name][is_tagged] = usual[is_tagged[np.searchsorted(keys, distinct)]]
         packed = np.sum([values << TRAITS[name] for name, values in traits.items()], axis=0)
@@ -84,7 +88,9 @@ def _count_raw(sources: Sources) -> tuple[U32, np.ndarray]:
         if following[0].isupper() and word.islower() and sources.words[word[:-1]] > count:
             opening[following] += count
     rows = []
-    words = [w for w, count in sources.words.most_common(MOST_RAW_WORDS) if w.isalpha() and count > 2]
+    words = [
+        w for w, count in sources.words.most_common(MOST_RAW_WORDS) if w.isalpha() and count > 2
+    ]
     for word in words:
         bare, dotted = sources.words[word], sources.words[word + "."]
         opened = min(bare, 1.7 * opening[word])
