@@ -13,6 +13,14 @@ settings.register_profile("quick", derandomize=True, deadline=None, max_examples
 settings.load_profile("quick")
 
 
+@pytest.fixture(scope="module")
+def brief_networks():
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("tridep.neural.train.plan.MOST_EPOCHS", 15)
+        patch.setattr("tridep.neural.train.plan.TAUGHT_EPOCHS", 3)
+        yield
+
+
 @pytest.fixture(scope="session", autouse=True)
 def _away_from_the_users_cache_and_the_network(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:

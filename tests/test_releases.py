@@ -39,7 +39,8 @@ SIGNATURES = {
     "train": (
         "treebank, *, dev=None, raw=None, method=None, preset='default', gold_tags=False, seed=0,"
         " threads=None, resume=None, encoding=None, progress=None, skip_bad=False,"
-        " lexicon=None, **settings"
+        " lexicon=None,"
+        " encoder=None, vectors=None, teacher=None, raw_words=None, scheduler=None, **settings"
     ),
     "read": "path, *, input='auto', encoding=None",
     "write": "sentences, path, *, format=None",
@@ -77,7 +78,8 @@ FLAGS = {
     "train": (
         "treebank='-', *, model, dev=None, raw=None, method=None, preset='default', "
         "gold_tags=False, seed=0, threads=None, resume=None, encoding=None, skip_bad=False, "
-        "lexicon=None, **settings"
+        "lexicon=None,"
+        " encoder=None, vectors=None, teacher=None, raw_words=None, scheduler=None, **settings"
     ),
     "evaluate": (
         "gold, system='-', *, against=None, no_punct=False, by=None, model=None, json=False, "
@@ -145,7 +147,7 @@ def test_the_commands_and_their_flags():
 def test_the_methods_and_their_settings():
     options = {method: fields(method_named(method).options) for method in METHODS}
     assert {m: " ".join(f.name.rstrip("_") for f in own) for m, own in options.items()} == SETTINGS
-    assert list(PRESETS) == ["fast", "default", "accurate"]
+    assert list(PRESETS) == ["fast", "default", "accurate", "best"]
 
 
 @pytest.mark.usefixtures("each_cpu_path")

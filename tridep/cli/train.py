@@ -25,34 +25,50 @@ def train(
     encoding: str | None = None,
     skip_bad: bool = False,
     lexicon: str | None = None,
+    encoder: str | None = None,
+    vectors: str | None = None,
+    teacher: str | None = None,
+    raw_words: int | None = None,
+    scheduler: str | None = None,
     **settings: Any,
 ) -> None:
     """Learn a model from a treebank.
 
     usage: tridep train TREEBANK --model OUT [flags]
 
-      --model OUT   where to save the model
-      --dev FILE    a treebank to tune and score on (default: a part of TREEBANK, if one is needed)
-      --raw FILE    plain or tokenised text to learn from as well
-      --lexicon F   words for the tagger and lemmatizer: FORM, LEMMA, UPOS and optional FEATS
-      --method M    svm (default), boost, convex, transition, stack, tritrain, or
-                    pcfgla (default for brackets)
-      --preset P    fast, default or accurate
-      --gold-tags   learn from the treebank's own tags, if you will supply tags when parsing
-      --seed N      the same seed gives the same model (default: 0)
-      --threads N   default: every core
-      --resume M    go on training from this model
-      --skip-bad    go past malformed sentences, and report their lines
-      --encoding E  the encoding of the files, if it is not UTF-8
+      --model OUT    where to save the model
+      --dev FILE     a treebank to tune and score on (default: a part of TREEBANK, if one is needed)
+      --preset P     fast, default, accurate or best
+      --method M     svm (default), boost, convex, transition (default for fast), stack, tritrain,
+                     or pcfgla (default for brackets)
+      --encoder E    a Hugging Face encoder, by name or folder: best runs it, accurate takes its
+                     subwords, and with --raw it teaches
+      --vectors F    word vectors as text, for --preset accurate
+      --lexicon F    words for the tagger and lemmatizer: FORM, LEMMA, UPOS and optional FEATS
+      --raw FILE     plain or tokenised text to learn from as well
+      --teacher M    the model that labels that text (default: one is trained)
+      --raw-words N  the most words to label
+      --scheduler A  label them on Dask: local, or the scheduler's address
+      --gold-tags    learn from the treebank's own tags, if you will supply tags when parsing
+      --seed N       the same seed gives the same model (default: 0)
+      --threads N    default: every core
+      --resume M     go on training from this model
+      --skip-bad     go past malformed sentences, and report their lines
+      --encoding E   the encoding of the files, if it is not UTF-8
     """
     if "progress" in settings:
         raise UsageError("there is no flag --progress. A terminal shows it by itself.")
     if model == STANDARD:
         raise UsageError("--model needs the name of a file.")
-    check_inputs(treebank, dev, raw, lexicon, encoding=encoding)
+    check_inputs(treebank, dev, raw, lexicon, vectors, encoding=encoding)
     check_writable(model)
-    for path in {treebank, dev, raw, lexicon} - {STANDARD}:
-        if path and os.path.isfile(model) and os.path.samefile(path, model):
+    for path in {treebank, dev, raw, lexicon, vectors, teacher} - {STANDARD}:
+        if (
+            path
+            and os.path.isfile(model)
+            and os.path.exists(path)
+            and os.path.samefile(path, model)
+        ):
             raise UsageError(f"--model would overwrite the input {path}. Choose another name.")
     start = time.perf_counter()
     with progress_report() as report:
@@ -70,6 +86,11 @@ def train(
             progress=report,
             skip_bad=skip_bad,
             lexicon=lexicon,
+            encoder=encoder,
+            vectors=vectors,
+            teacher=teacher,
+            raw_words=raw_words,
+            scheduler=scheduler,
             **settings,
         )
     trained.save(model)

@@ -72,15 +72,18 @@ class DependencyAnalyzer(Analyzer):
     def knows(self, form: str) -> bool:
         return bool(self.lexicon.encode([form], [1])["ambiguity"][0])
 
+    def spell(self, forms: list[str], lengths: list[int]) -> Batch:
+        return Batch.spell(forms, lengths)
+
     def tag(self, sentences: Sequence[Sentence], retag: bool) -> Batch:
         """The batch as the parser sees it."""
-        batch = Batch.spell(column(sentences, "forms"), map(len, sentences))
+        batch = self.spell(column(sentences, "forms"), list(map(len, sentences)))
         self._tag_then((), self._stages(), batch, _given_tags(sentences, retag))
         return batch
 
     def analyze(self, sentences: Sequence[Sentence], request: Request) -> Steps[list[Sentence]]:
         forms, lengths = column(sentences, "forms"), [len(each.forms) for each in sentences]
-        batch, tags = Batch.spell(forms, lengths), _given_tags(sentences, request.retag)
+        batch, tags = self.spell(forms, lengths), _given_tags(sentences, request.retag)
         given = given_heads(sentences) if request.keep_heads else None
         lemmas, tags = yield partial(self._predict, batch, forms, tags, given, max(lengths))
         if not request.retag and has_values(sentences, ("lemmas",)):

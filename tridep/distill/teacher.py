@@ -1,89 +1,86 @@
-"""A slow teacher tags and parses raw text, so that the fast model can learn from it.
+"""A teacher tags and parses raw sentences. A student takes only one whose tags are its own."""
 
-The teacher adds up the scores of two unlike models: the fast one, and a network.
-"""
-
-from dataclasses import dataclass
-from functools import partial
+from collections import Counter
+from collections.abc import Sequence
 from itertools import chain
 
 import numpy as np
 
-from tridep.arrays import F32
+from tridep.arrays import I32
+from tridep.core.analyzer import Analyzer
 from tridep.core.batch import Batch
-from tridep.core.templates import compile_keys
-from tridep.core.train.run import Run, run_all, stop_if_cancelled
-from tridep.core.train.softmax import SCALE
-from tridep.core.train.task import Task
-from tridep.dependency.graph_parser import GraphParser
+from tridep.core.train.run import stop_if_cancelled
+from tridep.core.train.task import HeadChances, Lesson
+from tridep.dependency.analyzer import DependencyAnalyzer
 from tridep.dependency.parser import Parser
-from tridep.dependency.train.analyzer import RAW_BATCH, Tagged
-from tridep.neural.blend import Blend
-from tridep.neural.network import affine
-from tridep.neural.train.blend import ARC_WEIGHT, LABEL_WEIGHT
-from tridep.neural.train.joint import train_tagging_network
-from tridep.progress import Progress
-from tridep.sentence import Sentence
-from tridep.tagger.tagset import Tags
-from tridep.tagger.train.tagger import right_classes
+from tridep.dependency.tagging_only import TaggingAnalyzer
+from tridep.errors import UsageError
+from tridep.kernels.columns import column
+from tridep.neural.parser import NetworkParser
+from tridep.sentence import BLANK, Sentence
 
-NETWORK_WORDS = 900_000  # to read in all, within these bounds on the epochs:
-LEAST_EPOCHS, MOST_EPOCHS = 12, 60
+HEADS = 4  # of a word get a probability
+TREE_SHARE = 0.3  # of it goes to the teacher's tree, and the rest by its network's softmax
+LEAST_SHARE = 0.005  # of the words, for a tag or label that teacher and student must share
+SAMPLE = 100  # sentences of the treebank, on which a teacher shows its tags
 
 
-@dataclass
-class Teacher:
-    tagged: Tagged
-    parser: GraphParser
-    blend: Blend
-    tag_layer: F32
-
-    def label(self, raw: list[list[str]]) -> list[Sentence]:
-        batch = self.tagged.lexicon.encode(list(chain.from_iterable(raw)), map(len, raw))
-        vectors = self.blend.network.read(batch)
-        tags = self._tag(batch, vectors)
-        trees = self.blend.parse(self.parser, batch, vectors)
-        sentences = [Sentence(forms) for forms in raw]
-        for sentence, span in zip(sentences, map(batch.span, range(len(raw)))):
-            sentence.upos, sentence.xpos, sentence.feats = (column[span] for column in tags)
-            sentence.heads = trees.heads[span].tolist()
-            sentence.deprels = [self.tagged.data.labels[i] for i in trees.labels[span].tolist()]
-        return sentences
-
-    def _tag(self, batch: Batch, vectors: F32) -> Tags:
-        """The network counts as much as all the passes of the tagger."""
-        tagger = self.tagged.tagger
-        tagger.predict(batch)
-        classes = tagger.tagset.groups[-1]
-        logits = affine(vectors, self.tag_layer)[:, :classes]
-        for classifier in tagger.passes:
-            keys = compile_keys(classifier.templates).keys(batch.atoms, batch.offsets)
-            weight = np.float32(classifier.scale / len(tagger.passes))
-            logits += weight * classifier.scores(keys)[:, :classes]
-        scores = (logits / SCALE).astype(np.int16, order="C")
-        tagger.tagset.choose(batch, scores, tagger.doubts[-1] / SCALE)
-        return tagger.tagset.spell_out(batch)
+def label(teacher: DependencyAnalyzer, raw: Sequence[list[str]]) -> Lesson:
+    stop_if_cancelled()
+    sentences = [Sentence(forms) for forms in raw]
+    batch = teacher.tag(sentences, retag=True)
+    tags, trees = teacher.tagger.tagset.spell_out(batch), teacher.parser.parse(batch)
+    for sentence, span in zip(sentences, map(batch.span, range(len(batch)))):
+        sentence.upos, sentence.xpos, sentence.feats = (values[span] for values in tags)
+        sentence.heads = trees.heads[span].tolist()
+        sentence.deprels = [teacher.labels[i] for i in trees.labels[span].tolist()]
+    return Lesson(sentences, _chances(teacher.parser, batch, trees.heads))
 
 
-def train_teacher(
-    task: Task, tagged: Tagged, parser: Parser, run: Run, effort: float = 1.0
-) -> Teacher:
-    assert task.clusters and isinstance(parser, GraphParser)
-    tagset = tagged.tagger.tagset
-    tags = right_classes(tagset, tagged.combine(task.train))
-    epochs = min(MOST_EPOCHS, max(LEAST_EPOCHS, int(effort * NETWORK_WORDS) // len(tags)))
-    network, layer = train_tagging_network(
-        tagged.data, tags, tagset.groups, task.clusters, epochs, run
-    )
-    return Teacher(tagged, parser, Blend(network, ARC_WEIGHT, LABEL_WEIGHT), layer)
+def _chances(parser: Parser, batch: Batch, tree: I32) -> HeadChances:
+    """The tree's head comes first."""
+    heads = np.repeat(tree[:, None], HEADS, axis=1)
+    chances = np.zeros(heads.shape, np.float32)
+    chances[:, 0] = TREE_SHARE
+    if isinstance(parser, NetworkParser):
+        kept = parser.candidates(batch, tree)
+        words = np.repeat(np.arange(len(tree)), np.diff(kept.starts))
+        order = np.lexsort((-kept.scores, kept.heads != tree[words], words))
+        ranks = np.arange(len(words)) - kept.starts[words]
+        odds = np.exp(kept.scores) / np.add.reduceat(np.exp(kept.scores), kept.starts[:-1])[words]
+        places, order = (words[ranks < HEADS], ranks[ranks < HEADS]), order[ranks < HEADS]
+        heads[places] = kept.heads[order]
+        chances[places] += (1 - TREE_SHARE) * odds[order]
+    return HeadChances(heads, chances / chances.sum(axis=1, keepdims=True))
 
 
-def label_raw(raw: list[list[str]], teacher: Teacher, run: Run) -> list[Sentence]:
-    def label(first: int) -> list[Sentence]:
-        stop_if_cancelled()
-        sentences = teacher.label(raw[first : first + RAW_BATCH])
-        run.report(Progress("parsing raw text", first + len(sentences), len(raw)))
-        return sentences
+def checked_teacher(teacher: Analyzer, treebank: list[Sentence], name: str) -> DependencyAnalyzer:
+    """Rare tags and labels may differ, as between two samples of one treebank."""
+    if not isinstance(teacher, DependencyAnalyzer) or isinstance(teacher, TaggingAnalyzer):
+        raise UsageError(f"{name} gives no dependency trees, so it cannot teach. Give another.")
+    tagset = teacher.tagger.tagset
+    shown = label(teacher, [s.forms for s in treebank[:: 1 + len(treebank) // SAMPLE]]).sentences
+    for kind, title, known in [
+        ("deprels", "label", teacher.labels),
+        ("upos", "UPOS tag", tagset.upos),
+        ("xpos", "XPOS tag", tagset.xpos),
+        ("feats", "feature", tagset.feats),
+    ]:
+        own = column(treebank, kind)
+        faults = [f"lacks the treebank's {title} {v!r}" for v in _strange(own, known)]
+        if set(own) != {BLANK}:  # a student ignores a column that its treebank leaves blank
+            strange = _strange(column(shown, kind), own)
+            faults += [f"has the {title} {v!r}, which the treebank lacks" for v in strange]
+        if faults:
+            raise UsageError(
+                f"the teacher {name} {faults[0]}. Give one with the same tags and labels."
+            )
+    return teacher
 
-    tasks = [partial(label, first) for first in range(0, len(raw), RAW_BATCH)]
-    return list(chain.from_iterable(run_all(tasks, run.threads)))
+
+def _strange(values: list[str], known: list[str]) -> list[str]:
+    """The common ones among the `values`, or their features, that are not `known`."""
+    counts = Counter(chain.from_iterable(value.split("|") for value in values))
+    seen = {BLANK, *chain.from_iterable(value.split("|") for value in set(known))}
+    least = max(3, LEAST_SHARE * len(values))
+    return [value for value, count in counts.most_common() if count >= least and value not in seen]

@@ -11,7 +11,7 @@ from tridep.dependency.parser import ROOT_LABEL, Candidates, Trees
 from tridep.errors import require
 from tridep.kernels.dependency.graph import Decoder
 from tridep.kernels.stages import Stage
-from tridep.neural.network import Network
+from tridep.neural.float_network import Network
 
 
 @dataclass

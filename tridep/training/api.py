@@ -5,30 +5,29 @@ from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
-from tridep.core.analyzer import Analyzer
 from tridep.core.threads import thread_count
 from tridep.core.train.options import Method
 from tridep.core.train.raw_text import RawText
-from tridep.core.train.run import Run
+from tridep.core.train.run import Preset, Run
 from tridep.core.train.sources import read_sources
 from tridep.core.train.task import Task
 from tridep.dependency.train.tagging_only import TAGGING_ONLY, teaches_only_tags
-from tridep.distill.student import learn_from_raw, teach_again
 from tridep.errors import UsageError, warn
 from tridep.formats.files import FilePath, source_name
-from tridep.metrics import evaluate
+from tridep.neural.analyzer import NeuralAnalyzer
 from tridep.pipeline.model import Model, load
 from tridep.pipeline.pipeline import Pipeline
 from tridep.progress import Progress, Report, silent
-from tridep.sentence import BLANK, Sentence
+from tridep.sentence import Sentence
 from tridep.tokenizer.tokenizer import tokenized
 from tridep.tokenizer.train.tokenizer import train_tokenizer
+from tridep.training.extras import Extras
+from tridep.training.fitting import Fitting
 from tridep.training.methods import FOR_BRACKETS, METHODS, method_named
 from tridep.training.presets import PRESETS
+from tridep.training.teaching import teach
 from tridep.training.treebanks import Treebank, hold_out, name_of, read_treebank, require_structure
 from tridep.version import __version__
-
-MOST_REFITTED = 5000  # sentences; a larger treebank does not miss the held-out ones
 
 
 def train(
@@ -46,15 +45,25 @@ def train(
     progress: Report | None = None,
     skip_bad: bool = False,
     lexicon: FilePath | None = None,
+    encoder: FilePath | None = None,
+    vectors: FilePath | None = None,
+    teacher: Model | FilePath | None = None,
+    raw_words: int | None = None,
+    scheduler: Any = None,
     **settings: Any,
 ) -> Model:
     """Learn a whole pipeline from a treebank: a path, or Sentences.
 
-    `settings` are the method's own. `progress` is called with a `Progress` now and then, from
+    `settings` are the method's own. `scheduler` is a Dask client or its address.
+    `progress` is called with a `Progress` now and then, from
     any thread. The same seed gives the same model at any number of threads.
     """
     run = _run(preset, seed, threads, progress)
     start = _resumed(resume, method, raw)
+    if start:
+        run = replace(run, preset=_preset_of(start, run.preset))
+    extras = Extras(run.preset, encoder, vectors, teacher, raw_words, scheduler)
+    extras.check(raw is not None, start is not None)
     if method is not None:  # so that bad usage is heard of before a long read
         _checked(method_named(method), settings, raw)
     sentences = read_treebank(treebank, encoding, skip_bad)
@@ -75,6 +84,7 @@ def train(
 
     if lexicon is not None and chosen.phrases:
         raise UsageError("--lexicon serves the tags and lemmas of dependency models. Leave it out.")
+    extras.open(chosen, sentences, raw is not None)
     run.report(Progress("tokenizer", 0, 1))
     sources = read_sources(lexicon, raw, encoding, sentences)
     tokenizer = start.tokenizer if start else train_tokenizer(sentences, run, sources)
@@ -95,27 +105,17 @@ def train(
         "resumed_from": start and start.info.get("treebank"),
         "version": __version__,
     }
-    if text and not chosen.phrases and text.check(sentences) and chosen.clusters:
+    outside = extras.source(sentences, encoding) if chosen.networks and not start else None
+    task = replace(task, outside=outside)
+    is_usable = bool(text and not chosen.phrases and text.check(sentences))
+    if text and is_usable and chosen.clusters:
         from tridep.tagger.train.clusters import induce_clusters  # scikit-learn is slow to import
 
         task = replace(task, clusters=induce_clusters(text, fitted, run))
-    will_refit = len(fitted) < len(sentences) <= MOST_REFITTED and chosen.refits
-    analyzer: Analyzer
-    if task.clusters and chosen.student and not run.preset.has_network:
-        analyzer, task = learn_from_raw(task, chosen.student, options, run, will_refit)
-    else:
-        analyzer = chosen.train(task, options, run)
-    pipeline = Pipeline(info := info | analyzer.summary(), tokenizer, analyzer)
-    if held_out is not fitted:
-        info["dev"] = _scores(Model(pipeline), held_out, not gold_tags, run.threads)
-    if will_refit:
-        run.report(Progress("training", 0, 1, "Training again, with the held-out sentences."))
-        task = replace(task, train=sentences)
-        if task.taught:
-            task = teach_again(task, chosen.student, options, run)
-        pipeline.analyzer = chosen.train(task, options, run)
-        pipeline.analyzer.calibrate_like(analyzer)
-    return Model(pipeline)
+    fitting = Fitting(chosen, options, run, tokenizer, info | extras.summary())
+    if is_usable and chosen is not TAGGING_ONLY and (teaching := extras.teaching(chosen)):
+        return teach(fitting, task, teaching, sentences)
+    return fitting.refit(fitting.fit(task), task, sentences)
 
 
 def _run(preset: str, seed: int, threads: int | None, progress: Report | None) -> Run:
@@ -126,6 +126,13 @@ def _run(preset: str, seed: int, threads: int | None, progress: Report | None) -
     return Run(PRESETS[preset], seed, thread_count(threads), progress or silent)
 
 
+def _preset_of(start: Pipeline, given: Preset) -> Preset:
+    """A model goes on with a network if it has one, and else without."""
+    if isinstance(start.analyzer, NeuralAnalyzer):
+        return PRESETS["accurate"]
+    return replace(given, has_network=False, runs_encoder=False)
+
+
 def _resumed(resume: Model | FilePath | None, method: str | None, raw: object) -> Pipeline | None:
     if resume is None:
         return None
@@ -134,7 +141,8 @@ def _resumed(resume: Model | FilePath | None, method: str | None, raw: object) -
     resumes = own in METHODS and method_named(own).resumes and pipeline.analyzer.offers("--resume")
     if not resumes or method not in (None, own):
         raise UsageError(
-            "only a model of the default method and preset offers --resume. Train anew."
+            "--resume needs a model of the method svm or transition, and keeps its method. "
+            "An accurate model of format 1 lacks it too. Train anew."
         )
     if raw is not None:
         raise UsageError("--resume keeps the model's word clusters. Leave out --raw.")
@@ -154,20 +162,3 @@ def _checked(method: Method, settings: dict[str, Any], raw: object) -> Any:
 def _describe(treebank: Treebank, sentences: list[Sentence]) -> dict[str, Any]:
     name = os.path.basename(name_of(treebank))
     return {"name": name, "sentences": len(sentences), "words": sum(map(len, sentences))}
-
-
-def _scores(model: Model, dev: list[Sentence], retag: bool, threads: int) -> dict[str, float]:
-    """The scores of the columns that both the model and the dev sentences fill."""
-    parsed = model.parse(dev, retag=retag, threads=threads)
-    scores = evaluate(dev, parsed).as_dict()
-    if parsed[0].tree is not None:
-        return {"F1": round(scores["f1"], 2), "tags": round(scores["tags"], 2)}
-    columns = (
-        {"upos": "UPOS", "xpos": "XPOS", "feats": "FEATS", "lemmas": "lemmas"} if retag else {}
-    )
-    shown = ({"uas": "UAS"} if 0 in parsed[0].heads else {}) | {
-        "las" if column == "deprels" else column: title
-        for column, title in ({"deprels": "LAS"} | columns).items()
-        if all(any(set(getattr(s, column)) != {BLANK} for s in side) for side in (dev, parsed))
-    }
-    return {title: round(scores[name], 2) for name, title in shown.items()}

@@ -27,4 +27,5 @@ PRESETS = {
     ),
     "default": _DEFAULT,
     "accurate": replace(_DEFAULT, heads=10, margin=6.0, has_network=True),
+    "best": replace(_DEFAULT, heads=10, margin=6.0, has_network=True, runs_encoder=True),
 }

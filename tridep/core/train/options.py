@@ -24,7 +24,8 @@ class Method:
     phrases: bool = False  # it learns from brackets, and not from heads
     needs_raw: bool = False
     clusters: bool = True  # raw text gives it word clusters
-    student: Any = None  # the trainer of its parser, if that can learn from a teacher's trees
+    networks: bool = False  # under a preset with a network, that tags and parses
+    student: Any = None
     refits: bool = False  # it is quick enough to train again with the held-out sentences
     resumes: bool = False
 

@@ -29,6 +29,7 @@ class Preset:
     margin: float  # and how many logits below the best
     method: str = "svm"  # for a dependency treebank, unless the user names one
     has_network: bool = False
+    runs_encoder: bool = False
     is_frugal: bool = False  # a method with a cheaper variant takes it
     has_clusters: bool = True
 

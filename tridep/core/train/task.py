@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -22,17 +22,24 @@ class Clusters(NamedTuple):
 
 
 class HeadChances(NamedTuple):
-    """A row for each word: its few likeliest heads, and a teacher's probability for each."""
+    """For each word, a teacher's few likeliest heads, its tree's first, with their chances."""
 
     heads: I32
     chances: F32
+
+
+class Lesson(NamedTuple):
+    """Raw sentences that a teacher has labelled."""
+
+    sentences: list[Sentence]
+    chances: HeadChances | None
 
 
 @dataclass(frozen=True)
 class Task:
     """`start` is the model to go on from.
 
-    `clusters`, and the sentences that a teacher has `taught`, come from the raw text.
+    `clusters`, and the lessons that a teacher has `taught`, come from the raw text.
     """
 
     train: list[Sentence]
@@ -41,7 +48,8 @@ class Task:
     raw: RawText | None = None
     start: Analyzer | None = None
     clusters: Clusters | None = None
-    taught: Sequence[Sentence] = ()
+    taught: Sequence[Lesson] = ()
+    outside: Any = None  # a source of vectors for a network
     sources: Sources = field(default_factory=Sources)
 
 

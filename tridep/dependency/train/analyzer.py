@@ -1,5 +1,6 @@
 """Trains every stage from words to labelled dependency trees."""
 
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
@@ -9,7 +10,7 @@ import numpy as np
 from tridep.arrays import I32
 from tridep.core.batch import Batch
 from tridep.core.train.run import Run, stop_if_cancelled
-from tridep.core.train.task import Task
+from tridep.core.train.task import HeadChances, Task
 from tridep.dependency.analyzer import DependencyAnalyzer, tags_of
 from tridep.dependency.parser import Parser
 from tridep.dependency.train.calibration import calibrate
@@ -26,6 +27,7 @@ from tridep.tagger.train.tagset import learn_tagset
 
 TrainParser = Callable[[TrainingData, Any, Run], Parser]
 RAW_BATCH = 500  # sentences
+MOST_TAUGHT = 1_200_000  # words; a linear student holds them in memory, and gains little from more
 
 
 @dataclass
@@ -36,22 +38,38 @@ class Tagged:
     tagger: Tagger
     lemmatizer: Lemmatizer | None
     data: TrainingData
-    combinations: dict[tuple[str, ...], int]  # of each bundle of tags in the treebank
+    combinations: dict[tuple[str, ...], int]  # of each bundle of tags, and of its beginnings
 
     def combine(self, sentences: Sequence[Sentence]) -> I32:
-        return np.array([self.combinations[tags] for tags in zip(*tags_of(sentences))], np.int32)
+        """A bundle that the treebank lacks gets that of its UPOS and XPOS, or UPOS, or else -1."""
+        known = self.combinations
+        found = (
+            known[tags] if tags in known else known.get(tags[:2], known.get(tags[:1], -1))
+            for tags in zip(*tags_of(sentences))
+        )
+        return np.fromiter(found, np.int32)
 
     def teach(self, task: Task, run: Run) -> "Tagged":
         """With the task's model-labelled sentences in the data, and a tagger that has read them.
 
         The parser still learns from the first tagger's tags, whose errors are those of new text.
         """
-        if not (taught := task.taught):
+        if not task.taught:
             return self
-        parts = (taught[i : i + RAW_BATCH] for i in range(0, len(taught), RAW_BATCH))
-        batch = Batch.join([_tag(self.lexicon, self.tagger, part) for part in parts])
-        data = replace(self.data, taught=Examples.of(batch, taught, self.data.labels))
-        combinations = self.combine([*task.train * data.repeats(), *taught])
+        parts, chances, tags = [], [], []
+        for lesson in task.taught:
+            batch = _tag(self.lexicon, self.tagger, lesson.sentences)
+            parts.append(Examples.of(batch, lesson.sentences, self.data.labels))
+            chances.append(lesson.chances)
+            own = self.combine(lesson.sentences)
+            tags.append(np.where(own < 0, batch["combination"].astype(np.int32), own))
+            if sum(map(len, tags)) >= MOST_TAUGHT:
+                break
+        data = replace(self.data, taught=Examples.join(parts))
+        del parts
+        if None not in chances:
+            data.taught_chances = HeadChances(*map(np.concatenate, zip(*chances)))
+        combinations = np.concatenate([*[self.combine(task.train)] * data.repeats(), *tags])
         tagger = retrain_tagger(self.tagger, data.mixed().batch, combinations, run)
         if not task.gold_tags:
             data.dev = replace(data.dev, batch=_tag(self.lexicon, tagger, task.dev))
@@ -101,14 +119,20 @@ def train_tagging(task: Task, run: Run) -> Tagged:
         raw if task.raw else None,
         start.parser if start else None,
     )
-    return Tagged(lexicon, tagger, lemmatizer, data, dict(zip(zip(*tags), combinations.tolist())))
+    bundles = Counter(zip(zip(*tags), combinations.tolist())).most_common()[::-1]
+    by_tags = {bundle[:size]: number for (bundle, number), _ in bundles for size in (1, 2, 3)}
+    return Tagged(lexicon, tagger, lemmatizer, data, by_tags)
 
 
 def train_analyzer(train: TrainParser, task: Task, options: Any, run: Run) -> DependencyAnalyzer:
-    if task.clusters is None:
-        run = replace(run, preset=run.preset.without_clusters())
+    run = fitting(run, task)
     tagged = train_tagging(task, run).teach(task, run)
     return tagged.with_parser(train(tagged.data, options, run))
+
+
+def fitting(run: Run, task: Task) -> Run:
+    """The run without the templates for clusters, unless the task has some."""
+    return run if task.clusters else replace(run, preset=run.preset.without_clusters())
 
 
 def _tag(lexicon: Lexicon, tagger: Tagger, sentences: Sequence[Sentence]) -> Batch:

@@ -8,7 +8,7 @@ from tridep.core.train.run import Run, run_all
 from tridep.dependency.graph_parser import GraphParser
 from tridep.dependency.train.examples import TrainingData
 from tridep.neural.blend import Blend, BlendedParser
-from tridep.neural.train.network import train_network
+from tridep.neural.train.float_network import train_network
 
 ARC_WEIGHT = 0.4  # a logit of the network, in units of the SVM's margin
 LABEL_WEIGHT = 1.5

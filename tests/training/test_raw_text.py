@@ -1,5 +1,3 @@
-import warnings
-from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -10,13 +8,7 @@ import tridep
 from tridep.core.batch import Batch
 from tridep.core.train.raw_text import RawText
 from tridep.core.train.run import Run
-from tridep.core.train.task import Task
-from tridep.dependency.train.analyzer import train_tagging
-from tridep.distill import student as raw_learning
-from tridep.distill import teacher as teaching
-from tridep.distill.teacher import label_raw, train_teacher
 from tridep.kernels.hashing import KeyIndex
-from tridep.methods.svm.train import method as svm
 from tridep.progress import silent
 from tridep.tagger.train import clusters
 from tridep.tokenizer.tokenizer import tokenized
@@ -25,12 +17,6 @@ from tridep.training.presets import PRESETS
 RUN = Run(PRESETS["default"], 0, 1, silent)
 TRAIN, DEV = toy.treebank(30), toy.treebank(40, seed=1)
 RAW = [sentence.forms for sentence in toy.treebank(600, seed=2)]
-
-
-@pytest.fixture(autouse=True)
-def brief(monkeypatch):
-    monkeypatch.setattr(teaching, "MOST_EPOCHS", 12)
-    monkeypatch.setattr(raw_learning, "RAW_PER_WORD", 3)
 
 
 @pytest.fixture(scope="module")
@@ -42,10 +28,6 @@ def write(folder, sentences):
     path = folder / "raw.txt"
     path.write_text("".join(" ".join(forms) + "\n" for forms in sentences), "utf-8")
     return path
-
-
-def las(sentences):
-    return tridep.evaluate(DEV, sentences).las
 
 
 def test_a_word_lies_nearest_to_one_of_its_kind(induced):
@@ -82,46 +64,6 @@ def test_the_vocabulary_is_bounded_and_keeps_the_frequent_words(monkeypatch):
     ]
     keys, counts = clusters._vocabulary(parts)
     assert (len(keys), keys[0], counts[0]) == (50, parts[0]["key"][0], 500)
-
-
-def test_the_network_alone_tags_and_the_teacher_gives_good_trees(induced):
-    task = Task(TRAIN, DEV, clusters=induced)
-    tagged = train_tagging(task, RUN)
-    teacher = train_teacher(task, tagged, svm.train(tagged.data, svm.Options(), RUN), RUN)
-    labelled = label_raw([sentence.forms for sentence in DEV], teacher, RUN)
-    assert all(toy.is_tree(sentence.heads) for sentence in labelled) and las(labelled) > 90
-    vectors = teacher.blend.network.read(tagged.data.dev.batch)
-    names = tagged.tagger.tagset.decisions[0]
-    best = (vectors @ teacher.tag_layer[:-1] + teacher.tag_layer[-1])[:, : len(names)].argmax(1)
-    assert np.mean(np.array(names)[best] == [tag for s in DEV for tag in s.upos]) > 0.85
-
-
-def test_the_model_is_the_same_on_any_threads_and_survives_saving(tmp_path):
-    raw = write(tmp_path, RAW)
-    one, two = (tridep.train(TRAIN, raw=raw, threads=threads) for threads in (1, 2))
-    one.save(tmp_path / "one.tridep")
-    two.save(tmp_path / "two.tridep")
-    assert (tmp_path / "one.tridep").read_bytes() == (tmp_path / "two.tridep").read_bytes()
-    assert las(tridep.load(tmp_path / "one.tridep").parse(DEV, retag=True)) > 90
-
-
-def test_a_model_for_gold_tags_learns_from_raw_text(tmp_path):
-    model = tridep.train(TRAIN, dev=DEV, raw=write(tmp_path, RAW), gold_tags=True)
-    assert las(model.parse(DEV)) > 85
-
-
-def test_a_bad_teacher_is_undone(tmp_path, monkeypatch):
-    def mislabel(raw, teacher, run):
-        labelled = label_raw(raw, teacher, run)
-        return [replace(s, heads=list(range(len(s)))) for s in labelled]
-
-    monkeypatch.setattr(raw_learning, "label_raw", mislabel)
-    reports = []
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        model = tridep.train(TRAIN, dev=DEV, raw=write(tmp_path, RAW), progress=reports.append)
-    assert any("undone" in str(report) for report in reports)
-    assert las(model.parse(DEV, retag=True)) > 90
 
 
 @pytest.mark.parametrize(

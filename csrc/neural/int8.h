@@ -1,0 +1,28 @@
+/* Products of 7-bit integers. Every CPU path gets the same sums, and rounds them in one way. */
+#ifndef TRIDEP_INT8_H
+#define TRIDEP_INT8_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "cpu.h"
+
+#define TD_LEVELS 63 /* weights and inputs lie within this, so four products fit in 16 bits */
+#define TD_ZERO 64   /* is added to an input, which makes it unsigned */
+#define TD_PANEL 16  /* columns */
+#define TD_DEPTH 4   /* inputs whose weights for one column lie side by side */
+
+/* `weights` is (columns / TD_PANEL, inner / TD_DEPTH, TD_PANEL, TD_DEPTH), and `inner` is a
+ * multiple of 16. `starts` is minus TD_ZERO times the sum of each column. */
+typedef struct {
+    const int8_t *weights;
+    const int32_t *starts;
+    const float *scales, *biases;
+    ptrdiff_t inner, columns;
+} td_layer;
+
+/* out[r][c] = (starts[c] + the sum of in[r][k] × weight[k][c]) × scales[c] + biases[c] */
+void td_affine(td_path path, const td_layer *layer, const uint8_t *in, ptrdiff_t rows, float *out);
+void td_affine_avx2(const td_layer *layer, const uint8_t *in, ptrdiff_t rows, float *out);
+
+#endif

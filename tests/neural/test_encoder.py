@@ -1,0 +1,106 @@
+import os
+import shutil
+
+import numpy as np
+import pytest
+import tiny_encoder
+import toy
+
+import tridep
+
+torch = pytest.importorskip("torch")
+pytest.importorskip("transformers")
+encoders = pytest.importorskip("tridep.neural.encoder")
+pytestmark = pytest.mark.usefixtures("brief_networks")
+TRAIN, DEV = toy.treebank(12), toy.treebank(5, seed=1)
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    return tiny_encoder.make(tmp_path_factory.mktemp("encoder"))
+
+
+def test_a_word_is_the_mean_of_its_pieces_states(folder):
+    import transformers
+
+    words = ["The", "farmer", "xyz"]
+    inputs = transformers.AutoTokenizer.from_pretrained(folder)(" ".join(words))["input_ids"]
+    with torch.no_grad():
+        model = transformers.AutoModel.from_pretrained(folder)
+        states = model(torch.tensor([[2, *inputs, 3]]), output_hidden_states=True).hidden_states
+    pieces = states[2][0, 1:-1].numpy()
+    expected = [pieces[0], pieces[1], pieces[2:].mean(axis=0)]
+    found = encoders.Encoder(folder).encode([["a"] * 20, words])[20:]
+    np.testing.assert_allclose(found, expected, atol=3e-3)
+
+
+@pytest.mark.parametrize("length", [1, 31, 32, 33, 57, 200])
+def test_windows_overlap_and_keep_each_piece_once(length):
+    pieces = list(range(length))
+    windows = list(encoders._windows(pieces, 32, 0))
+    assert [piece for window in windows for piece in window.pieces[window.kept]] == pieces
+    for window in windows:
+        kept = window.pieces[window.kept]
+        assert len(window.pieces) <= 32 and window.first == kept[0]
+        assert window.pieces[0] <= max(0, kept[0] - 8)
+        assert window.pieces[-1] >= min(length - 1, kept[-1] + 8)
+
+
+def test_training_encodes_each_sentence_once(folder, monkeypatch):
+    seen, encode = [], encoders.Encoder.encode
+
+    def listening(self, sentences):
+        seen.extend(map(tuple, sentences))
+        return encode(self, sentences)
+
+    monkeypatch.setattr(encoders.Encoder, "encode", listening)
+    reports, treebank = [], toy.treebank(30)
+    tridep.train(treebank, preset="best", encoder=folder, progress=reports.append)
+    assert sorted(seen) == sorted({tuple(sentence.forms) for sentence in treebank})
+    assert any(report.stage == "encoder" for report in reports)
+
+
+def test_a_moved_encoder_is_found_and_another_is_refused(folder, tmp_path, monkeypatch):
+    shutil.copytree(folder, tmp_path / "first")
+    model = tridep.train(TRAIN, dev=DEV, preset="best", encoder=tmp_path / "first")
+    model.save(tmp_path / "m")
+    shutil.rmtree(tmp_path / "first")
+    tiny_encoder.make(tmp_path / "first", seed=1)
+    with pytest.raises(tridep.ModelError, match="not the one"):
+        tridep.load(tmp_path / "m").parse(DEV)
+    monkeypatch.setenv("TRIDEP_ENCODER", folder)
+    assert tridep.load(tmp_path / "m").parse(DEV) == model.parse(DEV)
+
+
+def test_pickled_weights_are_refused(folder, tmp_path):
+    from safetensors.torch import load_file
+
+    shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
+    torch.save(load_file(tmp_path / "model.safetensors"), tmp_path / "pytorch_model.bin")
+    os.remove(tmp_path / "model.safetensors")
+    with pytest.raises(tridep.ModelError, match="safetensors"):
+        encoders.Encoder(str(tmp_path))
+
+
+@pytest.mark.parametrize("name", ["nobody/no-such-encoder", "/no/such/folder"])
+def test_offline_with_no_cache_is_a_clear_error(name, monkeypatch):
+    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_OFFLINE", True)
+    with pytest.raises(tridep.ModelError, match="cannot load the encoder.*network"):
+        encoders.Encoder(name)
+
+
+def test_the_subwords_of_other_scripts_are_left_out(folder):
+    from tridep.kernels.hashing import hash_text
+    from tridep.neural.train.tables import cut_subwords
+
+    keys = cut_subwords(encoders.Encoder(folder).pieces(), toy.treebank(100)).keys
+    assert {hash_text(" farmer"), hash_text("q")} <= set(keys) and hash_text("я") not in keys
+
+
+@pytest.mark.skipif(not os.environ.get("TRIDEP_TEST_ENCODER"), reason="it downloads 1 GB")
+def test_the_real_encoder_helps(tmp_path):
+    folder = os.path.join(os.environ["TRIDEP_DATA"], "en_ewt")
+    train = tridep.read(os.path.join(folder, "train-1k.conllu"))[:120]
+    dev = tridep.read(os.path.join(folder, "dev.conllu"))[:60]
+    best, plain = (tridep.train(train, dev=dev, preset=preset) for preset in ("best", "default"))
+    assert best.info["dev"]["LAS"] > plain.info["dev"]["LAS"] + 4

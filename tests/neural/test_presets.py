@@ -1,0 +1,161 @@
+"""`accurate` alone, with subwords and with word vectors, and `best`: each offers everything."""
+
+import pickle
+import subprocess
+import sys
+from dataclasses import replace
+
+import numpy as np
+import pytest
+import tiny_encoder
+import toy
+from loaded import needless
+
+import tridep
+from tridep.kernels.cpu import cpu_path, cpu_paths, set_cpu_path
+
+pytestmark = pytest.mark.usefixtures("brief_networks")
+TRAIN, DEV = toy.treebank(40), toy.treebank(20, seed=1)
+ODD = [["\u200b"], ["?"] * 90, ["я", "😀", "x" * 300, "<pad>", "[SEP]"]]
+
+
+def write_vectors(path, header=True):
+    words = sorted({form for sentence in TRAIN for form in sentence.forms} | {"new york"})
+    rows = np.random.default_rng(0).normal(size=(len(words), 12)).round(3)
+    lines = [f"{word} {' '.join(map(str, row))} \n" for word, row in zip(words, rows)]
+    path.write_text(f"{len(words)} 12\n" * header + "".join(lines))
+    return path
+
+
+@pytest.fixture(scope="module", params=["alone", "subwords", "vectors", "best"])
+def settings(request, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("outside")
+    if request.param == "alone":
+        return {"preset": "accurate"}
+    if request.param == "vectors":
+        return {"preset": "accurate", "vectors": write_vectors(folder / "words.vec")}
+    preset, kind = ("best", "bert") if request.param == "best" else ("accurate", "xlm-roberta")
+    return {"preset": preset, "encoder": tiny_encoder.make(folder, kind)}
+
+
+@pytest.fixture(scope="module")
+def trained(settings, brief_networks):
+    return tridep.train(TRAIN, dev=DEV, threads=1, **settings)
+
+
+def test_it_learns_and_survives_saving(trained):
+    parsed = trained.parse(DEV, retag=True)
+    scores = tridep.evaluate(DEV, parsed)
+    assert min(scores.las, scores.upos, scores.lemmas) > 90
+    assert pickle.loads(pickle.dumps(trained)).parse(DEV, retag=True) == parsed
+    assert all(toy.is_tree(sentence.heads) for sentence in trained.parse(ODD))
+
+
+def test_threads_do_not_change_the_model(trained, settings):
+    assert tridep.train(TRAIN, dev=DEV, threads=2, **settings).checksum == trained.checksum
+
+
+def test_no_path_or_batch_changes_the_output(trained):
+    usual, words = cpu_path(), [sentence.forms[::-1] for sentence in DEV]
+    whole = [(s.upos, s.heads, s.deprels) for s in trained.parse(words * 30, threads=2)]
+    try:
+        for path in cpu_paths():
+            set_cpu_path(path)
+            alone = [trained.parse([forms])[0] for forms in words]
+            assert [(s.upos, s.heads, s.deprels) for s in alone] * 30 == whole
+    finally:
+        set_cpu_path(usual)
+
+
+def test_the_extras(trained):
+    long = max(DEV, key=len)
+    trees = trained.parse([long.forms], k_best=5, confidence=True)
+    assert len({tuple(tree.heads) for tree in trees}) == 5
+    assert trees[0].heads == trained.parse([long.forms])[0].heads
+    assert [tree.score for tree in trees] == sorted((tree.score for tree in trees), reverse=True)
+    assert min(trees[0].confidences) > min(trees[-1].confidences)
+    crossing = [3, 4, *[None] * (len(long) - 2)]
+    given = replace(long, heads=crossing, deprels=[], upos=["PUNCT"] * len(long))
+    (kept,) = trained.parse([given], keep_heads=True)
+    assert kept.heads[:2] == [3, 4] and toy.is_tree(kept.heads) and kept.upos == given.upos
+
+
+def test_resuming_learns_new_labels_and_tags_from_partial_trees(trained):
+    def renamed(sentence):
+        labels = [label.replace("det", "article") for label in sentence.deprels]
+        upos = [tag.replace("DET", "ART") for tag in sentence.upos]
+        return replace(sentence, deprels=labels, upos=upos)
+
+    more = [replace(s, heads=[*s.heads[:-1], None]) for s in map(renamed, TRAIN)]
+    gold = list(map(renamed, DEV))
+    resumed = tridep.train(more, dev=gold, resume=trained)
+    scores = tridep.evaluate(gold, resumed.parse(gold, retag=True))
+    assert min(scores.las, scores.upos) > 90 and resumed.info["preset"] == trained.info["preset"]
+
+
+def test_only_best_needs_the_extra_to_parse(trained, tmp_path):
+    trained.save(tmp_path / "m")
+    script = (
+        "import sys; sys.modules['transformers'] = None; import tridep;"
+        "tridep.load(sys.argv[1]).parse('It works.'); del sys.modules['transformers'];"
+        "print(*sys.modules)"
+    )
+    if trained.info["preset"] == "best":
+        script = script.replace("transformers", "torch")
+    done = subprocess.run(
+        [sys.executable, "-c", script, tmp_path / "m"], capture_output=True, text=True
+    )
+    if trained.info["preset"] == "best":
+        assert "UsageError" in done.stderr and "tridep[pretrained]" in done.stderr
+    else:
+        assert done.returncode == 0 and not needless(done.stdout.split())
+
+
+@pytest.mark.parametrize(
+    ("blanks", "options"),
+    [
+        ({"deprels": []}, {}),
+        ({"upos": [], "xpos": [], "feats": [], "lemmas": []}, {}),
+        ({}, {"gold_tags": True}),
+    ],
+)
+def test_other_treebanks(blanks, options):
+    train, dev = ([replace(s, **blanks) for s in part] for part in (TRAIN, DEV))
+    model = tridep.train(train, preset="accurate", **options)
+    assert tridep.evaluate(dev, model.parse(dev)).uas > 80
+
+
+def test_one_word_is_enough():
+    model = tridep.train([tridep.Sentence(["a"], heads=[0])], preset="accurate")
+    assert toy.is_tree(model.parse([["a", "b", "c"]])[0].heads)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "no vectors"),
+        ("2 2\na 1 2\nb 1\n", "line 3"),
+        ("a 1 2\nb nan 2\n", "line 2"),
+        ("a\n", "line 1"),
+    ],
+)
+def test_bad_vectors(tmp_path, text, message):
+    (tmp_path / "bad.vec").write_text(text)
+    with pytest.raises(tridep.InputError, match=message):
+        tridep.train(TRAIN, preset="accurate", vectors=tmp_path / "bad.vec")
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"vectors": "x"}, "--vectors needs --preset accurate"),
+        ({"encoder": "x"}, "--encoder has nothing to do"),
+        ({"preset": "best", "method": "boost"}, "has no --preset best"),
+        ({"preset": "best", "vectors": "x"}, "takes no --vectors"),
+        ({"teacher": "x"}, "--raw FILE"),
+        ({"raw_words": -1, "raw": "x"}, "--raw-words takes"),
+    ],
+)
+def test_flags_at_odds(options, message):
+    with pytest.raises(tridep.UsageError, match=message):
+        tridep.train(TRAIN, **options)

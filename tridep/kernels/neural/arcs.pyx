@@ -1,0 +1,222 @@
+# distutils: depends = csrc/cpu.h csrc/lanes.h csrc/neural/cell_loops.h
+"""The network's scores for arcs: the heads that they keep, and their gradient.
+
+score(h → d) = seeks[d] · offers[h] + as_dependent[d][bin(h - d)] + as_head[h][bin(h - d)]
+"""
+
+cimport cython
+
+import numpy as np
+
+from libc.math cimport INFINITY, expf
+from libc.string cimport memset
+
+from tridep.kernels.cpu cimport current_path
+from tridep.kernels.decoders.chu_liu_edmonds cimport best_spanning
+from tridep.kernels.decoders.eisner cimport best_projective
+from tridep.kernels.dependency.pruning cimport Kept, Pruning
+from tridep.kernels.neural.loops cimport (
+    AS_DEPENDENT, AS_HEAD, MATCHED, OFFERS, SEEKS, match_heads, padded,
+)
+from tridep.kernels.neural.reading cimport Reading
+from tridep.kernels.scratch cimport Scratch
+from tridep.kernels.stages cimport Sentences
+from tridep.kernels.types cimport f32, i32
+
+cdef enum:
+    FARTHEST = 128  # of a kept arc, unless the backbone needs it; this bounds the chart
+    SCORES = 12  # scratch buffers, after the decoders'
+    TRANSPOSED, TREE, STARTS, HEADS, KEPT_SCORES, BACKBONE
+
+cdef f32 NEGLIGIBLE_GRADIENT = 0.001
+cdef f32 MOST_LOGIT = 1e4
+cdef int bins[64]  # of the offsets from -31 to 31. Bin 0 is the root's.
+bins[:] = [
+    min(abs(i), 4) + (abs(i) > 5) + (abs(i) > 8) + (abs(i) > 14) + 7 * (i > 0)
+    for i in range(-31, 33)
+]
+
+
+cdef inline int offset_bin(int offset) noexcept nogil:
+    return bins[31 + min(max(offset, -31), 31)]
+
+
+cdef f32* score_heads(
+    Scratch scratch, const f32* vectors, Py_ssize_t stride, int n
+) except NULL nogil:
+    """(n + 1)² scores: a row for each word from 1, a column for each head, less the row's best."""
+    cdef int size = n + 1, wide = padded(n), word, head, k
+    cdef f32* scores = <f32*>scratch.reserve(SCORES, (size * size + wide) * sizeof(f32))
+    cdef f32* offers = <f32*>scratch.reserve(TRANSPOSED, MATCHED * wide * sizeof(f32))
+    cdef const f32* own
+    cdef f32* row
+    cdef f32 best
+    memset(offers, 0, MATCHED * wide * sizeof(f32))
+    memset(scores, 0, (size * size + wide) * sizeof(f32))
+    for head in range(n):
+        for k in range(MATCHED):
+            offers[k * wide + head] = vectors[head * stride + OFFERS + k]
+    for word in range(1, size):
+        own, row = vectors + (word - 1) * stride, scores + word * size
+        match_heads(current_path(), own + SEEKS, offers, MATCHED, wide, row + 1)
+        row[word] = -INFINITY
+        best = row[0] = own[AS_DEPENDENT]
+        for head in range(1, size):
+            k = offset_bin(head - word)
+            row[head] += own[AS_DEPENDENT + k] + vectors[(head - 1) * stride + AS_HEAD + k]
+            best = max(best, row[head])
+        for head in range(size):
+            row[head] = row[head] - best if row[head] - best > -MOST_LOGIT else -MOST_LOGIT
+        row[word] = -INFINITY
+    return scores
+
+
+@cython.final
+cdef class NetworkPruning(Pruning):
+    """Keeps each word's `most` best heads within `margin` of the best, and a backbone tree."""
+
+    cdef Reading reading
+
+    def __init__(self, Reading reading not None, int most, f32 margin):
+        self.reading, self.most, self.margin = reading, most, margin
+
+    cdef int run(self, Sentences batch, const i32* given, const i32* extra) except -1 nogil:
+        cdef Py_ssize_t total = batch.offsets[batch.count], sentence, row
+        cdef Py_ssize_t stride = self.reading.output.columns
+        cdef f32* scores
+        cdef int n
+        self.kept = Kept(
+            <i32*>self.reserve(STARTS, (total + 1) * sizeof(i32)),
+            <i32*>self.reserve(HEADS, total * (self.most + 2) * sizeof(i32)),
+            <f32*>self.reserve(KEPT_SCORES, total * (self.most + 2) * sizeof(f32)),
+            <i32*>self.reserve(BACKBONE, total * sizeof(i32)),
+        )
+        self.kept.starts[0] = 0
+        for sentence in range(batch.count):
+            row = batch.offsets[sentence]
+            n = batch.offsets[sentence + 1] - row
+            scores = score_heads(self, self.reading.vectors + row * stride, stride, n)
+            if given:
+                bind(scores, n, given + row)
+            keep(self, scores, n, row, extra + row if extra else NULL)
+        return 0
+
+
+cdef void bind(f32* scores, int n, const i32* given) noexcept nogil:
+    cdef int word, head
+    for word in range(1, n + 1):
+        for head in range(n + 1 if given[word - 1] >= 0 else 0):
+            scores[word * (n + 1) + head] = 0 if head == given[word - 1] else -INFINITY
+
+
+cdef int keep(
+    Pruning pruning, const f32* scores, int n, Py_ssize_t row, const i32* extra
+) except -1 nogil:
+    cdef i32* tree = <i32*>pruning.reserve(TREE, (n + 1) * sizeof(i32))
+    cdef Kept kept = pruning.kept
+    cdef int word, head, count, i
+    cdef const f32* own
+    cdef i32* heads
+    for word in range(1, n + 1):
+        own, head = scores + word * (n + 1), 0
+        while head < n and own[head] < 0:
+            head += 1
+        tree[word] = head
+    if not is_projective_tree(tree, n) and best_projective(pruning, scores, n, tree) == -INFINITY:
+        best_spanning(pruning, scores, n, tree)
+    for word in range(1, n + 1):
+        own, heads, count = scores + word * (n + 1), kept.heads + kept.starts[row], 0
+        for head in range(n + 1):
+            if own[head] >= -pruning.margin and (head == 0 or abs(head - word) <= FARTHEST):
+                i = count
+                while i and own[heads[i - 1]] < own[head]:
+                    heads[i] = heads[i - 1]
+                    i -= 1
+                heads[i] = head
+                count += count < pruning.most
+        count = also_keep(heads, count, tree[word])
+        if extra:
+            count = also_keep(heads, count, extra[word - 1])
+        for i in range(count):
+            kept.scores[kept.starts[row] + i] = own[heads[i]]
+        kept.starts[row + 1], kept.backbone[row] = kept.starts[row] + count, tree[word]
+        row += 1
+    return 0
+
+
+cdef bint is_projective_tree(const i32* heads, int n) noexcept nogil:
+    """Mostly the best heads are one already, which saves the search.
+
+    A cycle would have an arc over the head of its own head, or two words that head each other.
+    """
+    cdef int word, head, low, high, inner, roots = 0
+    for word in range(1, n + 1):
+        head = heads[word]
+        low, high = min(word, head), max(word, head)
+        roots += head == 0
+        if head and low <= heads[head] <= high:
+            return False
+        for inner in range(low + 1, high):
+            if not low <= heads[inner] <= high:
+                return False
+    return roots == 1
+
+
+cdef inline int also_keep(i32* kept, int count, int head) noexcept nogil:
+    cdef int i
+    for i in range(count):
+        if kept[i] == head:
+            return count
+    kept[count] = head
+    return count + 1
+
+
+def arc_gradient(
+    const f32[:, ::1] vectors, const i32[::1] offsets, const i32[:, ::1] heads,
+    const f32[:, ::1] chances,
+):
+    """The gradient of the cross-entropy from each word's `chances` to a softmax over its heads."""
+    result = np.zeros_like(vectors)
+    cdef f32[:, ::1] out = result
+    cdef Scratch scratch = Scratch()
+    cdef Py_ssize_t sentence, first, row, stride = vectors.shape[1]
+    cdef int n, word, head, k
+    cdef f32* scores
+    cdef f32* own
+    cdef f32 total, known
+    with nogil:
+        for sentence in range(offsets.shape[0] - 1):
+            first, n = offsets[sentence], offsets[sentence + 1] - offsets[sentence]
+            scores = score_heads(scratch, &vectors[first, 0], stride, n)
+            for word in range(1, n + 1):
+                own, row, total, known = scores + word * (n + 1), first + word - 1, 0, 0
+                for head in range(n + 1):
+                    own[head] = expf(own[head]) if own[head] > -12 else 0
+                    total += own[head]
+                for k in range(heads.shape[1]):
+                    known += chances[row, k]
+                for head in range(n + 1):
+                    own[head] *= known / total
+                for k in range(heads.shape[1]):
+                    if chances[row, k]:
+                        own[heads[row, k]] -= chances[row, k]
+                out[row, AS_DEPENDENT] = own[0]
+                for head in range(1, n + 1):
+                    if not -NEGLIGIBLE_GRADIENT < own[head] < NEGLIGIBLE_GRADIENT:
+                        spread(
+                            &vectors[row, 0], &out[row, 0], (head - word) * stride,
+                            offset_bin(head - word), own[head],
+                        )
+    return result
+
+
+cdef inline void spread(
+    const f32* word, f32* out, Py_ssize_t to_head, int place, f32 gradient
+) noexcept nogil:
+    cdef int i
+    out[AS_DEPENDENT + place] += gradient
+    out[to_head + AS_HEAD + place] += gradient
+    for i in range(MATCHED):
+        out[SEEKS + i] += gradient * word[to_head + OFFERS + i]
+    for i in range(MATCHED):
+        out[to_head + OFFERS + i] += gradient * word[SEEKS + i]

@@ -1,0 +1,16 @@
+from tridep.arrays import F32, I32
+
+# gates: (rows, 4 size), with a row at least. The others: at least (rows, size). spare: (size,).
+def step_lstm(gates: F32, cells: F32, states: F32) -> None: ...
+def step_lstm_back(
+    gates: F32, before: F32, state_gradients: F32, cell_gradients: F32, spare: F32
+) -> None: ...
+
+# rows: (words, features). gradients: (words, width). sizes: (words,), their mean squares.
+def sum_embeddings(table: F32, rows: I32) -> F32: ...
+def learn_embeddings(
+    table: F32, squares: F32, rows: I32, gradients: F32, sizes: F32, rate: float
+) -> None: ...
+
+# logits and out: (words, at least groups[-1]). right: (words, groups).
+def softmax_gradient(logits: F32, groups: I32, right: I32, out: F32) -> None: ...

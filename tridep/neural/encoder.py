@@ -1,0 +1,237 @@
+"""A frozen pretrained encoder of the BERT or RoBERTa kind. Only this module needs PyTorch."""
+
+import hashlib
+import json
+import math
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from functools import partial
+from threading import Lock
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tridep.arrays import F32
+from tridep.errors import ModelError, UsageError
+from tridep.kernels.hashing import fold_word
+from tridep.neural.blas import one_blas_thread
+
+try:
+    import torch
+    import transformers
+except ImportError:
+    raise UsageError(
+        "an encoder needs torch and transformers. Install them: pip install 'tridep[pretrained]'."
+    ) from None
+
+KINDS = ("bert", "camembert", "distilbert", "electra", "roberta", "xlm-roberta")
+DEPTH = 2 / 3  # of the layers run. The upper half of those hold the most syntax, and are averaged.
+MOST_PIECES = 16  # of a word
+MOST_WINDOW = 510  # pieces
+BATCH_PIECES = 1024
+
+
+class Pieces(NamedTuple):
+    """An encoder's input table. The text of a piece that begins a word begins with a space."""
+
+    texts: list[str]
+    costs: F32
+    vectors: F32
+    lower: bool  # whether words are put in lower case first
+
+
+class Window(NamedTuple):
+    """Some `pieces` of a sentence, of which those in `kept` give rows from `first` on."""
+
+    pieces: list[int]
+    kept: slice
+    first: int
+
+
+def find_encoder(name: str) -> str:
+    """Where a saved model's encoder is now."""
+    return os.environ.get("TRIDEP_ENCODER") or name
+
+
+class Encoder:
+    """`name` is a folder, or a name on the Hugging Face hub. Threads may share it."""
+
+    def __init__(self, name: str) -> None:
+        self.name = os.path.abspath(name) if os.path.isdir(name) else name
+        with _quiet():
+            self._tokenizer, self._model = _load(self.name)
+        config = self._model.config
+        self.width: int = config.hidden_size
+        self._window = min(MOST_WINDOW, config.max_position_embeddings - 4)
+        self._lock = Lock()
+        self.fingerprint = _fingerprint(self._tokenizer, self._model)
+        for layer in self._model.modules():
+            if isinstance(layer, torch.nn.Linear) and layer.bias is not None:
+                weights, biases = layer.weight.detach().numpy().T, layer.bias.detach().numpy()
+                layer.forward = partial(_affine, weights, biases)
+
+    def encode(self, sentences: Sequence[list[str]]) -> F32:
+        """A row for each word: the mean of its pieces' states, rounded to half precision."""
+        if not sentences:
+            return np.empty((0, self.width), np.float32)
+        pieces = self._cut({form for forms in sentences for form in forms})
+        counts = np.array([len(pieces[form]) for forms in sentences for form in forms])
+        windows: list[Window] = []
+        total = 0
+        for forms in sentences:
+            own = [piece for form in forms for piece in pieces[form]]
+            windows += _windows(own, self._window, total)
+            total += len(own)
+        states = np.empty((total, self.width), np.float32)
+        with one_blas_thread(), _one_torch_thread(), torch.inference_mode():
+            for group in _groups(windows):
+                for window, rows in zip(group, self._run(group)):
+                    kept = rows[1:][window.kept]
+                    states[window.first : window.first + len(kept)] = kept
+        means = np.add.reduceat(states, np.cumsum(counts) - counts) / counts[:, None]
+        return means.astype(np.float16).astype(np.float32)
+
+    def pieces(self) -> Pieces:
+        backend = self._tokenizer.backend_tokenizer
+        model = json.loads(backend.to_str())["model"]
+        table = self._model.get_input_embeddings().weight.detach().numpy()
+        special = set(self._tokenizer.all_special_ids)
+        ids = sorted(i for i in backend.get_vocab(False).values() if i not in special)
+        ids = [i for i in ids if i < len(table)]
+        tokens = list(map(backend.id_to_token, ids))
+        if prefix := model.get("continuing_subword_prefix"):
+            texts = [t.removeprefix(prefix) if t.startswith(prefix) else " " + t for t in tokens]
+        elif any(token.startswith("▁") for token in tokens):
+            texts = [token.replace("▁", " ") for token in tokens]
+        else:
+            texts = [backend.decoder.decode([token]) for token in tokens]
+        if model["type"] == "Unigram":
+            costs = [-model["vocab"][i][1] for i in ids]
+        else:  # the commonest pieces come first
+            costs = [math.log(rank + 1000) for rank in range(len(ids))]
+        lower = bool(backend.normalizer) and backend.normalizer.normalize_str("A").strip() == "a"
+        return Pieces(texts, np.array(costs, np.float32).clip(0, 50), table[ids], lower)
+
+    def _cut(self, forms: set[str]) -> dict[str, list[int]]:
+        """A word with no pieces gets the unknown one. No word is read as a special token."""
+        words = [[fold_word(form)[:200].encode(errors="replace").decode()] for form in forms]
+        with self._lock:  # a tokenizer of `transformers` sets itself up anew in each call
+            found = self._tokenizer(
+                words, is_split_into_words=True, add_special_tokens=False, split_special_tokens=True
+            )
+        unknown = [self._tokenizer.unk_token_id or 0]
+        return {form: ids[:MOST_PIECES] or unknown for form, ids in zip(forms, found["input_ids"])}
+
+    def _run(self, group: list[Window]) -> F32:
+        tokenizer, longest = self._tokenizer, len(group[-1].pieces) + 2
+        ids = np.full((len(group), longest), tokenizer.pad_token_id or 0)
+        for row, (pieces, _, _) in zip(ids, group):
+            row[: len(pieces) + 2] = tokenizer.cls_token_id, *pieces, tokenizer.sep_token_id
+        mask = np.arange(longest) < np.array([[len(window.pieces) + 2] for window in group])
+        inputs = {"input_ids": torch.tensor(ids), "attention_mask": torch.tensor(mask).long()}
+        layers = self._model(**inputs, output_hidden_states=True).hidden_states[1:]
+        return torch.stack(layers[len(layers) // 2 :]).mean(dim=0).numpy()
+
+
+def _load(name: str) -> tuple[Any, Any]:
+    """From the cache if it is there, so that parsing needs no network."""
+    for local in (True,) if os.path.isdir(name) else (True, False):
+        safely = {"trust_remote_code": False, "local_files_only": local}
+        try:
+            config = transformers.AutoConfig.from_pretrained(name, **safely)
+            if config.model_type not in KINDS:
+                raise UsageError(
+                    f"{name} is of the kind {config.model_type}. "
+                    f"Give an encoder of one of these: {', '.join(KINDS)}."
+                )
+            config.num_hidden_layers = math.ceil(DEPTH * config.num_hidden_layers)
+            model, found = transformers.AutoModel.from_pretrained(
+                name,
+                config=config,
+                use_safetensors=True,
+                dtype=torch.float32,
+                output_loading_info=True,
+                **safely,
+            )
+            tokenizer = transformers.AutoTokenizer.from_pretrained(
+                name, add_prefix_space=True, **safely
+            )
+            if any("pooler" not in key for key in found["missing_keys"]):
+                raise ValueError("some of its weights are missing")
+            if not tokenizer.is_fast or len(tokenizer) <= len(tokenizer.all_special_ids):
+                raise ValueError("it has no tokenizer")
+            model.pooler = None
+            return tokenizer, model.eval()
+        except UsageError:
+            raise
+        except Exception as error:  # the hub, safetensors and tokenizers each raise their own
+            cause = " ".join(str(error).split()).partition(". ")[0][:200].rstrip(".")
+    raise ModelError(
+        f"cannot load the encoder {name}: {cause}. It must be in the Hugging Face cache, on the "
+        "hub with the network up, or in a folder, with its weights as safetensors."
+    )
+
+
+def _fingerprint(tokenizer: Any, model: Any) -> str:
+    """Of the vocabulary and the weights that run, whatever their names and their order."""
+    digests = [hashlib.sha256(json.dumps(sorted(tokenizer.get_vocab().items())).encode()).digest()]
+    for weights in model.parameters():
+        digests.append(hashlib.sha256(weights.detach().contiguous().numpy()).digest())
+    return hashlib.sha256(b"".join(sorted(digests))).hexdigest()
+
+
+def _windows(pieces: list[int], size: int, first: int) -> Iterator[Window]:
+    """Each piece is kept from a window that reaches a quarter of its size past it, both ways."""
+    done = 0
+    while done < len(pieces):
+        start = max(0, min(done - size // 4, len(pieces) - size))
+        end = len(pieces) if start + size >= len(pieces) else start + size - size // 4
+        yield Window(pieces[start : start + size], slice(done - start, end - start), first + done)
+        done = end
+
+
+def _groups(windows: list[Window]) -> Iterator[list[Window]]:
+    """Windows of like length, the longest last."""
+    group: list[Window] = []
+    for window in sorted(windows, key=lambda window: len(window.pieces)):
+        size = len(window.pieces) + 2
+        is_padded = group and len(group) * (len(window.pieces) - len(group[0].pieces)) > 128
+        if group and (is_padded or (len(group) + 1) * size > BATCH_PIECES):
+            yield group
+            group = []
+        group.append(window)
+    yield group
+
+
+def _affine(weights: F32, biases: F32, inputs: Any) -> Any:
+    """NumPy's BLAS is a third faster than PyTorch's on AMD's CPUs."""
+    outputs = inputs.reshape(-1, len(weights)).numpy() @ weights
+    outputs += biases
+    return torch.from_numpy(outputs).reshape(*inputs.shape[:-1], -1)
+
+
+@contextmanager
+def _one_torch_thread() -> Iterator[None]:
+    """Our own threads fill the cores."""
+    before = torch.get_num_threads()
+    torch.set_num_threads(1)
+    try:
+        yield
+    finally:
+        torch.set_num_threads(before)
+
+
+@contextmanager
+def _quiet() -> Iterator[None]:
+    """The library prints nothing, and `transformers` would list the layers that are left out."""
+    logging = transformers.utils.logging
+    level, has_bars = logging.get_verbosity(), logging.is_progress_bar_enabled()
+    logging.set_verbosity(logging.CRITICAL)
+    logging.disable_progress_bar()
+    try:
+        yield
+    finally:
+        logging.set_verbosity(level)
+        if has_bars:
+            logging.enable_progress_bar()

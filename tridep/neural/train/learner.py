@@ -1,0 +1,220 @@
+"""The network in floats: one step of learning, and the rounding to eight bits and back."""
+
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from tridep.arrays import F32, I32
+from tridep.core.classifier import row_width
+from tridep.errors import TridepError
+from tridep.kernels.neural.arcs import arc_gradient
+from tridep.kernels.neural.learning import learn_embeddings, softmax_gradient, sum_embeddings
+from tridep.kernels.neural.reading import (
+    INPUT_REACH,
+    LABEL_ADDED,
+    LABEL_START,
+    LABEL_WIDTH,
+    LEVELS,
+    TAG_START,
+)
+from tridep.neural.network import BiLstm, Layer
+from tridep.neural.train.layers import Back, Packing, affine, dropout, recur
+from tridep.neural.train.optimizer import Parameter
+from tridep.neural.train.plan import Plan
+
+DAMPING = 1e-3  # an embedding's first sum of squares
+WHOLE, LASTING, HIDDEN = 0.15, 0.6, 0.5  # shares of the dropout: outside vectors, states, labels
+
+
+class Step(NamedTuple):
+    """The sentences of one step, the longest first. -1 is a feature or class that is not known."""
+
+    offsets: I32
+    features: I32
+    outside: F32 | None
+    heads: I32  # a few for each word, the tree's first
+    chances: F32  # of those
+    labels: I32  # label c + 1 is class c
+    tags: I32  # a class of each group
+
+
+class Weights(NamedTuple):
+    """An LSTM's matrix has rows for its input, and then for its state. The last row is a bias."""
+
+    embeddings: F32
+    projection: F32 | None
+    lstms: list[F32]
+    output: F32
+    labels: F32
+
+    @classmethod
+    def fresh(
+        cls,
+        features: int,
+        width: int,
+        size: int,
+        tags: int,
+        labels: int,
+        random: np.random.Generator,
+    ) -> "Weights":
+        def draw(rows: int, columns: int, gain: float) -> F32:
+            values = random.standard_normal((rows + 1, columns), np.float32) * (gain / rows**0.5)
+            values[-1] = 0
+            return values
+
+        lstms = [
+            draw(inputs + size, 4 * size, 0.6) for inputs in (width, width, 2 * size, 2 * size)
+        ]
+        for lstm in lstms:
+            lstm[-1, size : 2 * size] = 0.3  # at first, keep more than half of the cell
+        embeddings = 0.05 * random.standard_normal((features, width), np.float32)
+        output = draw(2 * size, TAG_START + row_width(tags), 1.0)
+        return cls(embeddings, None, lstms, output, draw(LABEL_WIDTH, row_width(labels), 0.5))
+
+    @classmethod
+    def of(cls, network: BiLstm) -> "Weights":
+        size = len(network.output.weights) // 2
+        lstms = [
+            _floats(lstm, _reaches(i, len(lstm.weights), size))
+            for i, lstm in enumerate(network.lstms)
+        ]
+        output, labels = _floats(network.output, 2.0), _floats(network.labels, INPUT_REACH)
+        return cls(network.embeddings * np.float32(network.scale), None, lstms, output, labels)
+
+    def layers(self) -> tuple[list[Layer], Layer, Layer]:
+        size = len(self.output) // 2
+        lstms = [
+            _rounded(lstm, _reaches(i, len(lstm) - 1, size)) for i, lstm in enumerate(self.lstms)
+        ]
+        return lstms, _rounded(self.output, 2.0), _rounded(self.labels, INPUT_REACH)
+
+
+def _reaches(lstm: int, rows: int, size: int) -> np.ndarray:
+    """The bound on each input of an LSTM."""
+    return np.where((np.arange(rows) < rows - size) & (lstm < 2), INPUT_REACH, 1.0)[:, None]
+
+
+def _rounded(matrix: F32, reaches: np.ndarray | float) -> Layer:
+    if not np.isfinite(matrix).all():
+        raise TridepError("training diverged: a weight is not finite. Try another --seed.")
+    weights = matrix[:-1] * reaches / LEVELS
+    scales = np.abs(weights).max(axis=0).clip(1e-9) / LEVELS
+    return Layer(
+        np.rint(weights / scales).astype(np.int8), scales.astype(np.float32), matrix[-1].copy()
+    )
+
+
+def _floats(layer: Layer, reaches: np.ndarray | float) -> F32:
+    weights = layer.weights * layer.scales * LEVELS / reaches
+    return np.vstack([weights, layer.biases], dtype=np.float32)
+
+
+class Learner:
+    """`tag_groups` and `label_groups` say where the classes of each softmax start and end."""
+
+    def __init__(
+        self, weights: Weights, tag_groups: I32, label_groups: I32, random: np.random.Generator
+    ) -> None:
+        self.tag_groups, self.label_groups, self.random = tag_groups, label_groups, random
+        self.embeddings = weights.embeddings
+        self.squares = np.full(len(self.embeddings), DAMPING, np.float32)
+        self.projection = None if weights.projection is None else Parameter(weights.projection)
+        size = len(weights.output) // 2
+        self.lstms = [
+            (Parameter(lstm[: -size - 1]), Parameter(lstm[-size - 1 : -1]), Parameter(lstm[-1]))
+            for lstm in weights.lstms
+        ]
+        self.output = (
+            Parameter(weights.output[:-1]),
+            Parameter(weights.output[-1]),
+        )
+        self.labels = Parameter(weights.labels[:-1]), Parameter(weights.labels[-1])
+
+    def weights(self) -> Weights:
+        *lstms, output, labels = (
+            np.vstack([part.values for part in layer])
+            for layer in (*self.lstms, self.output, self.labels)
+        )
+        projection = self.projection.values if self.projection else None
+        return Weights(self.embeddings, projection, lstms, output, labels)
+
+    def learn(self, step: Step, share: float, plan: Plan) -> None:
+        """One step down the loss, at this `share` of the plan's rates."""
+        of_inputs = self.find_gradients(step, plan.dropout)
+        sizes, rate = np.square(of_inputs).mean(axis=1), share * plan.embedding_rate
+        learn_embeddings(self.embeddings, self.squares, step.features, of_inputs, sizes, rate)
+        for parameter in filter(
+            None, chain(*self.lstms, self.output, self.labels, [self.projection])
+        ):
+            parameter.step(share * plan.rate, plan.decay)
+
+    def find_gradients(self, step: Step, drop: float) -> F32:
+        """Leaves its gradient in each parameter, and returns that of each word's embeddings."""
+        inputs, outside = sum_embeddings(self.embeddings, step.features), step.outside
+        if self.projection and outside is not None:
+            whole = dropout((len(outside), 1), drop * WHOLE, self.random)
+            outside = outside * dropout(outside.shape, drop, self.random) * whole
+            inputs += outside @ self.projection.values
+        vectors, back = self.read(inputs, step.offsets, drop)
+        gradient = arc_gradient(vectors, step.offsets, step.heads, step.chances)
+        self._label_gradient(step, vectors, gradient, drop)
+        of_tags = gradient[:, TAG_START:]
+        softmax_gradient(vectors[:, TAG_START:], self.tag_groups, step.tags, of_tags)
+        of_inputs = back(gradient)
+        if self.projection and outside is not None:
+            self.projection.gradient = outside.T @ of_inputs
+        return of_inputs
+
+    def read(self, inputs: F32, offsets: I32, drop: float) -> tuple[F32, Back]:
+        packing = Packing.of(offsets)
+        unpacked = np.argsort(packing.words)
+        clipped = inputs.clip(-INPUT_REACH, INPUT_REACH)
+        first, first_back = self._layer(0, clipped[packing.words], packing, drop)
+        second, second_back = self._layer(2, first, packing, drop)
+        kept = dropout(first.shape, drop, self.random)
+        vectors, output_back = affine((first + second)[unpacked] * kept, *self.output)
+
+        def back(gradient: F32) -> F32:
+            of_top = (output_back(gradient) * kept)[packing.words]
+            return first_back(of_top + second_back(of_top))[unpacked] * (clipped == inputs)
+
+        return vectors, back
+
+    def _layer(self, first: int, words: F32, packing: Packing, drop: float) -> tuple[F32, Back]:
+        kept = dropout(words.shape, drop, self.random)
+        words, halves = words * kept, []
+        directions = packing.steps, packing.steps[::-1]
+        for (inputs, loop, biases), steps in zip(self.lstms[first:], directions):
+            gates, gates_back = affine(words, inputs, biases)
+            lasting = dropout(
+                (packing.steps[0].stop, len(loop.values)), drop * LASTING, self.random
+            )
+            halves.append((*recur(gates, loop, steps, lasting), gates_back))
+
+        def back(gradient: F32) -> F32:
+            parts = zip(np.hsplit(gradient, 2), halves)
+            right, left = (of_gates(of_states(part)) for part, (_, of_states, of_gates) in parts)
+            return (right + left) * kept
+
+        return np.hstack([states for states, _, _ in halves]), back
+
+    def _label_gradient(self, step: Step, vectors: F32, gradient: F32, drop: float) -> None:
+        """The hidden layer is that of `join_roles` in the kernel."""
+        starts = np.repeat(step.offsets[:-1], np.diff(step.offsets))
+        head_rows = starts + np.maximum(step.heads[:, 0] - 1, 0)
+        dependent, head = np.hsplit(vectors[:, LABEL_START:TAG_START], 2)
+        head, is_added = head[head_rows], np.arange(LABEL_WIDTH) < LABEL_ADDED
+        joined = np.where(is_added, dependent + head, dependent * head)
+        hidden = joined.clip(np.where(is_added, 0, -INPUT_REACH).astype(np.float32), INPUT_REACH)
+        kept = dropout(hidden.shape, drop * HIDDEN, self.random)
+        logits, back = affine(hidden * kept, *self.labels)
+        of_logits = np.zeros_like(logits)
+        softmax_gradient(logits, self.label_groups, step.labels[:, None], of_logits)
+        of_joined = back(of_logits) * kept * (hidden == joined)
+        of_dependent, of_head = np.hsplit(gradient[:, LABEL_START:TAG_START], 2)
+        of_dependent += np.where(is_added, of_joined, of_joined * head)
+        order = np.argsort(head_rows, kind="stable")
+        rows, firsts = np.unique(head_rows[order], return_index=True)
+        for_head = np.where(is_added, of_joined, of_joined * dependent)
+        of_head[rows] += np.add.reduceat(for_head[order], firsts)

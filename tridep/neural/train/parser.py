@@ -1,0 +1,64 @@
+"""Trains a network that reads a tagger's tags, and blends a network with a linear parser."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from tridep.core.templates import listed
+from tridep.core.train.run import Run, run_all
+from tridep.dependency.graph_parser import OVERHANG, GraphParser, PartWeights
+from tridep.dependency.train.examples import TrainingData
+from tridep.neural.network import BiLstm
+from tridep.neural.parser import NetworkParser
+from tridep.neural.train.corpus import Corpus, Features
+from tridep.neural.train.network import Classes, train_network
+
+SPELLING = listed("""
+    w.lower, w.shape, w.p1, w.p2, w.p3, w.p4, w.s1, w.s2, w.s3, w.s4, w.s5, w.first, w.last
+    w.ambiguity, w.usual, w.cluster, w.subcluster
+""")
+TAGS = listed("w.upos, w.tag, w.feats, w.rival, w.case, w.agreement, w.person, w.verb")
+MOST_HEADS, MARGIN = 6, 5.0
+ARC_WEIGHT = 0.25  # a logit of the network, in units of the SVM's margin
+LABEL_WEIGHT = 1.0
+
+
+def train_network_parser(data: TrainingData, run: Run, effort: float = 1.0) -> NetworkParser:
+    """The network alone. Its time is in proportion to the `effort`."""
+    return blended(_train_on_tags(data, run, effort), None, len(data.labels))
+
+
+def with_network(
+    train_linear: Callable[[], GraphParser], data: TrainingData, run: Run, effort: float = 1.0
+) -> NetworkParser:
+    """The two are trained apart, and make different mistakes, so their sum beats either."""
+    tasks: list[Any] = [partial(_train_on_tags, data, run, effort), train_linear]
+    network, linear = run_all(tasks, run.threads)
+    return blended(network, linear, len(data.labels))
+
+
+def blended(network: BiLstm, linear: GraphParser | None, labels: int) -> NetworkParser:
+    if linear is None:
+        idle = PartWeights({"arc": ["d.punct"]}, np.zeros(64 + OVERHANG, np.int16), 1.0)
+        return NetworkParser(network, labels, MOST_HEADS, MARGIN, idle, 1.0, None, 1.0)
+    weighed = linear.parts, ARC_WEIGHT, linear.labeller, LABEL_WEIGHT
+    return NetworkParser(network, labels, MOST_HEADS, MARGIN, *weighed)
+
+
+def without_tags(labels: int) -> Classes:
+    return Classes(labels - 1, np.zeros(1, np.int32), np.empty((0, 0), np.int32))
+
+
+def _train_on_tags(data: TrainingData, run: Run, effort: float) -> BiLstm:
+    parts = [(data.train, None), *([(data.taught, data.taught_chances)] if data.taught else [])]
+    batches = [examples.batch for examples, _ in parts]
+    features = Features(run.preset.usable(SPELLING + TAGS), batches, np.empty(0, np.uint32))
+    corpora = []
+    for examples, chances in parts:
+        tags = np.unique(examples.batch["tag"], return_inverse=True)[1].astype(np.int32)
+        corpora.append(Corpus.of(examples, features, tags, tags, chances))
+    taught = corpora[1] if data.taught else None
+    classes = without_tags(len(data.labels))
+    return train_network(corpora[0], taught, features, classes, None, run, effort)

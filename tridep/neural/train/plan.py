@@ -1,0 +1,64 @@
+"""How large a network is, how long it learns and how it is kept from learning by heart."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tridep.neural.train.sources import Source
+
+WORDS_READ = 900_000  # of a treebank of 20,000 words. It grows with the square root of the size.
+LEAST_EPOCHS, MOST_EPOCHS = 3, 80
+TAUGHT_EPOCHS = 8  # of 300,000 words. Of more text, fewer.
+LEAST_STEPS = 300
+WARM_UP, COOL_DOWN = 0.03, 0.7  # shares of the steps
+LAST_PASS = 0.0  # share of the steps, at the end, that see the treebank alone
+RARITY = 1.0  # a feature seen so often is dropped half of the time, as if it were unknown
+
+
+@dataclass(frozen=True)
+class Plan:
+    steps: int
+    words: int  # in a step
+    width: int = 128  # of a word's input
+    size: int = 96  # of an LSTM's state
+    rate: float = 0.005
+    decay: float = 0.5
+    embedding_rate: float = 0.15
+    dropout: float = 0.33
+    swaps: float = 0.25  # the share of words that give way to another of their tags and label
+    own_share: float = 1.0  # of the steps that come from the treebank
+
+    @classmethod
+    def of(cls, own: int, taught: int, source: Source | None, effort: float) -> "Plan":
+        """For a treebank of `own` words, and so many that a teacher has labelled."""
+        read = min(MOST_EPOCHS * own, max(WORDS_READ * (own / 20_000) ** 0.5, LEAST_EPOCHS * own))
+        if taught:
+            share = min(0.4, max(0.08, 1.5 * own / (own + taught)))
+            epochs = max(2, TAUGHT_EPOCHS * min(1, 300_000 / taught) ** 0.25)
+            read = max(read, epochs * taught / (1 - share))
+        words = int(min(max(500, read / 6000), max(50, read / LEAST_STEPS)))
+        plan = cls(max(10, int(effort * read / words)), words)
+        plan = replace(plan, decay=min(plan.decay, 1000 / plan.steps))
+        if taught:
+            return replace(plan, size=128, rate=0.004, dropout=0.15, swaps=0, own_share=share)
+        if source and source.is_contextual:
+            return replace(plan, size=128, swaps=0, embedding_rate=source.embedding_rate)
+        return replace(plan, embedding_rate=source.embedding_rate) if source else plan
+
+    def resumed(self) -> "Plan":
+        """Fewer and shorter steps, for a network that has learned before."""
+        rates = 0.3 * self.rate, 0.3 * self.embedding_rate
+        steps = max(min(self.steps, 100), self.steps // 5)
+        return replace(self, steps=steps, rate=rates[0], embedding_rate=rates[1])
+
+    def share(self, step: int) -> float:
+        """Of the full rate."""
+        done = (step + 0.5) / self.steps
+        return min(1, done / WARM_UP, (1 - done) / COOL_DOWN)
+
+    def treebank_share(self, step: int) -> float:
+        return self.own_share if step < (1 - LAST_PASS) * self.steps else 1.0
+
+    def feature_dropout(self, counts: np.ndarray) -> np.ndarray:
+        kept = (1 - self.dropout / 2.2) * counts / (RARITY + counts)
+        return 1 - kept
