@@ -96,7 +96,7 @@ FLAGS = {
 SETTINGS = {
     "svm": "epochs update step alpha",
     "boost": "rounds rule step lambda features heads margin templates pairs",
-    "convex": "iterations alpha lambda raw_sentences features decoder step average",
+    "convex": "iterations alpha lambda raw_sentences features decoder step average pull",
     "transition": "epochs backward",
     "stack": "guide order features folds",
     "tritrain": "triad learner held_out raw_sentences",
