@@ -99,6 +99,28 @@ def test_a_bad_file_keeps_the_finished_parts(case, client, model):
     assert "tridep" not in str(client.run(lambda dask_worker: list(dask_worker.plugins)))
 
 
+def test_each_part_has_the_columns_of_its_file_and_skips_what_is_bad(client, model):
+    rows = ["O\tRain\nO\tfell\n\n"] * 150
+    rows[120] = "O\n\n"
+    Path("plus").write_text("# global.columns = NER FORM\n" + "".join(rows))
+    with pytest.warns(TridepWarning) as caught:
+        paths = tridep.parse_files(
+            ["plus", "a.txt"], "out", model=model, client=client, skip_bad=True
+        )
+    assert "plus: skipped 1 malformed sentence, at line 362." in [str(w.message) for w in caught]
+    sentences = joined(paths)
+    assert [s.extra_columns for s in sentences[:149]] == [{"NER": {"1": "O", "2": "O"}}] * 149
+    part = next(parts.cut("a.txt", "auto", None, is_one_of_many=True))
+    assert part.content[0].comments[0] == "# newdoc id = a.txt"
+
+
+def test_a_local_cluster_listens_on_the_loopback_address_alone(client):
+    psutil = pytest.importorskip("psutil")
+    processes = [psutil.Process(pid) for pid in (os.getpid(), *client.run(os.getpid).values())]
+    sockets = [each for process in processes for each in process.net_connections()]
+    assert {each.laddr.ip for each in sockets if each.status == "LISTEN"} == {"127.0.0.1"}
+
+
 def test_a_workers_warnings_reach_the_client(client, model):
     with pytest.warns(TridepWarning, match="title_line.conllu, line 1"):
         tridep.parse_files(CASES / "title_line.conllu", "out", model=model, client=client)

@@ -32,6 +32,7 @@ def parse_files(
     confidence: bool = False,
     k_best: int | None = None,
     progress: Report | None = None,
+    skip_bad: bool = False,
 ) -> list[Path]:
     """Parse `files` on the cluster of a Dask `client` into the folder `output`.
 
@@ -44,6 +45,7 @@ def parse_files(
         model if isinstance(model, tridep.Model) else tridep.load(model),
         format and choose_format(format, ""),
         head_rules,
+        skip_bad,
         retag=retag,
         keep_heads=keep_heads,
         confidence=confidence,

@@ -24,7 +24,7 @@ def local_cluster(workers: int | None) -> Any:
         threads_per_worker=1,
         host=LOOPBACK,
         dashboard_address=None,
-        worker_dashboard_address=None,
+        worker_dashboard_address=f"{LOOPBACK}:0",  # or an older Dask listens on every address
         scheduler_kwargs={"dashboard": False, "dashboard_address": f"{LOOPBACK}:0"},
         silence_logs=logging.CRITICAL + 1,
     )

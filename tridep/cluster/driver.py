@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import asdict
+from itertools import chain
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
@@ -83,10 +84,13 @@ class Driver:
     def parse(self, files: Sequence[FilePath], input: str, encoding: str | None) -> list[Path]:
         """After a fault, finish the parts in flight, and raise the earliest."""
         job = self.job
-        settings = _digest(__version__, job.model.checksum, job.options, job.format, job.rules)
+        settings = _digest(
+            __version__, job.model.checksum, job.options, job.format, job.rules, job.skip_bad
+        )
         self.poll()
         try:
-            for part in (part for path in files for part in cut(path, input, encoding)):
+            cuts = (cut(path, input, encoding, job.skip_bad, len(files) > 1) for path in files)
+            for part in chain.from_iterable(cuts):
                 self.offer(part, _digest(settings, part.digest()))
                 while len(self.running) > PARTS_PER_THREAD * self.threads:
                     self.collect()

@@ -2,13 +2,16 @@
 
 import pickle
 import threading
+from collections.abc import Iterable
 from typing import cast
 
 from tridep.cluster.dask import distributed
 from tridep.cluster.parts import Part
 from tridep.errors import TridepError, collecting_warnings
+from tridep.formats.skipping import Skipped
 from tridep.formats.writing import formatter
 from tridep.pipeline.jobs import Job
+from tridep.sentence import Passage, Sentence
 from tridep.version import __version__
 
 _unpacking = threading.Lock()
@@ -37,6 +40,13 @@ class JobPlugin(distributed.WorkerPlugin):
             return self.unpacked
 
 
+def _items(part: Part, job: Job) -> Iterable[Sentence | Passage]:
+    if not job.skip_bad:
+        return part.items()
+    skipped = Skipped(part.source)
+    return skipped.among(part.items(skipped), need_trees=job.options["keep_heads"])
+
+
 def parse_part(name: str, index: int, part: bytes) -> tuple[bytes, list[str]]:
     """The part's output and warnings. `part` comes pickled, or Dask would search it for tasks."""
     plugin = cast(JobPlugin, distributed.get_worker().plugins[name])
@@ -44,7 +54,7 @@ def parse_part(name: str, index: int, part: bytes) -> tuple[bytes, list[str]]:
     to_bytes = formatter(job.format)
     content: Part = pickle.loads(part)
     with collecting_warnings() as warnings:
-        for sentence in job.sentences(content.items(), threads=1, id_prefix=f"{index}-"):
+        for sentence in job.sentences(_items(content, job), threads=1, id_prefix=f"{index}-"):
             if plugin.is_withdrawn:  # Dask cannot stop a running task. This has it run elsewhere.
                 raise distributed.Reschedule
             output.append(to_bytes(sentence))
