@@ -1,5 +1,6 @@
 """The structured SVM: online steps on the hinge loss, with cost-augmented decoding."""
 
+import math
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
@@ -26,12 +27,15 @@ from tridep.dependency.train.pruner import (
 from tridep.dependency.train.updates import PassiveAggressive, Subgradient, Weights
 from tridep.errors import UsageError
 from tridep.kernels.dependency.graph import Decoder
+from tridep.methods.svm.train import templates as lean
 from tridep.neural.train.blend import with_network
 from tridep.progress import Progress
 
 WORD_DROPOUT = 0.15
 WIDER = 2  # training keeps more heads, since the pruner has seen these sentences
 PRIOR = 0.07  # the weight of the pruner's scores
+LEAST_MARGIN = 3.5  # of the default's pruner, in logits
+SMALL_TREEBANK = 20_000  # words
 
 
 @dataclass(frozen=True)
@@ -68,11 +72,25 @@ def train(data: TrainingData, options: Options, run: Run) -> GraphParser:
     return GraphParser(pruner, parts, labeller, PRIOR)
 
 
+def train_lean(data: TrainingData, options: Options, run: Run) -> GraphParser:
+    """`train` with half the templates, for a parser that keeps about three heads a word.
+
+    A pruner grows surer with more data, so it takes a wider margin to keep as many.
+    """
+    parts = {kind: run.preset.usable(texts) for kind, texts in lean.PARSER.items()}
+    preset = replace(run.preset, pruner=lean.PRUNER, parser=parts)
+    parser = train(data, options, replace(run, preset=preset))
+    if not data.start:
+        words = len(data.train.heads) + (len(data.taught.heads) if data.taught else 0)
+        margin = LEAST_MARGIN + round(math.log(max(1, words / SMALL_TREEBANK)), 1)
+        parser.pruner.margin = min(margin, preset.margin)
+    return parser
+
+
 def train_for_preset(data: TrainingData, options: Options, run: Run) -> GraphParser:
-    linear = partial(train, data, options, run)
-    return (
-        with_network(linear, data, run) if run.preset.has_network and not data.start else linear()
-    )
+    if run.preset.has_network and not data.start:
+        return with_network(partial(train, data, options, run), data, run)
+    return train_lean(data, options, run)
 
 
 def train_parts(
@@ -92,7 +110,8 @@ def train_parts(
         if options.update == "subgradient"
         else PassiveAggressive(options.step)
     )
-    wider = replace(pruner, most=pruner.most + WIDER, margin=pruner.margin + WIDER / 2)
+    margin = max(pruner.margin, run.preset.margin) + WIDER / 2
+    wider = replace(pruner, most=pruner.most + WIDER, margin=margin)
     candidates = prune_all(wider, examples.batch, extra=whole.heads)
     costs = hamming_costs(examples, candidates)
     forbidden = np.where(costs > 0, np.float32(-np.inf), np.float32(0))
@@ -126,7 +145,7 @@ METHOD = Method(
     "svm",
     Options,
     partial(train_analyzer, train_for_preset),
-    student=train,
+    student=train_lean,
     refits=True,
     resumes=True,
 )

@@ -91,7 +91,7 @@ def train_moves(
 def _learners(
     words: int, label_count: int, preset: Preset, start: TransitionParser | None
 ) -> "tuple[_GrowingClassifier, _GrowingClassifier | None]":
-    templates = preset.usable(transitions.MOVES)
+    templates = preset.usable(transitions.FAST_MOVES if preset.is_frugal else transitions.MOVES)
     moves = _GrowingClassifier(templates, MOVE_CLASSES, RATE, words, start.moves if start else None)
     if label_count == 1:
         return moves, None

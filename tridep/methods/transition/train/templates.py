@@ -39,6 +39,20 @@ MOVES = listed("""
     s1.subcluster s0.upos
 """)
 
+_SPARE = listed("""
+    s0.p4, b0.p4, s1.s2 s1.upos, b2.word, s1.p4 s0.p4, s1.upos s1.rival s0.upos
+    s0.ambiguity b0.upos, s1.shape s0.shape s0.upos, s1.tag s0.tag b0.tag, s1.upos s0.word b0.upos
+    s1.word s0.upos b0.upos, s2.upos s1.upos s0.upos b0.upos, s0.tag b0.tag b1.tag
+    s0.upos b0.upos b1.word, s0.word b0.upos b1.upos, s0.upos b0.upos b1.upos b2.upos
+    b0.upos b1.upos b2.upos b3.upos, s1.upos s0.upos v.upos b0.upos, s0.word v.upos, s0.word s0.gap
+    s1.word s1.gap, s0.upos s0.left_labels, s0.word s0.right_labels, s1l.word s0.upos
+    s0l2.word s0.upos, s0l.word b0.upos s0.upos, s0l.word b0.word, b0l.word s0.word
+    s0.upos s0l.label s0l2.label, s0.upos s0r.label s0r2.label, b0.upos b0l.label b0l2.label
+    s1.upos s1r.label s1r2.label, s1.upos s0.upos s0l.tag, s1.upos s1l.label s0.upos s0l.label
+    s1-1.upos s1.upos s0.upos, b1.cluster, s1.subcluster s0.upos
+""")
+FAST_MOVES = [template for template in MOVES if template not in _SPARE]
+
 LABELS = listed("""
     d.word d.move, d.tag h.tag d.move, d.feats d.move, d.s2 d.upos d.move, d.p4
     h.word d.upos d.move, d.word h.upos d.move, d.upos d.rival h.upos, h.feats d.upos d.move
