@@ -33,6 +33,7 @@ def train_pruner(examples: Examples, run: Run, start: Pruner | None = None) -> P
             learn_heads(
                 scorer, weights, squares, batch.atoms, batch.offsets, examples.heads, order, RATE
             )
+        del batch  # before the next copy is made
     parts = PartWeights(templates, *quantise(weights, np.int16, 127))
     if start:
         return Pruner(parts, start.most, start.margin)

@@ -8,10 +8,12 @@ from typing import Literal
 import numpy as np
 
 from tridep.arrays import F32
+from tridep.core.analyzer import Analyzer
 from tridep.core.templates import PartTemplates
 from tridep.core.train.options import Method
 from tridep.core.train.run import Run, run_all, stop_if_cancelled
 from tridep.core.train.tables import quantise
+from tridep.core.train.task import Task
 from tridep.dependency.graph_parser import GraphParser, PartWeights, Pruner
 from tridep.dependency.parser import UNKNOWN, Candidates
 from tridep.dependency.train.analyzer import train_analyzer
@@ -28,7 +30,7 @@ from tridep.dependency.train.updates import PassiveAggressive, Subgradient, Weig
 from tridep.errors import UsageError
 from tridep.kernels.dependency.graph import Decoder
 from tridep.methods.svm.train import templates as lean
-from tridep.neural.train.blend import with_network
+from tridep.neural.train.analyzer import train_neural_analyzer
 from tridep.progress import Progress
 
 WORD_DROPOUT = 0.15
@@ -87,10 +89,10 @@ def train_lean(data: TrainingData, options: Options, run: Run) -> GraphParser:
     return parser
 
 
-def train_for_preset(data: TrainingData, options: Options, run: Run) -> GraphParser:
-    if run.preset.has_network and not data.start:
-        return with_network(partial(train, data, options, run), data, run)
-    return train_lean(data, options, run)
+def train_for_preset(task: Task, options: Options, run: Run) -> Analyzer:
+    if run.preset.has_network:
+        return train_neural_analyzer(train, task, options, run)
+    return train_analyzer(train_lean, task, options, run)
 
 
 def train_parts(
@@ -131,6 +133,7 @@ def train_parts(
             predicted, _ = decoder.best(costs[arcs])
             cost = int(np.count_nonzero((predicted != gold) & known))
             rule.step(weights, *decoder.difference(gold, predicted), cost)
+        del batch, decoder  # before the next copy is made
         run.report(Progress("parser", epoch + 1, options.epochs))
     return PartWeights(templates, *quantise(weights.mean(), np.int16, 255))
 
@@ -141,11 +144,4 @@ def hamming_costs(examples: Examples, candidates: Candidates) -> F32:
     return ((right != UNKNOWN) & (candidates.heads != right)).astype(np.float32)
 
 
-METHOD = Method(
-    "svm",
-    Options,
-    partial(train_analyzer, train_for_preset),
-    student=train_lean,
-    refits=True,
-    resumes=True,
-)
+METHOD = Method("svm", Options, train_for_preset, networks=True, refits=True, resumes=True)
