@@ -99,9 +99,9 @@ SETTINGS = {
     "convex": "iterations alpha lambda raw_sentences features decoder step average pull",
     "transition": "epochs backward",
     "stack": "guide order features folds",
-    "tritrain": "triad learner held_out raw_sentences",
+    "tritrain": "triad classes learner held_out raw_sentences",
     "pcfgla": (
-        "cycles grammars iterations merge smoothing binarize unknown_words graph_weight "
+        "cycles grammars iterations merge smoothing binarize unknown_words self_training graph_weight "
         "graph_smoothness graph_sparsity"
     ),
 }

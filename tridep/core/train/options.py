@@ -25,7 +25,6 @@ class Method:
     needs_raw: bool = False
     clusters: bool = True  # raw text gives it word clusters
     networks: bool = False  # under a preset with a network, that tags and parses
-    student: Any = None
     refits: bool = False  # it is quick enough to train again with the held-out sentences
     resumes: bool = False
 

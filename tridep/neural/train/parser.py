@@ -23,6 +23,8 @@ TAGS = listed("w.upos, w.tag, w.feats, w.rival, w.case, w.agreement, w.person, w
 MOST_HEADS, MARGIN = 6, 5.0
 ARC_WEIGHT = 0.25  # a logit of the network, in units of the SVM's margin
 LABEL_WEIGHT = 1.0
+LONE_HEADS, LONE_MARGIN = 3, 3.0  # with no linear parser to rescore them
+CROSSING_COST = 2.0  # logits, for a network alone
 
 
 def train_network_parser(data: TrainingData, run: Run, effort: float = 1.0) -> NetworkParser:
@@ -41,8 +43,9 @@ def with_network(
 
 def blended(network: BiLstm, linear: GraphParser | None, labels: int) -> NetworkParser:
     if linear is None:
-        idle = PartWeights({"arc": ["d.punct"]}, np.zeros(64 + OVERHANG, np.int16), 1.0)
-        return NetworkParser(network, labels, MOST_HEADS, MARGIN, idle, 1.0, None, 1.0)
+        templates = {"arc": ["d.punct"], "crossing": ["d.punct"]}  # every tree has as many arcs
+        costs = PartWeights(templates, np.full(64 + OVERHANG, -1, np.int16), CROSSING_COST)
+        return NetworkParser(network, labels, LONE_HEADS, LONE_MARGIN, costs, 1.0, None, 1.0)
     weighed = linear.parts, ARC_WEIGHT, linear.labeller, LABEL_WEIGHT
     return NetworkParser(network, labels, MOST_HEADS, MARGIN, *weighed)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tridep.neural.train.sources import Source
 
-WORDS_READ = 900_000  # of a treebank of 20,000 words. It grows with the square root of the size.
+WORDS_READ = 900_000  # of a treebank of 20,000 words. It grows more slowly than the size.
 LEAST_EPOCHS, MOST_EPOCHS = 3, 80
 TAUGHT_EPOCHS = 8  # of 300,000 words. Of more text, fewer.
 LEAST_STEPS = 300
@@ -31,7 +31,7 @@ class Plan:
     @classmethod
     def of(cls, own: int, taught: int, source: Source | None, effort: float) -> "Plan":
         """For a treebank of `own` words, and so many that a teacher has labelled."""
-        read = min(MOST_EPOCHS * own, max(WORDS_READ * (own / 20_000) ** 0.5, LEAST_EPOCHS * own))
+        read = min(MOST_EPOCHS * own, max(WORDS_READ * (own / 20_000) ** 0.4, LEAST_EPOCHS * own))
         if taught:
             share = min(0.4, max(0.08, 1.5 * own / (own + taught)))
             epochs = max(2, TAUGHT_EPOCHS * min(1, 300_000 / taught) ** 0.25)

@@ -30,7 +30,6 @@ class Source(ABC):
     embedding_rate = 0.08  # the less, the more the network leans on the source
     start: F32 | None = None
     is_contextual = False
-    trust = 1.3  # how much more a network with this help counts beside the linear models
 
     @abstractmethod
     def number(self, sentences: Sequence[list[str]], run: Run) -> I32:
@@ -144,7 +143,7 @@ class EncoderSource(Source):
     """The encoder's states, each brought to a mean of 0 and a spread of 1."""
 
     width, embedding_rate = ENCODER_WIDTH, 0.03
-    is_contextual, trust = True, 3.0
+    is_contextual = True
 
     def __init__(self, store: Store, earlier: EncoderVectors | None = None) -> None:
         self.store, self.size, self.earlier = store, store.encoder.width, earlier

@@ -8,17 +8,21 @@ from tridep.core.train.task import Task
 from tridep.dependency.train.examples import Examples
 from tridep.metrics import paired_p_value
 from tridep.neural.analyzer import NeuralAnalyzer
-from tridep.neural.train.parser import ARC_WEIGHT, LABEL_WEIGHT
+from tridep.neural.train.parser import ARC_WEIGHT, LABEL_WEIGHT, blended
 
 TAG_WEIGHT = 1.2
-TAUGHT_TRUST = 3.0
+ALONE = 6.0  # a network with this trust does without the linear parser
+WITH_TABLE = 1.4
+TRUSTS = (1.0, 2.5)  # to try on dev
 DOUBT = 0.2  # dev is noisy, so another trust must win with a p-value below this
 MOST_SENTENCES = 2000
 
 
 def weighed_on_dev(analyzer: NeuralAnalyzer, task: Task) -> NeuralAnalyzer:
     """With the trust that its help usually earns, unless dev shows that it earned less or more."""
-    usual = TAUGHT_TRUST if task.taught else task.outside.trust if task.outside else 1.0
+    usual = 1.0
+    if task.taught or task.outside:
+        usual = ALONE if task.taught or task.outside.is_contextual else WITH_TABLE
     best = _weighed(analyzer, usual)
     if task.outside is None or task.taught:
         return best
@@ -30,7 +34,7 @@ def weighed_on_dev(analyzer: NeuralAnalyzer, task: Task) -> NeuralAnalyzer:
         right = (trees.heads == gold.heads) & (trees.labels == gold.labels)
         return np.add.reduceat(right, gold.batch.offsets[:-1], dtype=int).tolist()
 
-    others = [_weighed(analyzer, trust) for trust in (1.0, 2 * usual)]
+    others = [_weighed(analyzer, trust) for trust in TRUSTS if trust != usual]
     rights, before = list(map(right_words, others)), right_words(best)
     other, now = max(zip(others, rights), key=lambda pair: sum(pair[1]))
     return other if sum(now) > sum(before) and paired_p_value(now, before) < DOUBT else best
@@ -38,7 +42,9 @@ def weighed_on_dev(analyzer: NeuralAnalyzer, task: Task) -> NeuralAnalyzer:
 
 def _weighed(analyzer: NeuralAnalyzer, trust: float) -> NeuralAnalyzer:
     parser = analyzer.parser
-    if parser.labeller:
+    if trust == ALONE:
+        parser = blended(parser.network, None, parser.label_count)
+    elif parser.labeller:
         parser = replace(parser, arc_weight=ARC_WEIGHT * trust, label_weight=LABEL_WEIGHT * trust)
     return replace(analyzer, parser=parser, tag_weight=TAG_WEIGHT * trust**1.5)
 
