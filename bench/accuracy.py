@@ -1,7 +1,10 @@
 """Accuracy on test files, by the official UD scorer.
 
-python -m bench.accuracy [TREEBANK...] [--preset P] [--models FOLDER]
+python -m bench.accuracy [TREEBANK...] [--preset P] [--encoder E] [--models FOLDER]
+python -m bench.accuracy en_ewt_2.16 --model en
 """
+
+from pathlib import Path
 
 import fire
 import numpy as np
@@ -9,7 +12,17 @@ import numpy as np
 import tridep
 from bench.common import header, official_scores, row, trained, treebank
 
-TREEBANKS = ("en_ewt", "wo_wtb", "af_afribooms", "vi_vtb", "ug_udt", "pt_bosque", "zh_gsd")
+TREEBANKS = (
+    "en_ewt",
+    "wo_wtb",
+    "af_afribooms",
+    "vi_vtb",
+    "ug_udt",
+    "pt_bosque",
+    "zh_gsd",
+    "ru_taiga",
+    "fr_sequoia",
+)
 FROM_WORDS = ("UPOS", "UFeats", "Lemmas", "UAS", "LAS")
 FROM_TEXT = ("Words", "Sentences", "LAS")
 BINS = 10
@@ -27,14 +40,33 @@ def calibration_error(model: tridep.Model, gold: list[tridep.Sentence]) -> str:
     return f"{np.abs(np.bincount(bins, chances - right)).sum() / len(right):.3f}"
 
 
-def main(*treebanks: str, preset: str = "default", models: str = "build/models") -> None:
+def trained_on_encoder(name: str, preset: str, encoder: str, models: str) -> Path:
+    path = Path(models, f"{name}.{preset}.{Path(encoder).name}.tridep")
+    if not path.exists():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        train, folder = treebank(name)
+        tridep.train(train, dev=folder / "dev.conllu", preset=preset, encoder=encoder).save(path)
+    return path
+
+
+def main(
+    *treebanks: str,
+    preset: str = "default",
+    encoder: str | None = None,
+    model: str | None = None,
+    models: str = "build/models",
+) -> None:
     header("Treebank", *FROM_WORDS, "ECE", *(f"Text: {name}" for name in FROM_TEXT))
     for name in treebanks or TREEBANKS:
-        model, test = tridep.load(trained(name, preset, models)), treebank(name)[1] / "test.conllu"
+        if encoder:
+            path = trained_on_encoder(name, preset, encoder, models)
+        else:
+            path = model or trained(name, preset, models)
+        loaded, test = tridep.load(path), treebank(name)[1] / "test.conllu"
         gold, text = tridep.read(test), test.with_suffix(".txt").read_text("utf-8")
-        words = official_scores(test, model.parse(gold, retag=True, threads=1))
-        plain = official_scores(test, model.parse(text, threads=1))
-        error = calibration_error(model, gold)
+        words = official_scores(test, loaded.parse(gold, retag=True, threads=1))
+        plain = official_scores(test, loaded.parse(text, threads=1))
+        error = calibration_error(loaded, gold)
         row(name, *map(words.get, FROM_WORDS), error, *map(plain.get, FROM_TEXT))
 
 

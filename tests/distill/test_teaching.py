@@ -84,7 +84,7 @@ def test_an_encoder_teaches_once_for_all_students(raw, labelled, tmp_path):
 
 def test_only_lost_parts_are_labelled_again(raw, teacher, labelled, home):
     first = student(raw, teacher=teacher, preset="fast")
-    gone, cut, *_ = home.glob("taught/*/*.npz")
+    gone, cut, *_ = home.glob("teaching/*/*.npz")
     os.remove(gone)
     cut.write_bytes(cut.read_bytes()[:300])
     labelled.clear()
@@ -117,6 +117,12 @@ def test_a_teacher_with_other_tags_or_labels_is_refused(raw, column, old):
     ]
     with pytest.raises(tridep.UsageError, match=f"lacks the treebank's .*'{old}'"):
         student(raw, teacher=tridep.train(other, preset="fast"))
+
+
+def test_a_cache_that_cannot_be_written_only_warns(raw, teacher, monkeypatch):
+    monkeypatch.setenv("TRIDEP_HOME", str(raw / "below a file"))
+    with pytest.warns(tridep.TridepWarning, match="will not be kept"):
+        assert student(raw, teacher=teacher, preset="fast").info["teaching"]["kept"] == "student"
 
 
 def test_no_raw_words_means_no_teacher(raw, labelled):

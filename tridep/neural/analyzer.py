@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from tridep.core.analyzer import SLOW_BATCH_WORDS
 from tridep.core.batch import Batch
 from tridep.core.classifier import Classifier, row_width
 from tridep.core.templates import compile_keys
@@ -13,8 +12,6 @@ from tridep.kernels.keys import KeyMaker
 from tridep.kernels.neural.reading import TagJudge
 from tridep.kernels.text.tagging import MOST_PASSES, Tagging
 from tridep.neural.parser import NetworkParser
-
-BATCH_WORDS = 2000  # their vectors then stay in the cache
 
 
 @dataclass
@@ -27,6 +24,7 @@ class NeuralAnalyzer(DependencyAnalyzer):
     parser: NetworkParser
     tag_weight: float
     _makers: list[KeyMaker] = field(init=False)
+    batch_words = 2000  # their vectors then stay in the cache
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -35,8 +33,6 @@ class NeuralAnalyzer(DependencyAnalyzer):
         fits &= 0 < self.tag_weight < 1e3 and len(self.tagger.passes) < MOST_PASSES
         require(fits, "the network does not fit the tags")
         self._makers = [compile_keys(linear.templates) for linear in self.tagger.passes]
-        is_slow = network.outside and network.outside.is_slow
-        self.batch_words = SLOW_BATCH_WORDS if is_slow else BATCH_WORDS
 
     def summary(self) -> dict[str, Any]:
         outside = self.parser.network.outside

@@ -30,6 +30,7 @@ DEPTH = 2 / 3  # of the layers run. The upper half of those hold the most syntax
 MOST_PIECES = 16  # of a word
 MOST_WINDOW = 510  # pieces
 BATCH_PIECES = 1024
+PADDING = 32  # pieces cost about as much as loading the weights for one more batch
 
 
 class Pieces(NamedTuple):
@@ -196,7 +197,7 @@ def _groups(windows: list[Window]) -> Iterator[list[Window]]:
     group: list[Window] = []
     for window in sorted(windows, key=lambda window: len(window.pieces)):
         size = len(window.pieces) + 2
-        is_padded = group and len(group) * (len(window.pieces) - len(group[0].pieces)) > 128
+        is_padded = group and len(group) * (len(window.pieces) - len(group[0].pieces)) > 2 * PADDING
         if group and (is_padded or (len(group) + 1) * size > BATCH_PIECES):
             yield group
             group = []

@@ -23,8 +23,6 @@ from tridep.kernels.stages import Stage
 
 
 class Outside(ABC):
-    is_slow = False
-
     @property
     @abstractmethod
     def width(self) -> int: ...
@@ -134,7 +132,6 @@ class EncoderVectors(Outside):
     projection: F32
     encoder: Any = field(init=False, default=None, compare=False)  # loaded when first needed
     _lock: Any = field(init=False, default_factory=Lock, compare=False)
-    is_slow = True
 
     def __post_init__(self) -> None:
         fits = self.projection.ndim == 2 and self.projection.shape[:1] == self.mean.shape

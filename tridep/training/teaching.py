@@ -5,9 +5,10 @@ import json
 import os
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, replace
 from functools import partial
+from tempfile import TemporaryDirectory
 from typing import Any, cast
 
 from tridep.catalogue.cache import home
@@ -18,7 +19,6 @@ from tridep.dependency.analyzer import DependencyAnalyzer
 from tridep.distill.lessons import Lessons, packed, sample_parts, sentences_of
 from tridep.distill.teacher import label
 from tridep.errors import InputError, ModelError, warn
-from tridep.formats.files import output_errors
 from tridep.neural.train.sources import EncoderSource, Store, WordSource
 from tridep.neural.train.tables import cluster_table
 from tridep.pipeline.model import Model, load
@@ -46,6 +46,26 @@ class Teaching:
 
 def teach(student: Fitting, task: Task, teaching: Teaching, whole: list[Sentence]) -> Model:
     """The student, or the baseline if that wins. `whole` has any held-out sentences too."""
+    with _cache() as cache:
+        return _teach(student, task, teaching, whole, cache)
+
+
+@contextmanager
+def _cache() -> Iterator[str]:
+    folder = home() / "teaching"
+    with suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    if os.access(folder, os.W_OK):
+        yield str(folder)
+        return
+    warn(f"cannot write to {folder}, so the labelled text will not be kept. Set TRIDEP_HOME.")
+    with TemporaryDirectory() as temporary:
+        yield temporary
+
+
+def _teach(
+    student: Fitting, task: Task, teaching: Teaching, whole: list[Sentence], cache: str
+) -> Model:
     assert task.raw
     run = student.run
     wanted = teaching.words or min(MOST_RAW, RAW_PER_WORD * sum(map(len, whole)))
@@ -57,10 +77,10 @@ def teach(student: Fitting, task: Task, teaching: Teaching, whole: list[Sentence
     plain = replace(task, clusters=None)
     baseline = student.fit(plain)
     _tell(run, "Baseline", baseline)
-    teacher = teaching.teacher or _own_teacher(student, task, teaching.encoder, whole)
+    teacher = teaching.teacher or _own_teacher(student, task, teaching.encoder, whole, cache)
     scores = student.score(teacher, task) if teaching.teacher else teacher.info.get("dev", {})
     run.report(Progress("teacher", 1, 1, _line("Teacher", scores)))
-    lessons = Lessons(os.path.join(home(), "taught", teacher.checksum[:32]), parts)
+    lessons = Lessons(os.path.join(cache, teacher.checksum[:32]), parts)
     _label(lessons, teacher, teaching.scheduler, run)
     report = {"words": lessons.words(), "teacher": scores, "baseline": baseline.info.get("dev", {})}
     if encoder := teacher.info.get("encoder"):
@@ -76,7 +96,9 @@ def teach(student: Fitting, task: Task, teaching: Teaching, whole: list[Sentence
     return taught
 
 
-def _own_teacher(student: Fitting, task: Task, encoder: Any, whole: list[Sentence]) -> Model:
+def _own_teacher(
+    student: Fitting, task: Task, encoder: Any, whole: list[Sentence], cache: str
+) -> Model:
     """It depends on the treebank, the encoder or clusters, and the seed: not the student."""
     info = {name: student.info[name] for name in ("seed", "treebank", "version")}
     info["preset"] = "best" if encoder else "accurate"
@@ -88,7 +110,7 @@ def _own_teacher(student: Fitting, task: Task, encoder: Any, whole: list[Sentenc
     for s in (*task.train, Sentence([]), *task.dev):
         key.update(json.dumps([s.forms, s.upos, s.xpos, s.feats, s.heads, s.deprels]).encode())
     key.update(encoder.fingerprint.encode() if encoder else b"".join(own.clusters or ()))  # type: ignore[arg-type]
-    path = os.path.join(home(), "teachers", key.hexdigest()[:32] + ".tridep")
+    path = os.path.join(cache, key.hexdigest()[:32] + ".tridep")
     with suppress(ModelError):
         teacher = load(path)
         if encoder:  # wherever it lay when the teacher was saved
@@ -101,8 +123,6 @@ def _own_teacher(student: Fitting, task: Task, encoder: Any, whole: list[Sentenc
     elif own.clusters:
         own = replace(own, outside=WordSource(cluster_table(own.clusters)))
     teacher = fitting.refit(fitting.fit(own), own, whole)
-    with output_errors(path):
-        os.makedirs(os.path.dirname(path), exist_ok=True)
     teacher.save(path)
     return teacher
 
