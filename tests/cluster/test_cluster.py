@@ -1,5 +1,6 @@
 """On a real cluster, which listens on the loopback address."""
 
+import gzip
 import os
 import signal
 from dataclasses import replace
@@ -9,7 +10,7 @@ import pytest
 
 import tridep
 from tridep.cluster import parts
-from tridep.cluster.folder import part_name
+from tridep.cluster.folder import Folder, part_name
 from tridep.errors import InputError, TridepError, TridepWarning, UsageError
 from tridep.formats import stream
 
@@ -111,7 +112,46 @@ def test_each_part_has_the_columns_of_its_file_and_skips_what_is_bad(client, mod
     sentences = joined(paths)
     assert [s.extra_columns for s in sentences[:149]] == [{"NER": {"1": "O", "2": "O"}}] * 149
     part = next(parts.cut("a.txt", "auto", None, is_one_of_many=True))
-    assert part.content[0].comments[0] == "# newdoc id = a.txt"
+    assert next(iter(part.items())).comments[0] == "# newdoc id = a.txt"
+
+
+@pytest.mark.parametrize("is_shared", [True, False])
+def test_workers_read_and_write_their_parts_where_they_can(is_shared, client, model, monkeypatch):
+    sent, came = [], []
+    submit, add, open_inbox = driver.Driver.submit, Folder.add, Folder.open_inbox
+
+    def watched_submit(self, task, place):
+        sent.append(place)
+        submit(self, task, place if is_shared else place and place._replace(path="/no/such/file"))
+
+    monkeypatch.setattr(driver.Driver, "submit", watched_submit)
+    monkeypatch.setattr(Folder, "add", lambda *given: came.append(given[-1]) or add(*given))
+    if not is_shared:
+        monkeypatch.setattr(Folder, "open_inbox", lambda *given: open_inbox(*given) + "/elsewhere")
+    paths = tridep.parse_files(["a.txt", "b.conllu"], "out", model=model, client=client)
+    alone = model.parse(item for file in ("a.txt", "b.conllu") for item in stream(file))
+    assert [(s.forms, s.heads) for s in joined(paths)] == [(s.forms, s.heads) for s in alone]
+    assert all(sent) == is_shared and {not output.content for output in came} == {is_shared}
+    assert set(Path("out").iterdir()) == {*paths, Path("out/.tridep-parts")}
+
+
+@pytest.mark.parametrize(
+    "text", [TEXT, "\n" * 400 + TEXT, TEXT[:300] + "No end. " * 40_000 + TEXT], ids=["a", "b", "c"]
+)
+def test_parts_of_text_hold_the_passages_of_the_whole(text):
+    Path("c.txt").write_bytes(text.encode())
+    cut = list(parts.cut("c.txt", "text", None))
+    assert [item for part in cut for item in part.items()] == list(stream("c.txt"))
+    assert all(list(part.items()) for part in cut)
+
+
+def test_a_place_is_given_only_where_the_file_has_the_very_text():
+    Path("a.gz").write_bytes(gzip.compress(TEXT.encode()))
+    assert not any(p for *_, p in parts.placed("a.gz", parts.cut("a.gz", "auto", None)))
+    found = list(parts.placed("a.txt", parts.cut("a.txt", "auto", None)))
+    assert all(place.read() == part for part, _, place in found)
+    Path("a.txt").write_bytes(TEXT.replace("Rain", "Snow").encode())
+    assert not any(place.read() for *_, place in found)
 
 
 def test_a_local_cluster_listens_on_the_loopback_address_alone(client):

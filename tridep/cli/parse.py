@@ -5,17 +5,21 @@ import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from math import fsum
+from typing import TYPE_CHECKING
 
 import tridep
 from tridep.cli.inputs import check_inputs, live_items, numbered_ids, protect
 from tridep.cli.messages import progress_report, say
 from tridep.errors import UsageError
 from tridep.formats import check_writable, write
-from tridep.formats.files import STANDARD
-from tridep.formats.reading import check_input
+from tridep.formats.files import STANDARD, source_name, writing
+from tridep.formats.reading import check_input, open_input
 from tridep.formats.writing import choose_format
 from tridep.pipeline.jobs import plan
 from tridep.sentence import Sentence
+
+if TYPE_CHECKING:
+    from tridep.pipeline.direct import Direct
 
 
 def parse(
@@ -95,12 +99,27 @@ def parse(
         say(f"{output} holds {len(parts):,} part{'s' * (len(parts) != 1)}.")
         return
     with _tuned():
+        if input == "tokens" and (direct := job.direct()):
+            return _write_directly(direct, files, encoding, threads, output)
         items = live_items(files, input, encoding, skip_bad=skip_bad, need_trees=keep_heads)
         ids = numbered_ids(files, input, encoding)
         sentences: Iterable[Sentence] = job.sentences(items, threads=threads, ids=ids)
         if least_certain:
             sentences = heapq.nsmallest(least_certain, sentences, key=_mean_confidence)
         write(sentences, output, format=job.format)
+
+
+def _write_directly(
+    direct: "Direct", files: Iterable[str], encoding: str | None, threads: int | None, output: str
+) -> None:
+    from tridep.pipeline.direct import Source
+
+    sources = (Source(open_input(path, "tokens", encoding)[1], source_name(path)) for path in files)
+    with writing(output) as file:
+        for piece in direct.parse(sources, threads):
+            file.write(piece)
+            if not piece and output == STANDARD:  # somebody may be waiting for it
+                file.flush()
 
 
 @contextmanager

@@ -1,4 +1,4 @@
-"""Parsing on many machines, through Dask. Only the client reads and writes files."""
+"""Parsing on many machines, through Dask. They may share a disk, but need not."""
 
 from __future__ import annotations
 

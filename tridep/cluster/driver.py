@@ -1,4 +1,4 @@
-"""Hands parts to a cluster, a few at a time, and writes what comes back."""
+"""Hands parts to a cluster, a few at a time, and files what comes back."""
 
 import hashlib
 import json
@@ -15,8 +15,8 @@ from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
 from tridep.cluster.dask import distributed
-from tridep.cluster.folder import Folder, part_name
-from tridep.cluster.parts import Part, cut
+from tridep.cluster.folder import Folder, Output, part_name
+from tridep.cluster.parts import Part, Place, cut, placed
 from tridep.cluster.worker import JobPlugin, parse_part
 from tridep.errors import InputError, TridepError, UsageError, warn
 from tridep.formats.decoding import check_encoding
@@ -66,6 +66,7 @@ class Submission(NamedTuple):
     number: int
     name: str
     key: str
+    part: Part
 
 
 class Driver:
@@ -74,6 +75,7 @@ class Driver:
         self.address = getattr(client.scheduler, "address", "its address")
         self.plugin = f"tridep-{uuid.uuid4().hex}"
         self.has_sent_job = False
+        self.shares_input = True  # until a worker fails to read a part itself
         self.running: dict[Any, Submission] = {}
         self.ended: SimpleQueue[Any] = SimpleQueue()
         self.faults: dict[int, TridepError] = {}
@@ -90,8 +92,8 @@ class Driver:
         self.poll()
         try:
             cuts = (cut(path, input, encoding, job.skip_bad, len(files) > 1) for path in files)
-            for part in chain.from_iterable(cuts):
-                self.offer(part, _digest(settings, part.digest()))
+            for part, digest, place in chain.from_iterable(map(placed, files, cuts)):
+                self.offer(part, _digest(settings, digest), place)
                 while len(self.running) > PARTS_PER_THREAD * self.threads:
                     self.collect()
                 if self.faults:
@@ -107,7 +109,7 @@ class Driver:
         self.report(Progress("parts", self.done, len(self.names), note))
         return self.folder.keep_only(self.names)
 
-    def offer(self, part: Part, key: str) -> None:
+    def offer(self, part: Part, key: str, place: Place | None) -> None:
         index = len(self.names)
         name = part_name(index, self.job.format)
         self.names.append(name)
@@ -116,24 +118,28 @@ class Driver:
             self.skipped += 1
             return
         self.send_job()
+        self.submit(Submission(index, name, key, part), place if self.shares_input else None)
+
+    def submit(self, task: Submission, place: Place | None) -> None:
         if self.client.status != "running":
             raise self.stopped()
         future = self.client.submit(
             parse_part,
             self.plugin,
-            index,
-            pickle.dumps(part),
-            key=f"{self.plugin}-{index}",
-            priority=-index,
+            task.number,
+            pickle.dumps(place or task.part),
+            key=f"{self.plugin}-{'read' if place else 'sent'}-{task.number}",
+            priority=-task.number,
         )
-        self.running[future] = Submission(index, name, key)
+        self.running[future] = task
         future.add_done_callback(self.ended.put)
 
     def send_job(self) -> None:
         if not self.has_sent_job:
             self.has_sent_job = True
+            plugin = JobPlugin(self.job, self.folder.open_inbox(self.plugin))
             try:
-                self.client.register_plugin(JobPlugin(self.job), name=self.plugin)
+                self.client.register_plugin(plugin, name=self.plugin)
             except ImportError as error:
                 raise TridepError(
                     f"a worker cannot load tridep ({error}). Install it on every machine."
@@ -149,7 +155,7 @@ class Driver:
             return
         task = self.running.pop(future)
         try:
-            content, warnings = self.result(future)
+            output, warnings = self.result(future)
         except TridepError as fault:
             self.faults[task.number] = fault
         except distributed.KilledWorker:
@@ -162,7 +168,10 @@ class Driver:
                 "Install the same tridep and Dask on the scheduler and on every worker."
             )
         else:
-            self.folder.add(task.name, task.key, content)
+            if output is None:
+                self.shares_input = False
+                return self.submit(task, None)
+            self.folder.add(task.name, task.key, output)
             self.done += 1
             self.report(Progress("parts", self.done, 0))
             for message in warnings:
@@ -170,7 +179,7 @@ class Driver:
         finally:
             future.release()
 
-    def result(self, future: Any) -> tuple[bytes, list[str]]:
+    def result(self, future: Any) -> tuple[Output | None, list[str]]:
         """A result that died with its worker is made again, so this may take a while."""
         while self.client.status == "running":
             try:
@@ -201,6 +210,7 @@ class Driver:
         """Leave nothing on the cluster, if it is still there."""
         for future in self.running:
             future.release()
+        self.folder.close_inboxes()
         if self.has_sent_job and self.client.status == "running":
             with suppress(OSError, ValueError, CancelledError):
                 self.client.sync(

@@ -1,13 +1,18 @@
 """The output folder, and its journal of what each part was made from."""
 
 import hashlib
+import os
 import re
+import shutil
 from contextlib import suppress
 from pathlib import Path
+from typing import NamedTuple
 
+from tridep.errors import TridepError
 from tridep.formats.files import FilePath, check_writable, output_errors, replacing
 
 JOURNAL = ".tridep-parts"
+INBOX = ".tridep-inbox-"
 ENTRY = re.compile(r"^(part-\w+\.\w+) (\w{64}) (\w{64})$", re.MULTILINE)
 SUFFIXES = {"conllu": "conllu", "conllx": "conllx", "json": "json", "brackets": "mrg"}
 
@@ -16,6 +21,25 @@ def part_name(index: int, format: str) -> str:
     """Names sort as their indices do, past five digits too."""
     number = f"{index:05}" if index < 100_000 else f"x{index:09}"
     return f"part-{number}.{SUFFIXES[format]}"
+
+
+class Output(NamedTuple):
+    """A parsed part: at `path` in the inbox, or else as its `content`."""
+
+    checksum: str
+    path: str = ""
+    content: bytes = b""
+
+
+def deliver(content: bytes, inbox: str, name: str) -> Output:
+    """A worker leaves the part in the inbox, if it shares the client's disk and may write there."""
+    path = os.path.join(inbox, name)
+    try:
+        with replacing(path) as file:
+            file.write(content)
+    except TridepError:
+        return Output(_checksum(content), content=content)
+    return Output(_checksum(content), path)
 
 
 class Folder:
@@ -36,13 +60,28 @@ class Folder:
             return known_key == key and checksum == _checksum((self.path / name).read_bytes())
         return False
 
-    def add(self, name: str, key: str, content: bytes) -> None:
+    def open_inbox(self, name: str) -> str:
+        """A new folder, in which the workers that can reach it leave their parts."""
+        self.close_inboxes()
+        with output_errors(self.path):
+            (self.path / f"{INBOX}{name}").mkdir()
+        return str(self.path.resolve() / f"{INBOX}{name}")
+
+    def close_inboxes(self) -> None:
+        for inbox in self.path.glob(f"{INBOX}*"):
+            shutil.rmtree(inbox, ignore_errors=True)
+
+    def add(self, name: str, key: str, output: Output) -> None:
         # The journal comes first, so that no part is ever on disk and unknown to it.
-        self.entries[name] = key, _checksum(content)
+        self.entries[name] = key, output.checksum
         with output_errors(self.journal), self.journal.open("a", encoding="ascii") as journal:
             print(f"\n{name}", *self.entries[name], end="", file=journal)
-        with replacing(self.path / name) as file:
-            file.write(content)
+        if output.path:
+            with output_errors(self.path / name):
+                os.replace(output.path, self.path / name)
+        else:
+            with replacing(self.path / name) as file:
+                file.write(output.content)
 
     def keep_only(self, names: list[str]) -> list[Path]:
         """Remove the other parts that earlier runs wrote."""

@@ -6,10 +6,12 @@ from collections.abc import Iterable
 from typing import cast
 
 from tridep.cluster.dask import distributed
-from tridep.cluster.parts import Part
+from tridep.cluster.folder import Output, deliver
+from tridep.cluster.parts import Lines, Part, Place
 from tridep.errors import TridepError, collecting_warnings
 from tridep.formats.skipping import Skipped
 from tridep.formats.writing import formatter
+from tridep.pipeline.direct import Source
 from tridep.pipeline.jobs import Job
 from tridep.sentence import Passage, Sentence
 from tridep.version import __version__
@@ -20,8 +22,8 @@ _unpacking = threading.Lock()
 class JobPlugin(distributed.WorkerPlugin):
     """Carries the model to each worker once, also to one that joins or restarts later."""
 
-    def __init__(self, job: Job) -> None:
-        self.version = __version__
+    def __init__(self, job: Job, inbox: str) -> None:
+        self.version, self.inbox = __version__, inbox
         self.packed = pickle.dumps(job)  # a task unpacks it, and not the worker's event loop
         self.unpacked: Job | None = None
         self.is_withdrawn = False
@@ -47,15 +49,26 @@ def _items(part: Part, job: Job) -> Iterable[Sentence | Passage]:
     return skipped.among(part.items(skipped), need_trees=job.options["keep_heads"])
 
 
-def parse_part(name: str, index: int, part: bytes) -> tuple[bytes, list[str]]:
-    """The part's output and warnings. `part` comes pickled, or Dask would search it for tasks."""
+def _output(part: Part, job: Job, prefix: str) -> Iterable[bytes]:
+    if isinstance(part, Lines) and not part.is_conll and (direct := job.direct(prefix)):
+        return direct.parse([Source([part.text], part.source, part.first_line)], threads=1)
+    return map(formatter(job.format), job.sentences(_items(part, job), threads=1, id_prefix=prefix))
+
+
+def parse_part(name: str, index: int, packed: bytes) -> tuple[Output | None, list[str]]:
+    """The part's output and warnings. There is none if this worker cannot read the part's place.
+
+    The part comes pickled, or Dask would search it for tasks.
+    """
     plugin = cast(JobPlugin, distributed.get_worker().plugins[name])
     job, output = plugin.job(), []
-    to_bytes = formatter(job.format)
-    content: Part = pickle.loads(part)
+    sent: Part | Place = pickle.loads(packed)
+    part = sent.read() if isinstance(sent, Place) else sent
+    if part is None:
+        return None, []
     with collecting_warnings() as warnings:
-        for sentence in job.sentences(_items(content, job), threads=1, id_prefix=f"{index}-"):
+        for piece in _output(part, job, f"{index}-"):
             if plugin.is_withdrawn:  # Dask cannot stop a running task. This has it run elsewhere.
                 raise distributed.Reschedule
-            output.append(to_bytes(sentence))
-    return b"".join(output), warnings
+            output.append(piece)
+    return deliver(b"".join(output), plugin.inbox, str(index)), warnings

@@ -95,6 +95,12 @@ class DependencyAnalyzer(Analyzer):
             results = yield partial(self._extended, sentences, results, batch, given, request)
         return results
 
+    def annotate(self, forms: list[str], lengths: list[int]) -> Steps[tuple[Batch, list[str]]]:
+        """For bare words: a batch that holds their tags and trees, and their lemmas."""
+        batch = self.spell(forms, lengths)
+        lemmas, _ = yield partial(self._predict, batch, forms, None, None, max(lengths))
+        return batch, lemmas
+
     def _stages(self) -> ThreadStages:
         editing = (self.lemmatizer.stage(),) if self.lemmatizer else ()
         return ThreadStages(

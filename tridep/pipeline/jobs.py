@@ -14,6 +14,7 @@ from tridep.sentence import Passage, Sentence
 if TYPE_CHECKING:
     from tridep import Model
     from tridep.formats.head_rules import HeadRules
+    from tridep.pipeline.direct import Direct
 
 DEFAULT_RULES = "english"
 
@@ -42,6 +43,19 @@ class Job:
         items = Foreseen(items, ids)
         parsed = self.model.stream(items, threads=threads, id_prefix=id_prefix, **self.options)
         return parsed if self.rules is None else (with_heads(s, self.rules) for s in parsed)
+
+    def direct(self, id_prefix: str = "") -> Direct | None:
+        """The quicker way for tokenised lines, if the job asks for plain CoNLL-U."""
+        from tridep.pipeline.direct import Direct
+
+        is_plain = not any(value for name, value in self.options.items() if name != "retag")
+        if (
+            is_plain
+            and self.format == "conllu"
+            and not (self.skip_bad or _gives_phrases(self.model))
+        ):
+            return Direct(self.model._pipeline, id_prefix)
+        return None
 
 
 def _gives_phrases(model: Model) -> bool:

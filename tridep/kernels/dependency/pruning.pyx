@@ -122,15 +122,19 @@ cdef void score_word(Scorer scorer, int word, int given, f32* scores) noexcept n
 cdef int best_heads(
     const f32* scores, int size, int word, int most, f32 margin, i32* kept
 ) noexcept nogil:
-    cdef int head, i, count = 0
-    for head in range(size):
-        if scores[head] >= -margin and (head == 0 or abs(head - word) <= REACH):
-            i = count
-            while i and scores[kept[i - 1]] < scores[head]:
-                kept[i] = kept[i - 1]
-                i -= 1
-            kept[i] = head
-            count += count < most
+    cdef i32 near[2 * REACH + 3]
+    cdef int head, i, j, found = scores[0] >= -margin, count = 0
+    near[0] = 0
+    for head in range(max(1, word - REACH), min(size, word + REACH + 1)):  # without a branch
+        near[found] = head
+        found += scores[head] >= -margin
+    for j in range(found):
+        i, head = count, near[j]
+        while i and scores[kept[i - 1]] < scores[head]:
+            kept[i] = kept[i - 1]
+            i -= 1
+        kept[i] = head
+        count += count < most
     return count
 
 

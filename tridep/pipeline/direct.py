@@ -1,0 +1,89 @@
+"""From tokenised lines straight to CoNLL-U, with no `Sentence` between. The bytes are the same."""
+
+from collections.abc import Iterable, Iterator
+from itertools import chain, groupby
+from typing import NamedTuple
+
+from tridep import limits
+from tridep.core.analyzer import Request
+from tridep.core.batching import CHARACTERS_A_WORD
+from tridep.core.threads import Steps, map_in_order, thread_count
+from tridep.dependency.analyzer import DependencyAnalyzer
+from tridep.formats._conll import Formatter, count_line_feeds
+from tridep.formats.decoding import line_blocks
+from tridep.formats.text import read_tokens
+from tridep.pipeline.naming import Namer
+from tridep.pipeline.pipeline import Pipeline
+from tridep.sentence import Sentence
+
+PLAIN_LINE = min(2 * limits.SENTENCE_WORDS, limits.WORD_CHARACTERS)  # no limit is in its reach
+
+
+class Source(NamedTuple):
+    """Text with one tokenised sentence a line."""
+
+    blocks: Iterable[str]
+    name: str
+    first_line: int = 1
+
+
+class _Chunk(NamedTuple):
+    """Whole lines, or none where a pipe paused."""
+
+    text: str
+    source: str
+    first_line: int
+
+
+class Direct:
+    """One stream of output, whose ids begin with `prefix`."""
+
+    def __init__(self, pipeline: Pipeline, prefix: str = "") -> None:
+        assert isinstance(pipeline.analyzer, DependencyAnalyzer)
+        self.pipeline, self.analyzer, self.prefix = pipeline, pipeline.analyzer, prefix
+        tagset = self.analyzer.tagger.tagset
+        self.tags = list(map("\t".join, zip(tagset.upos, tagset.xpos, tagset.feats)))
+        self.formatter = Formatter()
+        self.count = 0
+
+    def parse(self, sources: Iterable[Source], threads: int | None) -> Iterator[bytes]:
+        """The output in pieces. An empty one says that all the input so far is answered."""
+        chunks = chain.from_iterable(map(self._chunks, sources))
+        for has_text, burst in groupby(chunks, lambda chunk: bool(chunk.text)):
+            yield from map_in_order(self._work, burst, thread_count(threads)) if has_text else [b""]
+
+    def _chunks(self, source: Source) -> Iterator[_Chunk]:
+        size, line = CHARACTERS_A_WORD * self.analyzer.batch_words, source.first_line
+        for block in line_blocks(source.blocks, source.name):
+            start = 0
+            while True:
+                end = block.find("\n", start + size) + 1 or len(block)
+                yield _Chunk(text := block[start:end], source.name, line)
+                start, line = end, line + count_line_feeds(text)
+                if end == len(block):
+                    break
+
+    def _work(self, chunk: _Chunk) -> Steps[bytes]:
+        """Chunks are begun in their order, so each can take the next numbers."""
+        lines, before = chunk.text.split("\n"), self.count
+        if max(map(len, lines)) > PLAIN_LINE or "\ufeff" in chunk.text:
+            return (yield from self._through_sentences(chunk))
+        sentences = list(filter(None, map(str.split, lines)))
+        self.count += len(sentences)
+        if not sentences:
+            return b""
+        forms = list(chain.from_iterable(sentences))
+        batch, lemmas = yield from self.analyzer.annotate(forms, list(map(len, sentences)))
+        found = batch["bundle"], batch["found_head"], batch["found_label"]
+        names = self.tags, self.analyzer.labels
+        return self.formatter.format_found(sentences, lemmas, *found, *names, self.prefix, before)
+
+    def _through_sentences(self, chunk: _Chunk) -> Steps[bytes]:
+        items = read_tokens([chunk.text], chunk.source, first_line=chunk.first_line)
+        sentences, namer = (
+            [item for item in items if isinstance(item, Sentence)],
+            Namer(self.prefix),
+        )
+        namer.place, self.count = self.count, self.count + len(sentences)
+        parsed = yield from self.pipeline.run(sentences, Request())
+        return b"".join(map(self.formatter.format, namer.name(parsed)))
