@@ -36,6 +36,11 @@ void td_affine(td_path path, const td_layer *layer, const uint8_t *in, ptrdiff_t
         td_affine_avx2(layer, in, rows, out);
         return;
     }
+#elif defined(__aarch64__)
+    if (path == TD_NEON) {
+        td_affine_neon(layer, in, rows, out);
+        return;
+    }
 #endif
     affine(layer, in, rows, out);
 }

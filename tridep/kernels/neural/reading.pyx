@@ -1,4 +1,4 @@
-# distutils: sources = csrc/neural/int8_portable.c csrc/neural/int8_avx2.c
+# distutils: sources = csrc/neural/int8_portable.c csrc/neural/int8_avx2.c csrc/neural/int8_neon.c
 # distutils: depends = csrc/cpu.h csrc/lanes.h csrc/neural/int8.h csrc/neural/cell_loops.h
 """The network in eight bits: it reads a batch, and then judges its tags and labels.
 
