@@ -30,6 +30,7 @@ MARKED = [  # a bar stands where a sentence ends
     "Anna painted:\n|1. The boat\n|2. The cat",
     "Anna painted the boat\n- the old one.",
     "Anna painted the 你好 and the كتاب.",
+    "Anna painted the boat 🙏",
     "Anna painted the boat of J. Omar today.",
 ]
 
@@ -87,6 +88,10 @@ def test_cleaning_composes_and_knows_where_each_character_came_from(text):
     assert (cleaned.text if cleaned else text) == unicodedata.normalize("NFC", text)
     for character, start, end in zip(*cleaned or (), strict=True):
         assert character in unicodedata.normalize("NFC", text[start:end])
+
+
+def test_a_mark_of_direction_stays_only_at_the_end_of_a_word(model):
+    assert model.parse("\u200eAnna\u200e \u200f left")[0].forms == ["Anna\u200e", "left"]
 
 
 def test_a_hyphen_or_backtick_clings_to_neither_side():

@@ -19,8 +19,10 @@ _UNSPACED = (  # Thai, Lao, Myanmar, Khmer, and the scripts and marks of Chinese
 _SIGN = re.compile(f"[\x1b\xad{_INVISIBLE}{_JOINERS}]")
 _UNSEEN = re.compile(
     r"\x1b(?:\[[0-?]*[ -/]*[@-~]|\][^\x07\x1b]*(?:\x07|\x1b\\)|[()][0-9A-Z])"  # for a terminal
-    rf"|(?<![^\s!-~])[{_INVISIBLE}{_JOINERS}]++(?!\u20e3)"  # with nothing to join
-    rf"|[{_INVISIBLE}]+|(?<![\w\u0300-\u036f])\xad+|\xad+(?!\w)"
+    rf"|(?<![^\s!-~])[{_JOINERS}][{_INVISIBLE}{_JOINERS}]*+(?!\u20e3)"  # with nothing to join
+    # Treebanks keep a mark of direction that ends a word, so scorers expect it there.
+    rf"|(?!(?<=\w)[\u200e\u200f](?!\S))[{_INVISIBLE}][{_INVISIBLE}{_JOINERS}]*"
+    r"|(?<![\w\u0300-\u036f])\xad+|\xad+(?!\w)"
 )
 _WRAP = re.compile(rf"(?<=\S) *+(?:\r\n?|\n) *+(?=\S)(?!{MARKER})")
 _IS_UNSPACED = re.compile(f"[{_UNSPACED}]")

@@ -44,8 +44,8 @@ class Tokenizer:
     """`classifier` decides for each token whether it ends a sentence and is several words.
 
     The `reviewer` then judges the likely ends again. Without `learned_sentences`, Unicode rules
-    end the sentences. `usual_tags` has each word's `TRAITS`. The `abbreviations`, `glues_periods`
-    and `script` are for the `Rules`, which have the last word.
+    end the sentences. `usual_tags` has each word's `TRAITS`. The `abbreviations` and the
+    treebank's habits are for `clean`, and for the `Rules`, which have the last word.
     """
 
     segmenter: Segmenter
@@ -60,6 +60,7 @@ class Tokenizer:
     glues_periods: bool = False
     script: int = -1
     is_unspaced: bool = False
+    is_cased: bool = True
     _makers: list[KeyMaker] = field(init=False)
     _pool: Pool[Tools] = field(init=False, compare=False)
 
@@ -134,7 +135,8 @@ class Tokenizer:
         if not self.learned_sentences:
             end_by_rule(forms, batch.atoms)
         known = self.abbreviations.index, self.abbreviations.values
-        return batch, Rules(forms, batch.atoms, *known, self.script, self.glues_periods)
+        habits = self.script, self.glues_periods, self.is_cased
+        return batch, Rules(forms, batch.atoms, *known, *habits)
 
 
 def _ends(batch: Batch, start: int, stop: int) -> list[int]:

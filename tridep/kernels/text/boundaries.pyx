@@ -2,7 +2,7 @@
 
 cimport cython
 
-from tridep.kernels.atoms cimport END_MARGIN, FORM, LENGTH, PUNCT, S1, SPACED, USUAL
+from tridep.kernels.atoms cimport EMOJI, END_MARGIN, FORM, LENGTH, PUNCT, S1, SPACED, USUAL
 from tridep.kernels.characters cimport is_alpha, is_decimal, is_lower, is_upper
 from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step
 from tridep.kernels.hashing cimport KeyIndex
@@ -52,7 +52,8 @@ cdef class Rules:
     """Overrules the margins of one batch of tokens.
 
     `script` is the language's, or -1 for that of each passage's first word. If the language
-    `glues` the period to an abbreviation, `mend` marks where that remains to be done.
+    `glues` the period to an abbreviation, `mend` marks where that remains to be done. If it
+    `is_cased`, its sentences mostly begin with a capital.
     """
 
     cdef list forms
@@ -60,17 +61,21 @@ cdef class Rules:
     cdef KeyIndex abbreviations
     cdef const i32[::1] kinds
     cdef int script, native
-    cdef bint glues
+    cdef bint glues, is_cased
+    cdef int is_careless  # the passage, about capitals; -1 until it is asked
     cdef Py_ssize_t start, stop
 
-    def __init__(self, list forms, atoms, KeyIndex abbreviations, kinds, int script, bint glues):
+    def __init__(
+        self, list forms, atoms, KeyIndex abbreviations, kinds, int script, bint glues,
+        bint is_cased,
+    ):
         self.forms, self.atoms, self.abbreviations, self.kinds = forms, atoms, abbreviations, kinds
-        self.script, self.glues = script, glues
+        self.script, self.glues, self.is_cased = script, glues, is_cased
 
     def mend(self, Py_ssize_t start, Py_ssize_t stop):
         """The passage with the rows from `start` to `stop`."""
         cdef Py_ssize_t row = start, word
-        self.start, self.stop, self.native = start, stop, self.script
+        self.start, self.stop, self.native, self.is_careless = start, stop, self.script, -1
         if self.native < 0:
             word = self.word_from(start, 1)
             self.native = script_of(self.initial(word)) if word >= 0 else 0
@@ -79,6 +84,8 @@ cdef class Rules:
                 pass
             elif self.atoms[row, PUNCT] and is_all(self.forms[row], FULL_STOPS):
                 row = self.end_after_marks(row)
+            elif self.ends(row) and self.atoms[row + 1, EMOJI]:  # it closes the sentence
+                self.atoms[row, END_MARGIN] = NEVER
             elif self.ends(row) and (self.leads_in(row) or self.is_beside_foreign(row, False)):
                 self.atoms[row, END_MARGIN] = NEVER
             row += 1
@@ -171,7 +178,15 @@ cdef class Rules:
 
     cdef bint is_well_cased(self, Py_ssize_t row) except -1:
         """Whether its sentence began with a capital, so that the next one would."""
-        cdef Py_ssize_t limit = max(self.start, row - 100)
+        cdef Py_ssize_t limit = max(self.start, row - 100), end, stops = 0, lapses = 0
+        if self.is_careless < 0:
+            for end in range(self.start + 1, self.stop - 1):
+                if self.atoms[end, FORM] == PERIOD and <i32>self.atoms[end - 1, USUAL] >= 0:
+                    stops += 1
+                    lapses += is_lower(self.initial(end + 1))
+            self.is_careless = lapses >= 2 and 5 * lapses >= stops
+        if self.is_careless or not self.is_cased:
+            return False
         while row > limit and not self.ends(row - 1):
             row -= 1
         row = self.word_from(row, 1)

@@ -264,4 +264,4 @@ cdef inline bint may_be_protected(const u32* text, Py_ssize_t first, Py_ssize_t 
 
 
 cdef bint is_attached(str character) except -1:
-    return unicodedata.category(character)[0] == "M" or character in "\u200c\u200d"
+    return unicodedata.category(character)[0] == "M" or character in "\u200c\u200d\u200e\u200f"

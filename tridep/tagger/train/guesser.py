@@ -20,6 +20,7 @@ SCHEDULE = Schedule(epochs=6, rate=0.1, dropout=0.1, most_bits=18)
 MOST_LISTED = 20_000  # entries of the lexicon serve as examples
 MOST_RAW_WORDS = 50_000
 MISTAGGED = 0.3  # of the examples come again with another word's XPOS and FEATS
+UNHEARD_OF = 0.3  # of the examples have a lemma that nothing vouches for, as a coinage has
 RARE = 2  # uses, at most
 LEAST_RARE, LEAST_LISTED = 2, 25  # lemmas that show an edit to be productive
 
@@ -54,6 +55,7 @@ def with_guesser(
     examples = np.concatenate([own, from_lexicon[:MOST_LISTED]])
     as_new = _statuses_as_new(readings, examples, lemmas, statuses)
     as_new |= united([counts]).get(lemmas[examples]).clip(0).astype(np.uint32)
+    as_new[random.random(len(examples)) < UNHEARD_OF] = 0
     parts = []
     for is_mistagged in (False, True):
         kept = random.random(len(examples)) < (MISTAGGED if is_mistagged else 1)

@@ -82,6 +82,7 @@ def train_tokenizer(
         glues,
         max(scripts, key=scripts.__getitem__, default=0),
         2 * sum(token.spaced for token in tokens) < len(tokens),
+        4 * sum(sentence.forms[0][0].islower() for sentence in sentences) < len(sentences),
     )
 
 

@@ -81,7 +81,7 @@ def _ranks(tags: list[str]) -> I32:
 def _count_raw(sources: Sources) -> tuple[U32, np.ndarray]:
     """Only the word after a long word's period is known to open a sentence.
 
-    It stands for those that open a paragraph or follow another mark, which are half as many.
+    It stands for those that open a paragraph or follow another mark, which are about as many.
     """
     opening: Counter[str] = Counter()
     for (word, following), count in sources.after_periods.items():
@@ -93,7 +93,7 @@ def _count_raw(sources: Sources) -> tuple[U32, np.ndarray]:
     ]
     for word in words:
         bare, dotted = sources.words[word], sources.words[word + "."]
-        opened = min(bare, 1.7 * opening[word])
+        opened = min(bare, 2.2 * opening[word])
         capitals = (bare + dotted - opened) * word[0].isupper()
         rows.append((bare + dotted, opened, dotted, capitals, 0))
     keys = Batch.spell(words, [len(words)])["lower"].copy()
