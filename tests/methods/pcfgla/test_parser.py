@@ -13,7 +13,7 @@ from tridep.errors import ModelError, TridepWarning
 from tridep.methods.pcfgla import parser as parsing
 from tridep.methods.pcfgla import spelling
 from tridep.methods.pcfgla.lexicon import Lookup
-from tridep.methods.pcfgla.parser import PhraseParser
+from tridep.methods.pcfgla.parser import FREE, PhraseParser, Piece
 from tridep.pipeline.model_file import pack, unpack
 from tridep.sentence import Sentence
 
@@ -48,8 +48,8 @@ def test_a_batch_parses_like_its_sentences(parser, monkeypatch):
 def test_pruning_that_leaves_no_tree_is_widened(parser):
     expected = parser.parse([Sentence(WORDS)], False)
     narrow = replace(parser, beam=[0.999999] * len(parser.beam))
-    (emissions,) = narrow._emissions(narrow._pieces(Sentence(WORDS), ["_"] * 8), narrow._beam)
-    assert not narrow._decode(WORDS, emissions, narrow._beam)
+    (derivation,) = narrow.derive([Piece(WORDS, [FREE] * len(WORDS))])
+    assert not len(derivation.chosen)
     assert narrow.parse([Sentence(WORDS)], False) == expected
 
 
@@ -85,6 +85,13 @@ def test_the_head_character_decides(model, tag):
     chances = Lookup(parser.lexicon, ["打子"], [False]).tag_probabilities()[0]
     assert parser.grammar.tags[chances.argmax()] == tag
     assert chances.sum() == pytest.approx(1)
+
+
+def test_the_baseline_reads_no_character():
+    lines = [f"( (S (V 打{a}) (N {b}子)))" for a, b in zip("開破倒掃敗", "桌椅房刀盒")]
+    parser = train(read(*lines), cycles=0, unknown_words="class")
+    chances = Lookup(parser.lexicon, ["打門", "箱子"], [False] * 2).tag_probabilities()
+    assert chances == pytest.approx(0.5)
 
 
 def test_word_classes():

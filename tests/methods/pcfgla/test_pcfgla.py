@@ -1,15 +1,21 @@
+from collections import Counter
+
+import numpy as np
 import pytest
 import toy_phrases
 from toy_phrases import read, train, treebank
 
 import tridep
+from tridep.core.train.run import Run
 from tridep.errors import InputError, TridepWarning, UsageError
 from tridep.methods.pcfgla.lexicon import Lookup
-from tridep.methods.pcfgla.train import binarization
-from tridep.methods.pcfgla.train.method import METHOD
+from tridep.methods.pcfgla.train import binarization, self_training
+from tridep.methods.pcfgla.train.method import METHOD, Trainer
 from tridep.metrics.brackets import evaluate_brackets
 from tridep.pipeline.model_file import pack
+from tridep.progress import silent
 from tridep.sentence import Sentence
+from tridep.training.presets import PRESETS
 
 QUICK = {"cycles": 1, "binarize": "left", "unknown_words": "signature"}
 
@@ -51,6 +57,47 @@ def test_the_graph_tags_a_word_by_its_contexts():
     assert Lookup(parser.lexicon, ["zzz"], [False]).tag_probabilities()[0, verb] > 0.9
     assert Lookup(without.lexicon, ["zzz"], [False]).tag_probabilities()[0, verb] < 0.5
     assert not parser.knows("zzz")
+
+
+def test_self_training_learns_the_words_of_raw_text(monkeypatch):
+    monkeypatch.setattr(Trainer, "best", lambda _, parsers: [*parsers.values()][-1])
+    monkeypatch.setattr(self_training, "SHARD", 30)
+    unseen = treebank(100, seed=3)
+    raw, options = [s.forms for s in unseen], QUICK | {"cycles": 3, "graph_weight": 0}
+    parser = train(treebank(50), raw, **options)
+    assert all(parser.knows(form) for forms in raw for form in forms)
+    assert len(parser.refinements) == 2 and f1(parser) > 95
+    assert pack(train(treebank(50), raw, threads=2, **options)) == pack(parser)
+    with pytest.warns(TridepWarning, match="raw text"):
+        assert not train(treebank(50), raw, self_training=0, **options).knows(raw[0][1])
+
+
+def test_taught_trees_are_those_that_binarising_the_parses_gives():
+    teacher, sentences = toy_phrases.parser(), treebank(20, seed=3)
+    trees = [s.tree.simplified() for s in treebank(150)]
+    gold = binarization.binarize(trees, leftwards=True)
+    run = Run(PRESETS["fast"], 0, 1, silent)
+    taught = self_training.with_taught(gold, [s.forms for s in sentences], teacher, run)
+    expected = binarization.binarize(trees + teacher.parse(sentences, True), leftwards=True)
+    assert taught.words == expected.words and np.array_equal(taught.tags, expected.tags)
+
+    def nodes(treebank):
+        """Each node as its rule, or word, and its children, whatever their numbers."""
+        found = []
+        for shard in treebank.shards:
+            own = []
+            for _, rule, left, right in shard.edges.tolist():
+                own.append(left if rule < 0 else (rule, own[left], right >= 0 and own[right]))
+            found += own
+        return Counter(found)
+
+    assert nodes(taught) == nodes(expected)
+
+
+def test_the_sentences_most_like_the_treebanks_are_selected():
+    like, unlike = "we bdaked the tmoker .".split(), "ONE 2 THREE 4 FIVE".split()
+    raw = [unlike, like, like, unlike[::-1], [*like[:3], "§", *like[:2]]]
+    assert self_training.select(raw, treebank(50), 8) == [like, like[:3]]
 
 
 @pytest.mark.parametrize("raw", [[], [[]], [["the"]], [["…", "!"]]])

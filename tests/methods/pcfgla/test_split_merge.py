@@ -16,7 +16,7 @@ PLAIN, SMOOTH = Smoothing(), Smoothing(0.1, 0.1, 1.0)
 @pytest.fixture(scope="module")
 def steps():
     treebank = binarize([s.tree.simplified() for s in toy_phrases.treebank(80)], leftwards=True)
-    return SplitMerge(treebank, WordCounts(treebank.words, treebank.tags))
+    return SplitMerge(treebank, WordCounts(treebank.words, treebank.tags, treebank.word_weights()))
 
 
 def rule_sums(steps, counts, smoothing):

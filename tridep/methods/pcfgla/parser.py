@@ -54,6 +54,13 @@ class Piece(NamedTuple):
     tags: list[int]
 
 
+class Derivation(NamedTuple):
+    """A forest, and the edges of its best tree from `best_edges`: none if it has no tree."""
+
+    forest: Forest
+    chosen: I32
+
+
 class Emissions(NamedTuple):
     """Word i may have the tag symbols `tags[starts[i]:starts[i + 1]]`, with these scores."""
 
@@ -119,12 +126,12 @@ class PhraseParser:
                 "parse. Use --retag to predict the grammar's own tags."
             )
         pieces = list(map(self._pieces, sentences, given))
-        parses = self._parse_pieces([piece for parts in pieces for piece in parts])
+        derivations = self.derive([piece for parts in pieces for piece in parts])
         trees = []
         for sentence, tags, parts in zip(sentences, given, pieces):
             subtrees, joined = [], len(parts) > 1
             for piece in parts:
-                found = next(parses) or self._parse_widely(piece)
+                found = self._subtrees(piece, next(derivations)) or self._parse_widely(piece)
                 if not found:
                     warn(f"{locate(sentence)}: the grammar has no tree for it, so it is left flat.")
                     found, joined = self._tagged(piece), True
@@ -138,23 +145,28 @@ class PhraseParser:
             Piece(sentence.forms[i:j], numbers[i:j]) for i, j in pairwise(_cuts(sentence.forms))
         ]
 
-    def _parse_pieces(self, pieces: list[Piece]) -> Iterator[list[Tree]]:
+    def derive(self, pieces: list[Piece]) -> Iterator[Derivation]:
         group, words = [], 0
         for number, piece in enumerate(pieces, 1):
             group.append(piece)
             words += len(piece.words)
             if words >= GROUP_WORDS or number == len(pieces):
-                for member, emissions in zip(group, self._emissions(group, self._beam)):
-                    yield self._decode(member.words, emissions, self._beam)
+                for emissions in self._emissions(group, self._beam):
+                    yield self._decode(emissions, self._beam)
                 group, words = [], 0
 
     def _parse_widely(self, piece: Piece) -> list[Tree]:
         """Try with hardly any pruning, and then without the given tags."""
         free = Piece(piece.words, [FREE] * len(piece.words))
         for attempt in [piece] if piece == free else [piece, free]:
-            if found := self._decode(piece.words, next(self._emissions([attempt], WIDE)), WIDE):
+            derivation = self._decode(next(self._emissions([attempt], WIDE)), WIDE)
+            if found := self._subtrees(piece, derivation):
                 return found
         return []
+
+    def _subtrees(self, piece: Piece, derivation: Derivation) -> list[Tree]:
+        """What stands under the root, or nothing if the beam left no tree."""
+        return self.grammar.subtrees(*derivation, piece.words) if len(derivation.chosen) else []
 
     def _tagged(self, piece: Piece) -> list[Tree]:
         lookup = Lookup(self.lexicon, piece.words, [False] * len(piece.words))
@@ -192,10 +204,9 @@ class PhraseParser:
             starts = np.append(0, lengths.cumsum()).astype(np.int32)
             yield Emissions(starts, symbols[at], coarse[at], [scores[at] for scores in refined])
 
-    def _decode(self, words: list[str], emissions: Emissions, beam: Beam) -> list[Tree]:
-        """What stands under the root of the best tree, or nothing if the beam leaves no tree."""
+    def _decode(self, emissions: Emissions, beam: Beam) -> Derivation:
         chart = Chart(self._rules, emissions.starts, emissions.tags, emissions.coarse)
-        threshold, capacity = beam.chart_edge, min(MAX_EDGES, 10_000 * len(words))
+        threshold, capacity = beam.chart_edge, min(MAX_EDGES, 10_000 * (len(emissions.starts) - 1))
         while (found := chart.forest(threshold, capacity, beam.chart_node)) is None:
             threshold *= 10
         forest, scores = Forest(*found), np.zeros(len(found[1]))
@@ -207,8 +218,7 @@ class PhraseParser:
             if level == 0:
                 kept = posteriors > beam.forest_edge
                 forest, scores = Forest(forest.symbols, forest.edges[kept]), scores[kept]
-        chosen = best_edges(forest, scores)
-        return self.grammar.subtrees(forest, chosen, words) if len(chosen) else []
+        return Derivation(forest, best_edges(forest, scores))
 
 
 def _given_tags(sentence: Sentence) -> list[str]:

@@ -46,6 +46,11 @@ def word_class(word: str) -> str:
     return case + "9" * any(map(str.isdigit, word)) + "-" * ("-" in word)
 
 
+def class_alone(word: str) -> list[Clue]:
+    """The paper's baseline, which reads no character for itself."""
+    return [(1.0, [word_class(word)])]
+
+
 def signature(word: str) -> list[Clue]:
     """The word's class, and then its last character in Chinese or its last three elsewhere."""
     kind = word_class(word)
@@ -69,6 +74,7 @@ def characters(word: str, head_is_last: bool) -> list[Clue]:
 
 
 MODELS: dict[str, Callable[[str], list[Clue]]] = {
+    "class": class_alone,
     "signature": signature,
     "first-character": partial(characters, head_is_last=False),
     "last-character": partial(characters, head_is_last=True),

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tridep.arrays import I32
+from tridep.arrays import F32, I32
 from tridep.errors import InputError
-from tridep.methods.pcfgla.grammar import MAX_SYMBOLS, NOTHING, WORD, Forest, Grammar
+from tridep.methods.pcfgla.grammar import MAX_SYMBOLS, NOTHING, RULE, WORD, Forest, Grammar
 from tridep.tree import OUTER_LABELS, Tree, fold
 
 SHARD_WORDS = 20_000  # fixed, so that sums are taken in the same order at any thread count
@@ -20,12 +20,20 @@ Symbol = tuple[int, str]
 
 @dataclass
 class Treebank:
-    """`words` and `tags` run through all trees. A WORD edge's LEFT is its place in them."""
+    """`words` and `tags` run through all trees. A WORD edge's LEFT is its place in them.
+
+    A tree counts as much as the weight of its shard.
+    """
 
     grammar: Grammar
     shards: list[Forest]
     words: list[str]
     tags: I32
+    weights: list[float]
+
+    def word_weights(self) -> F32:
+        counts = [np.count_nonzero(shard.edges[:, RULE] == WORD) for shard in self.shards]
+        return np.repeat(np.array(self.weights, np.float32), counts)
 
 
 class _Node(NamedTuple):
@@ -116,4 +124,4 @@ def _number(nodes: list[_Node], cuts: list[int], words: list[str], outer: str | 
         ]
         shards.append(Forest(np.array(symbols[first:last], np.int32), np.array(edges, np.int32)))
     tags = np.array(symbols, np.int32) - grammar.first_tag
-    return Treebank(grammar, shards, words, tags[tags >= 0])
+    return Treebank(grammar, shards, words, tags[tags >= 0], [1.0] * len(shards))

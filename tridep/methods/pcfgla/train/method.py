@@ -1,6 +1,7 @@
 """Training a PCFG with latent annotations, and its models of unknown words (Huang et al. 2014)."""
 
 import math
+from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Literal, NamedTuple, get_args
@@ -15,9 +16,10 @@ from tridep.core.train.task import Task
 from tridep.errors import UsageError, warn
 from tridep.methods.pcfgla.analyzer import PhraseAnalyzer
 from tridep.methods.pcfgla.grammar import MAX_CYCLES, MAX_GRAMMARS, Refinement
+from tridep.methods.pcfgla.lexicon import Lookup
 from tridep.methods.pcfgla.parser import USUAL_BEAM, PhraseParser
-from tridep.methods.pcfgla.train import graph_lexicon
-from tridep.methods.pcfgla.train.binarization import binarize
+from tridep.methods.pcfgla.train import graph_lexicon, self_training
+from tridep.methods.pcfgla.train.binarization import Treebank, binarize
 from tridep.methods.pcfgla.train.graph_propagation import Penalties
 from tridep.methods.pcfgla.train.split_merge import Counts, Map, Smoothing, SplitMerge
 from tridep.methods.pcfgla.train.word_counts import WordCounts, rounded
@@ -25,13 +27,16 @@ from tridep.metrics.brackets import BracketScores, evaluate_brackets
 from tridep.progress import Progress, Report, silent
 from tridep.sentence import Sentence
 
-UnknownModel = Literal["signature", "first-character", "last-character"]
+UnknownModel = Literal["class", "signature", "first-character", "last-character"]
 TaggedText = tuple[graph_lexicon.Contexts, F32]
 
 PRUNING_CYCLE = 2  # its grammar prunes for the later ones
 LEAST_GAIN = 0.1  # of F1 on dev, for which another cycle is kept
 DEV_WORDS = 30_000
 DEV_BATCH = 50
+TEACHERS = 5  # grammars in the product that parses raw text
+TAUGHT_ITERATIONS = 6
+TAUGHT_SMOOTHING = 0.2  # of the usual, since the counts are less sparse
 GRAPH_WEIGHTS = (0.0, 0.1, 0.3, 0.5, 0.7)
 
 
@@ -61,6 +66,7 @@ class Options:
     unknown_words: UnknownModel | None = _option(
         None, "the model of unknown words (default: chosen on dev)"
     )
+    self_training: int = _option(400_000, "with --raw, the most words to parse and learn from")
     graph_weight: float | None = _option(
         None, "with --raw, the graph's share for unknown words, 0 to 1 (default: chosen on dev)"
     )
@@ -74,6 +80,7 @@ class Options:
             ("iterations", 1, 1000),
             ("merge", 0, 1),
             ("smoothing", 0, 1),
+            ("self_training", 0, 10_000_000),
             ("graph_weight", 0, 1),
             ("graph_smoothness", 0.001, 1000),
             ("graph_sparsity", 0, 1),
@@ -89,6 +96,7 @@ class Trained(NamedTuple):
 
     refinement: Refinement
     word_counts: F32
+    cycles: int = 0
 
 
 def train(task: Task, options: Options, run: Run) -> PhraseAnalyzer:
@@ -98,9 +106,24 @@ def train(task: Task, options: Options, run: Run) -> PhraseAnalyzer:
     text = None if task.raw is None else graph_lexicon.sample(task.raw, run.random())
     trainer = choose_binarization(task.train, task.dev, options, run.report, run.map)
     effort = THOROUGH if run.preset.has_network else FRUGAL if run.preset.is_frugal else USUAL
-    parser = trainer.choose_unknown_model(trainer.refine(effort, run.random()))
-    if text is not None:
+    trained = trainer.refine(effort, run.random())
+    parser = plain = trainer.choose_unknown_model(trained)
+    if task.raw is None or text is None:
+        return PhraseAnalyzer(parser)
+    words = options.self_training
+    chosen = self_training.select(task.raw, task.train, words) if words else []
+    if sum(map(len, chosen)) > min(words // 2, len(trainer.treebank.words)):  # worth a teacher
+        teachers = trainer.teachers(trained, effort, run.random("teachers"))
+        teacher = trainer.parser(teachers, plain.lexicon.unknown_model)
+        taught = self_training.with_taught(trainer.treebank, chosen, teacher, run)
+        parser = trainer.best({"untaught": plain, "self-trained": trainer.student(plain, taught)})
+    if options.graph_weight != 0:
         parser = trainer.choose_graph_weight(trainer.with_graph(parser, trainer.tag_raw_text(text)))
+    if parser.lexicon.graph is None and parser.lexicon.words is plain.lexicon.words:
+        warn(
+            "the raw text gained nothing on the dev trees, so the model does not use it. "
+            "Give more text, and text like the treebank's."
+        )
     return PhraseAnalyzer(parser)
 
 
@@ -131,11 +154,14 @@ class Trainer:
         self.dev = dev[:: max(1, math.ceil(sum(map(len, dev)) / DEV_WORDS))]
         self.options, self.report, self.map = options, report, map_
         trees = [sentence.tree.simplified() for sentence in self.train if sentence.tree]
-        self.treebank = binarize(trees, leftwards=options.binarize == "left")
-        self.words = WordCounts(self.treebank.words, self.treebank.tags)
-        self.steps = SplitMerge(self.treebank, self.words, map_)
+        self._read(binarize(trees, leftwards=options.binarize == "left"))
         self.penalties = Penalties(options.graph_smoothness, options.graph_sparsity)
         self.smoothing = Smoothing(options.smoothing, options.smoothing / 2, word_prior=1.0)
+
+    def _read(self, treebank: Treebank) -> None:
+        self.treebank = treebank
+        self.words = WordCounts(treebank.words, treebank.tags, treebank.word_weights())
+        self.steps = SplitMerge(treebank, self.words, self.map)
 
     def trial(self) -> float:
         """F1 on dev after two short cycles."""
@@ -157,7 +183,7 @@ class Trainer:
                 stage = f"cycle {cycle}" + f", grammar {number + 1}" * (len(states) > 1)
                 iterations = options.iterations or effort.iterations
                 states[number] = self._cycle(states[number], random, iterations, stage)
-            trained = list(map(self._trained, states))
+            trained = [self._trained(state, cycle) for state in states]
             if cycle <= PRUNING_CYCLE:
                 pruner = trained[:1]
             if len(trained) > 1 or cycle > PRUNING_CYCLE:
@@ -182,8 +208,41 @@ class Trainer:
 
     def choose_unknown_model(self, trained: list[Trained]) -> PhraseParser:
         given = self.options.unknown_words
-        names = [given] if given else get_args(UnknownModel)
-        return self._best({f"unknown words by {n}": self.parser(trained, n) for n in names})
+        names = [given] if given else [name for name in get_args(UnknownModel) if name != "class"]
+        return self.best({f"unknown words by {n}": self.parser(trained, n) for n in names})
+
+    def teachers(
+        self, trained: list[Trained], effort: Effort, random: np.random.Generator
+    ) -> list[Trained]:
+        """The same grammars, and as many more like them as make a product of `TEACHERS`."""
+        pruner, final = trained[0], trained[1:] or trained
+        if len(final) >= TEACHERS:
+            return trained
+        other = copy(self)
+        other.options = replace(
+            self.options, cycles=final[0].cycles, grammars=TEACHERS - len(final)
+        )
+        more = other.refine(effort, random)
+        return [pruner, *final, *(more[1:] or more)]
+
+    def student(self, parser: PhraseParser, taught: Treebank) -> PhraseParser:
+        """The parser after more steps of EM, on a treebank that has taught trees too."""
+        other = copy(self)
+        other._read(taught)
+        other.smoothing = self.smoothing._replace(rules=TAUGHT_SMOOTHING * self.smoothing.rules)
+        pairs, trained = other.words.words, []
+        lookup = Lookup(parser.lexicon, pairs.keys, [False] * len(pairs.keys))
+        words = np.repeat(np.arange(len(pairs.keys)), np.diff(pairs.starts))
+        for number, refinement in enumerate(parser.refinements):
+            emissions = lookup.subtag_emissions(words, pairs.tags.astype(int), number)
+            counts = other.steps.expect(
+                taught.grammar.weights(refinement), emissions[pairs.entries]
+            )
+            for _ in range(TAUGHT_ITERATIONS):
+                counts = other.steps.iterate(counts, other.smoothing)
+            trained.append(other._trained(counts))
+            self.report(Progress("self-training", len(trained), len(parser.refinements)))
+        return other.parser(trained, parser.lexicon.unknown_model)
 
     def tag_raw_text(self, text: list[list[str]]) -> TaggedText | None:
         """The first graph, which needs no grammar."""
@@ -202,11 +261,6 @@ class Trainer:
         graph = text and graph_lexicon.propagate_subtags(
             *text, parser.lexicon, self.penalties, self.report
         )
-        if graph is None:
-            warn(
-                "the raw text has no unknown words that are like the treebank's rare ones, so it "
-                "was not used. Give more text in the treebank's language."
-            )
         return replace(parser, lexicon=replace(parser.lexicon, graph=graph))
 
     def choose_graph_weight(self, parser: PhraseParser) -> PhraseParser:
@@ -214,10 +268,7 @@ class Trainer:
             return parser
         given = self.options.graph_weight
         weights = GRAPH_WEIGHTS if given is None else [given]
-        best = self._best({f"graph weight {w}": with_graph_weight(parser, w) for w in weights})
-        if given is None and not best.lexicon.graph_weight:
-            warn("the raw text gained nothing on the dev trees, so the model does not use it.")
-        return best
+        return self.best({f"graph weight {w}": with_graph_weight(parser, w) for w in weights})
 
     def _most_cycles(self, effort: Effort) -> int:
         """No more than the treebank could fill: 4 from 16,384 words, 1 more at 8 times that."""
@@ -235,11 +286,11 @@ class Trainer:
             self.report(Progress(stage, done + 1, total))
         return counts
 
-    def _trained(self, counts: Counts) -> Trained:
+    def _trained(self, counts: Counts, cycles: int = 0) -> Trained:
         values = rounded(self.steps.weights(counts, self.smoothing).values)
-        return Trained(Refinement(counts.sizes, values), self.steps.word_counts(counts))
+        return Trained(Refinement(counts.sizes, values), self.steps.word_counts(counts), cycles)
 
-    def _best(self, parsers: dict[str, PhraseParser]) -> PhraseParser:
+    def best(self, parsers: dict[str, PhraseParser]) -> PhraseParser:
         if len(parsers) == 1:
             return next(iter(parsers.values()))
         # A lexicon shows in the tags more surely than in F1, so both count.

@@ -23,7 +23,7 @@ HALF = np.float32(0.5)
 NOISE = 0.3
 FLOOR = np.float32(1e-10)  # added to each count, so that no derivation is ever impossible
 
-Map = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
+Map = Callable[..., Iterable[Any]]
 
 
 class Smoothing(NamedTuple):
@@ -52,8 +52,11 @@ class SplitMerge:
         self.first_rules = np.searchsorted(
             self.grammar.rules[:, PARENT], range(self.grammar.first_tag + 1)
         )
-        used = np.concatenate([shard.edges[:, RULE] for shard in treebank.shards])
-        self.rule_totals = np.bincount(used[used != WORD])
+        rules = len(self.grammar.rules)
+        self.rule_totals = sum(
+            weight * np.bincount(shard.edges[:, RULE] - WORD, minlength=rules + 1)[1:]
+            for shard, weight in zip(treebank.shards, treebank.weights)
+        )
         # Words share a prior with those of their tag, class and last character.
         self.rarity = np.array([words.rarity(word) for word, _, _ in words.pairs], np.float32)
         self.alike = Tally(
@@ -65,7 +68,7 @@ class SplitMerge:
         sizes = np.ones(len(self.grammar.labels), np.int32)
         first = np.eye(1, padded(sizes)[0], dtype=np.float32)
         rules = (self.rule_totals[:, None] * first).astype(np.float32).ravel()
-        return Counts(sizes, rules, np.repeat(first, len(self.treebank.words), axis=0))
+        return Counts(sizes, rules, self.treebank.word_weights()[:, None] * first)
 
     def split(self, counts: Counts, random: np.random.Generator) -> Counts:
         """Each subsymbol in two, with noise to tell the halves apart."""
@@ -93,21 +96,25 @@ class SplitMerge:
     def iterate(self, counts: Counts, smoothing: Smoothing) -> Counts:
         """One step of EM. The likelihood is that of the grammar that `counts` give, up to the
         constant P(words | tags)."""
-        weights, emissions = self.weights(counts, smoothing), self.emissions(counts, smoothing)
+        return self.expect(self.weights(counts, smoothing), self.emissions(counts, smoothing))
 
-        def expect(shard: Forest) -> tuple[F32, F32, float]:
+    def expect(self, weights: Weights, emissions: F32) -> Counts:
+        """The E step."""
+
+        def count(shard: Forest, weight: float) -> tuple[F32, F32, float]:
             rules = np.zeros_like(weights.values)
             scores = InsideOutside(shard, weights, emissions, rules)
             leaves = np.flatnonzero(shard.edges[:, RULE] == WORD)
             tokens = scores.inside.take(leaves, axis=0) * scores.outside.take(leaves, axis=0)
-            return rules, tokens, scores.log_likelihood
+            return weight * rules, weight * tokens, weight * scores.log_likelihood
 
         rules, tokens, log_likelihood = np.zeros_like(weights.values), [], 0.0
-        for shard_rules, shard_tokens, shard_likelihood in self.map(expect, self.treebank.shards):
+        results = self.map(count, self.treebank.shards, self.treebank.weights)
+        for shard_rules, shard_tokens, shard_likelihood in results:
             rules += shard_rules
             tokens.append(shard_tokens)
             log_likelihood += shard_likelihood
-        return Counts(counts.sizes, rules, np.concatenate(tokens), log_likelihood)
+        return Counts(weights.sizes, rules, np.concatenate(tokens), log_likelihood)
 
     def weights(self, counts: Counts, smoothing: Smoothing) -> Weights:
         """The M step for rules."""
@@ -154,20 +161,24 @@ class SplitMerge:
         """For each symbol and pair of halves, the log likelihood lost by merging them, as if at
         one node at a time."""
         weights, emissions = self.weights(counts, smoothing), self.emissions(counts, smoothing)
-        shards = self.treebank.shards
+        shards = list(zip(self.treebank.shards, self.treebank.weights))
         frequency = np.zeros((len(counts.sizes), emissions.shape[1]))
-        for shard in shards:
+        for shard, weight in shards:
             scores = InsideOutside(shard, weights, emissions)
-            np.add.at(frequency, shard.symbols, (scores.inside * scores.outside).astype(float))
+            np.add.at(
+                frequency, shard.symbols, weight * (scores.inside * scores.outside).astype(float)
+            )
         share = frequency[:, ::2] / (frequency[:, ::2] + frequency[:, 1::2] + TINY)
         losses = np.zeros_like(share)
-        for shard in shards:
+        for shard, weight in shards:
             scores = InsideOutside(shard, weights, emissions)
             inside, outside, first = scores.inside, scores.outside, share[shard.symbols]
             together = first * inside[:, ::2] + (1 - first) * inside[:, 1::2]
             change = (together - inside[:, ::2]) * outside[:, ::2]
             change += (together - inside[:, 1::2]) * outside[:, 1::2]
-            np.add.at(losses, shard.symbols, -np.log(np.maximum(1 + change, TINY)))
+            np.add.at(
+                losses, shard.symbols, -weight * np.log(np.maximum(1 + change, TINY)).astype(float)
+            )
         return losses
 
     def _regroup(self, counts: Counts, shares: list[F32]) -> Counts:

@@ -1,6 +1,5 @@
 """Counting the words of a treebank, and the spelling of its rare ones, by tag and subtag."""
 
-from collections import Counter
 from collections.abc import Iterable
 
 import numpy as np
@@ -37,11 +36,12 @@ class Tally:
 class WordCounts:
     """The tallies of one treebank: from tokens to words, and from words to all the rest."""
 
-    def __init__(self, words: list[str], tags: I32) -> None:
-        self.frequency = Counter(words)
+    def __init__(self, words: list[str], tags: I32, weights: F32) -> None:
         tokens = len(words)
         self.words = Tally(zip(words, tags.tolist(), range(tokens), [1.0] * tokens), tokens)
-        self.totals = self.words.matrix @ np.ones(tokens, np.float32)
+        self.totals = self.words.matrix @ weights
+        frequencies = np.add.reduceat(self.totals, self.words.starts[:-1]).tolist()
+        self.frequency = dict(zip(self.words.keys, frequencies))
         forms = np.repeat(np.array(self.words.keys, object), np.diff(self.words.starts))
         self.pairs = list(zip(forms, self.words.tags.tolist(), range(len(forms))))
         self.all_words = Tally((("", tag, row, 1.0) for _, tag, row in self.pairs), len(forms))
@@ -53,7 +53,7 @@ class WordCounts:
     def rarity(self, word: str) -> float:
         """What a token counts for among unknown words. Never 0, so that every tag has some."""
         frequency = self.frequency[word]
-        return (1 if frequency <= RARE else 0.05) / frequency
+        return (1 if frequency <= RARE else 0.05) / max(1, frequency)
 
     def clues(self, unknown_model: str) -> Tally:
         if unknown_model not in self._clues:
