@@ -1,4 +1,4 @@
-"""Transition, stack, tritrain and the accurate preset, from treebank to saved model."""
+"""Transition, stack and tritrain, from treebank to saved model."""
 
 import subprocess
 import sys
@@ -16,23 +16,20 @@ import tridep
 from tridep.core.train import softmax
 from tridep.kernels.cpu import cpu_path, set_cpu_path
 from tridep.methods.tritrain.train import classifiers as learners
-from tridep.neural.train import blend as accurate
 from tridep.pipeline.model_file import pack
 
 METHODS = {
     "transition": {"method": "transition", "backward": True},
     "stack": {"method": "stack", "folds": 2},
     "tritrain": {"method": "tritrain", "raw_sentences": 100},
-    "accurate": {"preset": "accurate"},
 }
 TRAIN, TEST = toy.treebank(70), toy.treebank(30, seed=2)
 CROSSING = [s for s in toy.treebank(200, seed=2) if crossing_words(s.heads)]
 
 
 @pytest.fixture(scope="module", autouse=True)
-def _brief():
+def _brief(brief_networks):
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(accurate, "MOST_EPOCHS", 4)
         patch.setattr(learners, "FOREST_SIZE", 5)
         patch.setattr(softmax, "LEAST_STEPS", 0)
         yield
@@ -119,21 +116,9 @@ def test_two_sentences(train):
     assert_trees(train(TRAIN[:2]).parse(TEST, retag=True))
 
 
-def test_the_accurate_preset_keeps_the_graph_parsers_extras():
-    model = tridep.train(TRAIN[:20], dev=TEST, preset="accurate")
-    odd = replace(TEST[0], heads=[0] + [None] * (len(TEST[0]) - 1))
-    assert model.parse([odd], keep_heads=True)[0].heads[0] == 0
-    best = model.parse(TEST[:1], k_best=3, confidence=True)
-    plain = model.parse(TEST[:1])[0]
-    assert (best[0].heads, best[0].deprels) == (plain.heads, plain.deprels)
-    assert len({tuple(tree.heads) for tree in best}) == 3
-    with pytest.raises(tridep.UsageError, match="resume"):
-        tridep.train(TRAIN, resume=model)
-
-
 def test_a_stacked_parser_gets_the_network_too():
     model = tridep.train(TRAIN[:20], dev=TEST, method="stack", preset="accurate", folds=2)
-    assert model._pipeline.analyzer.parser.parser.blend.network.loops
+    assert model._pipeline.analyzer.parser.parser.network
     assert tridep.evaluate(TEST, model.parse(TEST)).las > 85
 
 

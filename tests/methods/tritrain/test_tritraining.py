@@ -8,20 +8,21 @@ from sklearn.tree import DecisionTreeClassifier
 
 import tridep
 from tridep.core.batch import Batch
+from tridep.core.key_map import KeyMap
 from tridep.core.train.run import Run
 from tridep.core.train.task import Task
-from tridep.dependency.graph_parser import GraphParser
+from tridep.dependency.parser import UNKNOWN, Parser, Trees
 from tridep.dependency.train.analyzer import train_tagging
+from tridep.dependency.train.examples import Examples
 from tridep.methods.stack import guides
 from tridep.methods.stack.train import method as stacking
 from tridep.methods.svm.train import method as svm
-from tridep.methods.transition.parser import TransitionParser
 from tridep.methods.transition.train import method as transition
-from tridep.methods.tritrain.parser import TriadParser
+from tridep.methods.tritrain.parser import Triad, TriadParser, positions
 from tridep.methods.tritrain.train import algorithms as semi_supervised
 from tridep.methods.tritrain.train import classifiers as learners
+from tridep.methods.tritrain.train import level_two
 from tridep.methods.tritrain.train import method as tri
-from tridep.neural.train import blend as accurate
 from tridep.progress import silent
 from tridep.training.presets import PRESETS
 
@@ -30,17 +31,18 @@ RUN = Run(PRESETS["fast"].without_clusters(), 0, 1, silent)
 
 @pytest.fixture(autouse=True)
 def _brief(monkeypatch):
-    monkeypatch.setattr(accurate, "MOST_EPOCHS", 1)
     monkeypatch.setattr(learners, "FOREST_SIZE", 8)
 
 
 @pytest.fixture(scope="module")
 def examples():
     """Each sentence begins with a word of its own, by which the test knows it."""
-    sentences = toy.treebank(30)
+    sentences = toy.treebank(48)
     for number, sentence in enumerate(sentences):
         sentence.forms[0] = f"word{number}"
-    return train_tagging(Task(sentences, sentences[:1]), RUN).data
+    data = train_tagging(Task(sentences, sentences[:1]), RUN).data
+    train, taught, dev = map(data.train.take, np.split(np.arange(48), [24, 44]))
+    return replace(data, train=train, taught=taught, dev=dev)
 
 
 def names(batch):
@@ -49,34 +51,28 @@ def names(batch):
 
 @pytest.fixture
 def ledger(monkeypatch):
-    """During training: for each parse, the sentences that its maker learned from, and parsed."""
+    """For each parse in training: the sentences that its maker learned from, and parsed."""
     entries = []
 
-    def watch(module, name, learned):
-        real = getattr(module, name)
+    class Spy(Parser):
+        label_count = 50
 
-        def train(first, *rest):
-            part = real(first, *rest)
-            part.saw = names(learned(first).batch)
-            return part
+        def __init__(self, examples):
+            self.saw = names(examples.batch)
 
-        monkeypatch.setattr(module, name, train)
+        def parse(self, batch):
+            entries.append((self.saw, names(batch)))
+            heads = positions(batch) - 1
+            return Trees(heads, np.minimum(heads, 1))
 
-    def listen(kind, name, batch_at):
-        real = getattr(kind, name)
+    def spy(data, *_):
+        return Spy(data.mixed())
 
-        def parse(self, *arguments):
-            entries.append((self.saw, names(arguments[batch_at])))
-            return real(self, *arguments)
-
-        monkeypatch.setattr(kind, name, parse)
-
-    watch(transition, "train_moves", lambda examples: examples)
-    watch(svm, "train", lambda data: data.train)
-    watch(tri, "train_blend", lambda data: data.train)
-    listen(TransitionParser, "parse", 0)
-    listen(GraphParser, "parse", 0)
-    listen(accurate.Blend, "parse", 1)
+    monkeypatch.setattr(transition, "train_moves", lambda examples, *_: Spy(examples))
+    monkeypatch.setattr(svm, "train", spy)
+    for module in (stacking, tri):
+        monkeypatch.setattr(module, "train_network_parser", spy)
+        monkeypatch.setattr(module, "with_network", lambda _, data, *rest: spy(data))
     return entries
 
 
@@ -84,15 +80,29 @@ def ledger(monkeypatch):
     "method, options",
     [
         (stacking, stacking.Options()),
+        (stacking, stacking.Options(guide="network")),
         (stacking, stacking.Options(guide="graph", folds=2, order=1, features="A")),
-        (tri, tri.Options(triad="paper")),
+        (tri, tri.Options(triad="paper", classes="offsets")),
         (tri, tri.Options(triad="strong")),
     ],
 )
-def test_nothing_learns_from_a_parser_that_saw_the_sentence(examples, ledger, method, options):
+def test_nothing_learns_from_a_parser_that_saw_the_sentence(
+    examples, ledger, method, options, monkeypatch
+):
+    monkeypatch.setattr("tridep.dependency.train.examples.TREEBANK_WEIGHT", 10)
+    assert examples.repeats() > 1
     method.train(examples, options, RUN)
     assert all(saw and not saw & parsed for saw, parsed in ledger)
-    assert set().union(*(parsed for _, parsed in ledger)) == names(examples.train.batch)
+    learned, parsed = (set().union(*column) for column in zip(*ledger))
+    assert parsed >= names(examples.train.batch)
+    assert parsed | learned >= names(examples.taught.batch)
+
+
+def test_only_so_many_taught_words_are_used(examples, ledger, monkeypatch):
+    monkeypatch.setattr(stacking, "MOST_TAUGHT", 45)
+    parser, taught = stacking.train(examples, stacking.Options(), RUN), names(examples.taught.batch)
+    below, above = parser.guide.saw & taught, parser.parser.saw & taught
+    assert below and above and not below & above and below | above < taught
 
 
 def test_a_guide_that_only_remembers_is_of_no_use(examples):
@@ -131,13 +141,71 @@ def noisy(size, random):
     return guesses.T.astype(np.int32, order="C"), right.astype(np.int32)
 
 
-def test_exported_trees_predict_as_scikit_learn_does():
+@pytest.mark.parametrize("categories", [(), (0, 3)])
+def test_exported_trees_predict_as_scikit_learn_does(categories):
     random = np.random.default_rng(0)
-    points, _ = noisy(300, random)
-    trees = [DecisionTreeClassifier().fit(x, y + 3) for x, y in (noisy(200, random) for _ in "abc")]
-    forest = learners.join([learners.export(tree, np.arange(7, dtype=np.int32)) for tree in trees])
-    expected = np.mean([tree.predict_proba(points) for tree in trees], axis=0)
-    np.testing.assert_allclose(forest.weights(points), expected, atol=1e-6)
+    pool = learners.Points.of(*noisy(200, random), noisy(300, random)[0])
+    pool = replace(pool, categories=categories)
+    samples = [pool.labelled.bootstrap(random) for _ in range(3)]
+    trees = [DecisionTreeClassifier().fit(pool.matrix[x], y, counts) for x, y, counts in samples]
+    forest = learners.join([learners.export(tree, pool) for tree in trees])
+    expected = np.mean([tree.predict_proba(pool.matrix) for tree in trees], axis=0)
+    np.testing.assert_allclose(forest.weights(pool.points), expected, atol=1e-6)
+
+
+def test_a_category_has_no_order():
+    points = np.array([[0, 0, 0, tag] for tag in range(5)], np.int32)
+    pool = replace(learners.Points.of(points, points[:, 3] == 2, points[:0]), categories=(3,))
+    tree = learners.decision_tree(pool, pool.labelled, np.random.default_rng(0))
+    assert len(tree.nodes) == 3 and pool.predict(tree).tolist() == [0, 0, 1, 0, 0]
+
+
+class Fixed(Parser):
+    """Gives these trees, whatever the batch."""
+
+    label_count = 4
+
+    def __init__(self, heads, labels):
+        self.trees = Trees(np.array(heads, np.int32), np.array(labels, np.int32))
+
+    def parse(self, batch):
+        return self.trees
+
+
+def disagreement(copies):
+    """A triad whose last parser alone is right, on copies of one sentence."""
+    wrong, right = (
+        Fixed(heads * copies, labels * copies)
+        for heads, labels in [([0, 1, 1], [0, 1, 2]), ([0, 1, 2], [0, 3, 1])]
+    )
+    batch = Batch.spell(list("abc" * copies), [3] * copies)
+    tags = KeyMap(np.zeros(1, np.uint32), np.zeros(1, np.int32))
+    return Triad(wrong, [wrong, wrong, right], None, tags), Examples(batch, *right.trees)
+
+
+def test_each_disputed_proposal_is_one_point():
+    triad, gold = disagreement(1)
+    heads, labels = level_two.proposals(triad, gold, triad.parse(gold.batch))
+    assert heads.points[:, :2].tolist() == [[0b011, -2], [0b100, -1]]
+    assert heads.outcomes.tolist() == [0, 1] and heads.known.all()
+    assert labels.points[labels.known, :2].tolist() == [[0o73, 1], [0o74, 3], [0o44, 1]]
+    assert labels.outcomes[labels.known].tolist() == [0, 1, 1]
+    raw = replace(gold, heads=gold.heads * 0 + UNKNOWN)
+    assert not any(x.known.any() for x in level_two.proposals(triad, raw, triad.parse(raw.batch)))
+
+
+def test_the_classifiers_learn_to_overrule_the_majority():
+    triad, gold = disagreement(20)
+    parser = tri.train_classifiers(triad, list(tri.parse_all(triad, gold)), [], tri.Options(), RUN)
+    assert gold.attachment(parser.parse(gold.batch)) == (100, 100)
+    assert tri.no_worse_than_members(parser, gold, RUN) is parser
+
+
+def test_a_member_that_wins_on_dev_is_kept_alone():
+    triad, gold = disagreement(2)
+    vote = TriadParser(triad, None, None, 1.0, chooses=True)
+    assert gold.attachment(vote.parse(gold.batch))[1] < 50
+    assert tri.no_worse_than_members(vote, gold, RUN).parser is triad.parsers[2]
 
 
 @pytest.mark.parametrize("name", semi_supervised.LEARNERS)

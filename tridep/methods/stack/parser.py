@@ -1,9 +1,8 @@
-"""A graph parser that sees the trees of another parser."""
+"""A parser that sees the trees of another parser."""
 
 from dataclasses import dataclass
 
 from tridep.core.batch import Batch
-from tridep.dependency.graph_parser import GraphParser
 from tridep.dependency.parser import Parser, Trees
 from tridep.errors import require
 from tridep.methods.stack.guides import guided
@@ -12,7 +11,7 @@ from tridep.methods.stack.guides import guided
 @dataclass
 class StackedParser(Parser):
     guide: Parser
-    parser: GraphParser
+    parser: Parser
 
     def __post_init__(self) -> None:
         require(not isinstance(self.guide, StackedParser), "a guide is out of place")

@@ -1,6 +1,6 @@
 """Decision trees as plain arrays, so that parsing needs no scikit-learn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -19,7 +19,8 @@ class DecisionForest:
 
     A node is (feature, threshold, child if at most that, child if above), or a leaf
     (-1, 0, first, end), which gives `classes[first:end]` the `shares[first:end]`.
-    Class c stands for `outcomes[c]`.
+    Class c stands for `outcomes[c]`. For a feature among the `categories`, the second child is for
+    a value that equals the threshold, and the first for all others.
     """
 
     roots: I32
@@ -27,6 +28,7 @@ class DecisionForest:
     classes: I32
     shares: F32
     outcomes: I32
+    categories: list[int] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         lists = (self.roots, self.classes, self.shares, self.outcomes)
@@ -43,8 +45,10 @@ class DecisionForest:
         leaves = (low >= 0) & (high <= len(self.classes)) & (high - low <= len(self.outcomes))
         fine = (low < high) & np.where(feature < 0, leaves, splits & (feature < FEATURES))
         require(fine.all(), "a tree's node is out of place")
+        self._is_category = np.array([feature in self.categories for feature in range(FEATURES)])
 
     def weights(self, points: I32) -> F32:
         """The probability of each class, for each row of `FEATURES` integers."""
         arrays = self.roots, self.nodes, self.classes, self.shares
-        return sum_leaves(*arrays, len(self.outcomes), points) / np.float32(len(self.roots))
+        sums = sum_leaves(*arrays, len(self.outcomes), self._is_category, points)
+        return sums / np.float32(len(self.roots))

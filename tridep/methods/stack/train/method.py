@@ -7,9 +7,10 @@ from typing import Literal
 
 import numpy as np
 
+from tridep.core.batch import Batch
 from tridep.core.train.options import Method
 from tridep.core.train.run import Run, run_all
-from tridep.core.train.task import folds
+from tridep.core.train.task import HeadChances, folds
 from tridep.dependency.graph_parser import GraphParser
 from tridep.dependency.parser import Parser
 from tridep.dependency.train.analyzer import train_analyzer
@@ -20,7 +21,7 @@ from tridep.methods.stack import guides
 from tridep.methods.stack.parser import StackedParser
 from tridep.methods.svm.train import method as svm
 from tridep.methods.transition.train import method as transition
-from tridep.neural.train.blend import with_network
+from tridep.neural.train.parser import train_network_parser, with_network
 from tridep.progress import Progress, silent
 
 LEFT_OUT = {  # the kinds of part that a parser of each order does without
@@ -28,12 +29,14 @@ LEFT_OUT = {  # the kinds of part that a parser of each order does without
     2: ("grandparent", "grandsibling"),
     3: (),
 }
+MOST_TAUGHT = 300_000  # words for the guide, and as many others for the parser above it
+FOLDS_EFFORT = 1.2  # of the networks of all the folds together
 
 
 @dataclass(frozen=True)
 class Options:
-    guide: Literal["transition", "graph"] = field(
-        default="transition", metadata={"help": "the parser below"}
+    guide: Literal["network", "transition", "graph"] | None = field(
+        default=None, metadata={"help": "the parser below (default: by the preset)"}
     )
     order: int = field(
         default=3, metadata={"help": "1 scores arcs, 2 siblings too, 3 grandparents too"}
@@ -51,7 +54,7 @@ class Options:
 def train(data: TrainingData, options: Options, run: Run) -> StackedParser:
     guide, seen = train_guide(data, options, run)
     fit = partial(train_graph, seen, options.order, options.features, run)
-    return StackedParser(guide, with_network(fit, data, run) if run.preset.has_network else fit())
+    return StackedParser(guide, with_network(fit, seen, run) if run.preset.has_network else fit())
 
 
 def train_graph(data: TrainingData, order: int, features: str | None, run: Run) -> GraphParser:
@@ -66,22 +69,59 @@ def train_graph(data: TrainingData, order: int, features: str | None, run: Run) 
 
 
 def train_guide(data: TrainingData, options: Options, run: Run) -> tuple[Parser, TrainingData]:
-    """The guide, and the data with each sentence marked by a guide that never saw it."""
+    """The guide, and the data with each sentence marked by a guide that never saw it.
+
+    The guide learns from some of the taught sentences, and marks others, which alone are returned.
+    """
     quiet = replace(run, report=silent)
+    # A preset with a network blends it into the parser above.
+    usual = "transition" if run.preset.has_network or run.preset.is_frugal else "network"
+    kind = options.guide or usual
 
-    def fit(examples: Examples) -> Parser:
-        if options.guide == "graph":
-            return train_graph(replace(data, train=examples), options.order, None, quiet)
-        whole = transition.whole_trees(examples, quiet).heads
-        return transition.train_moves(
-            examples, whole, len(data.labels), transition.Options(), quiet
-        )
+    def fit(data: TrainingData, effort: float) -> Parser:
+        if kind == "network":
+            return train_network_parser(data, quiet, effort)
+        if kind == "graph":
+            return train_graph(data, options.order, None, quiet)
+        return train_transitions(data, quiet)
 
-    run.report(Progress("guide", 0, 1))
-    marked = cross_validate(data.train, fit, options.folds, run.threads)
-    guide = fit(data.train)
-    run.report(Progress("guide", 1, 1))
-    return guide, replace(data, train=marked)
+    def fit_fold(examples: Examples) -> Parser:
+        return fit(replace(untaught, train=examples), FOLDS_EFFORT / options.folds)
+
+    run.report(Progress("guide", 0, 2))
+    untaught = with_taught(data, 0, 0)
+    marked = cross_validate(data.train, fit_fold, options.folds, run.threads)
+    run.report(Progress("guide", 1, 2))
+    share = min(MOST_TAUGHT, len(data.taught.heads) // 2 if data.taught else 0)
+    guide, rest = fit(with_taught(data, 0, share), 1.0), with_taught(data, share, 2 * share)
+    run.report(Progress("guide", 2, 2))
+    taught = mark(rest.taught, guide) if rest.taught else None
+    return guide, replace(rest, train=marked, taught=taught)
+
+
+def train_transitions(data: TrainingData, run: Run) -> Parser:
+    """Without the labeller of `--method transition`, as MaltParser has none."""
+    examples, options = data.mixed(), transition.Options()
+    if data.taught:
+        options = replace(options, epochs=options.epochs // 2)
+    whole = transition.whole_trees(examples, run).heads
+    return transition.train_moves(examples, whole, len(data.labels), options, run)
+
+
+def with_taught(data: TrainingData, start: int, stop: int) -> TrainingData:
+    """With only those taught sentences whose first word is in this range."""
+    firsts = data.taught.batch.offsets[:-1] if data.taught else np.empty(0)
+    sentences = np.flatnonzero((start <= firsts) & (firsts < stop))
+    if not (data.taught and len(sentences)):
+        return replace(data, taught=None, taught_chances=None)
+    rows, chances = data.taught.batch.rows(sentences), data.taught_chances
+    chances = HeadChances(chances.heads[rows], chances.chances[rows]) if chances else None
+    return replace(data, taught=data.taught.take(sentences), taught_chances=chances)
+
+
+def mark(examples: Examples, guide: Parser) -> Examples:
+    parts = map(examples.batch.take, chunks(examples.batch, np.arange(len(examples))))
+    return replace(examples, batch=Batch.join([guides.guided(p, *guide.parse(p)) for p in parts]))
 
 
 def cross_validate(
@@ -91,13 +131,12 @@ def cross_validate(
         return examples  # no other sentence could teach a guide
     fold_of = folds(len(examples), count)
 
-    def mark(fold: int) -> list[Examples]:
-        guide = fit(examples.take(fold_of != fold))
-        parts = map(examples.take, chunks(examples.batch, np.flatnonzero(fold_of == fold)))
-        return [replace(p, batch=guides.guided(p.batch, *guide.parse(p.batch))) for p in parts]
+    def mark_fold(fold: int) -> Examples:
+        return mark(examples.take(fold_of == fold), fit(examples.take(fold_of != fold)))
 
-    marked = run_all([partial(mark, fold) for fold in np.unique(fold_of)], threads)
-    return Examples.join([part for parts in marked for part in parts])
+    return Examples.join(
+        run_all([partial(mark_fold, fold) for fold in np.unique(fold_of)], threads)
+    )
 
 
 METHOD = Method("stack", Options, partial(train_analyzer, train))

@@ -1,53 +1,61 @@
 """Tri-training on stacked parsers (Søgaard and Rishøj 2010)."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any, Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from tridep.arrays import I32
 from tridep.core.batch import Batch
 from tridep.core.key_map import KeyMap
 from tridep.core.train.options import Method
-from tridep.core.train.run import Run, run_all, stop_if_cancelled
-from tridep.dependency.parser import ROOT_LABEL, UNKNOWN
+from tridep.core.train.run import Run, stop_if_cancelled
+from tridep.dependency.parser import UNKNOWN, Parser, Trees
 from tridep.dependency.train.analyzer import train_analyzer
 from tridep.dependency.train.examples import Examples, TrainingData
 from tridep.dependency.train.pruner import chunks
 from tridep.errors import InputError, UsageError
+from tridep.methods.stack.parser import StackedParser
 from tridep.methods.stack.train import method as stacking
-from tridep.methods.transition.parser import TransitionParser
-from tridep.methods.tritrain.decision_forest import FEATURES
-from tridep.methods.tritrain.parser import Triad, TriadParser, offsets_to
+from tridep.methods.tritrain.decision_forest import DecisionForest
+from tridep.methods.tritrain.parser import Triad, TriadParser
 from tridep.methods.tritrain.train.algorithms import LEARNERS
 from tridep.methods.tritrain.train.classifiers import Points
-from tridep.neural.train.blend import train_blend
+from tridep.methods.tritrain.train.level_two import CLASSES
+from tridep.neural.train.parser import train_network_parser, with_network
 from tridep.progress import Progress, silent
 
-ATTACHMENT_ROUNDS, LABEL_ROUNDS = 1, 3
+ROUNDS = {"attachment": 1, "labelling": 3}
 MOST_HELD_OUT = 0.1  # of the treebank
+GUIDE = stacking.Options(guide="transition", folds=2)
+VOTE = 1.5  # beside a forest's probability
+TIE_BREAK = 0.001  # the vote in the paper's set-up, which has none
+
+Parsed = tuple[Examples, list[Trees]]
 
 
-@dataclass(frozen=True)
-class Recipe:
-    parsers: tuple[tuple[int, str | None], ...]  # the order of each, and its stacking features
-    folds: int
-    vote: float
+class Member(NamedTuple):
+    """A graph parser of this `order`, with these stacking `features`, a network, or their blend."""
+
+    order: int | None
+    features: str | None = None
+    has_network: bool = False
 
 
-RECIPES = {
-    # mst2, malt/mst2 and malt/mst1. Their vote only breaks the forest's ties.
-    "paper": Recipe(((2, None), (2, "D"), (1, "E")), folds=2, vote=0.001),
-    "strong": Recipe(((3, None), (3, "D"), (1, "E")), folds=2, vote=2.0),
+TRIADS = {
+    "paper": (Member(2), Member(2, "D"), Member(1, "E")),  # mst2, malt/mst2 and malt/mst1
+    "strong": (Member(3, None, True), Member(3, "D", True), Member(None, None, True)),
 }
 
 
 @dataclass(frozen=True)
 class Options:
     triad: Literal["strong", "paper"] = field(
-        default="strong", metadata={"help": "with a network and word clusters, or as published"}
+        default="strong", metadata={"help": "with networks and word clusters, or as published"}
+    )
+    classes: Literal["proposals", "offsets"] = field(
+        default="proposals", metadata={"help": "choose among the triad's heads, or as published"}
     )
     learner: Literal["tri-training", "supervised", "self-training", "bootstrap", "co-forest"] = (
         field(default="tri-training", metadata={"help": "how the classifiers use raw text"})
@@ -62,14 +70,14 @@ class Options:
             raise UsageError("--held-out and --raw-sentences must be above 0.")
 
 
-def train(data: TrainingData, options: Options, run: Run) -> TriadParser:
+def train(data: TrainingData, options: Options, run: Run) -> Parser:
     seen, unseen = split(data.train, options.held_out, run.random("held out"))
     triad = train_triad(replace(data, train=seen), options.triad, run)
     run.report(Progress("parsing raw text", 0, 1))
     sample = None if options.learner == "supervised" else data.raw
-    raw = points_of(triad, sample(options.raw_sentences) if sample else [])
-    run.report(Progress("parsing raw text", 1, 1))
-    return train_classifiers(triad, unseen, raw, options, run)
+    raw = parse_raw(triad, sample(options.raw_sentences) if sample else [])
+    parser = train_classifiers(triad, list(parse_all(triad, unseen)), raw, options, run)
+    return no_worse_than_members(parser, data.dev, run) if parser.chooses else parser
 
 
 def split(examples: Examples, words: int, random: np.random.Generator) -> tuple[Examples, Examples]:
@@ -85,46 +93,68 @@ def split(examples: Examples, words: int, random: np.random.Generator) -> tuple[
 
 
 def train_triad(data: TrainingData, name: str, run: Run) -> Triad:
-    recipe = RECIPES[name]
     if name == "paper":
         run = replace(run, preset=run.preset.without_clusters())
-    guide, marked = stacking.train_guide(data, stacking.Options(folds=recipe.folds), run)
-    assert isinstance(guide, TransitionParser)
-    tasks: list[Any] = [partial(train_blend, data, run) if name == "strong" else lambda: None]
-    for number, (order, features) in enumerate(recipe.parsers):
+    guide, marked = stacking.train_guide(data, GUIDE, run)
+
+    def fit(number: int, member: Member) -> Parser:
         own = replace(run, seed=3 * run.seed + number, report=silent if number else run.report)
-        tasks.append(partial(stacking.train_graph, marked, order, features, own))
-    blend, *parsers = run_all(tasks, run.threads)
+        if member.order is None:
+            return train_network_parser(marked, own)
+        linear = partial(stacking.train_graph, marked, member.order, member.features, own)
+        return with_network(linear, marked, own) if member.has_network else linear()
+
+    parsers = run.map(fit, range(3), TRIADS[name])
     tags = np.unique(data.train.batch["tag"])
-    return Triad(guide, parsers, blend, KeyMap(tags, np.arange(len(tags), dtype=np.int32)))
+    return Triad(guide, parsers, None, KeyMap(tags, np.arange(len(tags), dtype=np.int32)))
 
 
-def points_of(triad: Triad, batches: Iterable[Batch]) -> I32:
-    """The points of all the words, for attachment and for labels: (2, words, `FEATURES`)."""
-    parts = [np.empty((2, 0, FEATURES), np.int32)]
+def parse_all(triad: Triad, examples: Examples) -> Iterator[Parsed]:
+    for part in map(examples.take, chunks(examples.batch, np.arange(len(examples)))):
+        yield part, triad.parse(part.batch)
+
+
+def parse_raw(triad: Triad, batches: Iterable[Batch]) -> Iterator[Parsed]:
     for batch in batches:
         stop_if_cancelled()
-        parts.append(np.array(triad.points(batch, triad.parse(batch))))
-    return np.concatenate(parts, axis=1)
+        unknown = np.full(len(batch.atoms), UNKNOWN, np.int32)
+        yield Examples(batch, unknown, unknown), triad.parse(batch)
 
 
 def train_classifiers(
-    triad: Triad, unseen: Examples, raw: I32, options: Options, run: Run
+    triad: Triad, unseen: list[Parsed], raw: Iterable[Parsed], options: Options, run: Run
 ) -> TriadParser:
     """The triad must not have learned from the sentences in `unseen`."""
-    batch, learn = unseen.batch, LEARNERS[options.learner]
-    points = points_of(triad, map(batch.take, chunks(batch, np.arange(len(batch)))))
-    run.report(Progress("classifiers", 0, 2))
-    known = unseen.heads != UNKNOWN
-    pool = Points.of(points[0, known], offsets_to(unseen.heads, batch)[known], raw[0])
-    attachment, labelling = learn(pool, ATTACHMENT_ROUNDS, run.random("attachment")), None
-    run.report(Progress("classifiers", 1, 2))
-    known = unseen.labels > ROOT_LABEL
-    if known.any():
-        pool = Points.of(points[1, known], unseen.labels[known], raw[1])
-        labelling = learn(pool, LABEL_ROUNDS, run.random("labelling"))
-    run.report(Progress("classifiers", 2, 2))
-    return TriadParser(triad, attachment, labelling, RECIPES[options.triad].vote)
+    classes = CLASSES[options.classes]
+    labelled = [classes.lessons(triad, *parsed) for parsed in unseen]
+    unlabelled = [[lesson.points for lesson in classes.lessons(triad, *parsed)] for parsed in raw]
+    run.report(Progress("parsing raw text", 1, 1))
+    forests: list[DecisionForest | None] = [None, None]
+    for task, (name, rounds) in enumerate(ROUNDS.items()):
+        points, outcomes, known = map(np.concatenate, zip(*(both[task] for both in labelled)))
+        if known.any():
+            others = np.concatenate([points[:0], *(both[task] for both in unlabelled)])
+            pool = Points.of(points[known], outcomes[known], others)
+            pool = replace(pool, categories=classes.categories[task], leaf_share=classes.leaf_share)
+            forests[task] = LEARNERS[options.learner](pool, rounds, run.random(name))
+        run.report(Progress("classifiers", task + 1, len(ROUNDS)))
+    chooses = options.classes == "proposals"
+    vote = VOTE if chooses or options.triad == "strong" else TIE_BREAK
+    return TriadParser(triad, forests[0], forests[1], vote, chooses)
+
+
+def no_worse_than_members(parser: TriadParser, dev: Examples, run: Run) -> Parser:
+    """The parser, unless one of its triad is better on dev."""
+    right = np.zeros(4, int)
+    for part, parses in parse_all(parser.triad, dev):
+        for number, (heads, labels) in enumerate([parser.combine(part.batch, parses), *parses]):
+            is_named = (labels == part.labels) | (part.labels == UNKNOWN)
+            right[number] += np.count_nonzero((heads == part.heads) & is_named)
+    if not (best := int(right.argmax())):
+        return parser
+    note = f"Parser {best} of the triad beats the classifiers on dev, so the model is that parser."
+    run.report(Progress("classifiers", 2, 2, note))
+    return StackedParser(parser.triad.guide, parser.triad.parsers[best - 1])
 
 
 METHOD = Method("tritrain", Options, partial(train_analyzer, train), needs_raw=True)
