@@ -174,7 +174,9 @@ cdef class Rules:
         cdef bint is_alone = row == self.start or self.ends(row - 1)
         if self.opens(following) and not (is_alone and self.script < 0):
             return False
-        return len(form) <= (5 if is_alone else 4 if self.atoms[following, OPENS] else 3)
+        if is_alone:
+            return len(form) <= 5
+        return self.glues and len(form) <= (4 if self.atoms[following, OPENS] else 3)
 
     cdef bint is_well_cased(self, Py_ssize_t row) except -1:
         """Whether its sentence began with a capital, so that the next one would."""

@@ -20,7 +20,7 @@ INNER_EVIDENCE = 4.0  # for each period that a comma or a word in lower case fol
 def learn_abbreviations(
     tokens: list[Token], sources: Sources, openers: set[str]
 ) -> tuple[KeyMap, bool]:
-    """The kind of each abbreviation, and whether the treebank keeps its period in its token.
+    """The kind of each abbreviation, and whether the treebank often keeps a period in its token.
 
     The `openers` have a capital mostly because they open a sentence.
     """
@@ -51,7 +51,7 @@ def learn_abbreviations(
             if kind:
                 kinds[hash_text(word)] = ABBREVIATIONS[kind]
     table = KeyMap(np.array(list(kinds), np.uint32), np.array(list(kinds.values()), np.int32))
-    return table, glued > apart
+    return table, glued > apart + len(tokens) // 5000
 
 
 def _kind(following: str, openers: set[str]) -> str:

@@ -18,6 +18,8 @@ from tridep.tokenizer.train.traits import WordCounts
 
 FIRST_SCHEDULE = Schedule(epochs=4, rate=0.08, dropout=0.15, most_bits=20)
 REVIEW_SCHEDULE = Schedule(epochs=10, rate=0.03, dropout=0.3, most_bits=19)
+SMALL_SCHEDULE = Schedule(epochs=12, rate=0.08, dropout=0.3, most_bits=19, margin=1.0)
+FEW_JOINTS = 10_000  # so few need longer steps
 FOLDS = 5
 LEAST_REVIEWED = 300  # sentences, for a review to be learned
 
@@ -49,7 +51,8 @@ def train_splitter(
     batch.run(Reviewing())
     keys, ends = _keys(JOINTS, batch, rows), classes[rows, :1].copy()
     problem = Problem(JOINTS, keys, ends, np.array([0, 2], np.int32))
-    return first, problem.fit(np.arange(len(rows)), REVIEW_SCHEDULE, run.random("review"))
+    schedule = REVIEW_SCHEDULE if len(rows) >= FEW_JOINTS else SMALL_SCHEDULE
+    return first, problem.fit(np.arange(len(rows)), schedule, run.random("review"))
 
 
 def _train_first(batch: Batch, classes: I32, fold_of: np.ndarray, run: Run) -> Classifier:
