@@ -80,7 +80,8 @@ def _without(spans: list[tuple[int, int]], text: str, cleaned: Cleaned | None) -
 
 def _composed(cleaned: Cleaned) -> Cleaned:
     """Each letter is composed with its accents, and the result stands for them all."""
-    text, pieces, last = cleaned.text, [], 0
+    text, last = cleaned.text, 0
+    pieces: list[str] = []
     copies, ends = np.ones(len(text), np.int32), cleaned.ends.copy()
     for run in _NOT_ASCII.finditer(text):
         if is_normalized("NFC", run[0]):
