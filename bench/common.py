@@ -26,7 +26,7 @@ def peer(name: str) -> Path:
 def treebank(name: str) -> tuple[Path, Path]:
     """The training file and the folder of a name such as `wo_wtb` or `en_ewt-1k`."""
     folder, dash, size = name.partition("-")
-    return data() / folder / f"train{dash}{size}.conllu", data() / folder
+    return next((data() / folder).glob(f"train{dash}{size}.*")), data() / folder
 
 
 def trained(name: str, preset: str, models: str) -> Path:
@@ -35,7 +35,7 @@ def trained(name: str, preset: str, models: str) -> Path:
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         train, folder = treebank(name)
-        options = ["--dev", folder / "dev.conllu", "--preset", preset, "--threads", 1]
+        options = ["--dev", folder / f"dev{train.suffix}", "--preset", preset, "--threads", 1]
         cost = run("-m", "tridep", "train", train, "--model", path, *options)
         print(f"{path.name}: {cost.cpu:.0f} CPU s, {cost.megabytes:.0f} MB", file=sys.stderr)
     return path

@@ -1,6 +1,8 @@
 """Microbenchmarks: microseconds a word for each kernel, by sentence length and CPU path.
 
 python -m bench.kernels [MODEL]
+
+The model must be of the default preset. Without one, that of en_ewt-1k is used.
 """
 
 from collections.abc import Callable
@@ -10,7 +12,7 @@ import fire
 import numpy as np
 
 import tridep
-from bench.common import data, header, least_seconds, row
+from bench.common import data, header, least_seconds, row, trained
 from tridep.core.batch import Batch
 from tridep.core.templates import compile_keys
 from tridep.dependency.analyzer import DependencyAnalyzer
@@ -57,7 +59,9 @@ def kernels(model: DependencyAnalyzer, forms: list[str], length: int) -> dict[st
 
 
 def main(model: str | None = None) -> None:
-    analyzer = tridep.load(model)._pipeline.analyzer
+    analyzer = tridep.load(
+        model or trained("en_ewt-1k", "default", "build/models")
+    )._pipeline.analyzer
     text = tridep.read(data() / "en_ewt/test.conllu")
     forms = list(chain.from_iterable(sentence.forms for sentence in text))[:WORDS]
     times: dict[str, dict[str, list[float]]] = {}

@@ -1,10 +1,11 @@
-"""Where the time of a parse goes, and how far the scorer is from its limit.
+"""Where the time from file to file goes, each stage beside its limit.
 
 python -m bench.stages [--models FOLDER]
 """
 
-import tempfile
-from pathlib import Path
+from collections.abc import Callable, Iterator
+from functools import partial
+from itertools import chain
 
 import fire
 import numpy as np
@@ -14,14 +15,17 @@ from bench.common import header, least_seconds, row, trained
 from bench.speed import sentences_of, text_file
 from tridep.arrays import I16
 from tridep.core.batch import Batch
-from tridep.core.templates import PartTemplates
+from tridep.core.classifier import Classifier
+from tridep.core.templates import PartTemplates, compile_keys
+from tridep.core.threads import run_alone
 from tridep.dependency.graph_parser import GraphParser
-from tridep.dependency.parser import Candidates
-from tridep.formats import stream
-from tridep.kernels.columns import annotated, column
+from tridep.dependency.labeller import label_keys
+from tridep.dependency.parser import Candidates, found_trees
+from tridep.kernels.dependency.labelling import ROLES
+from tridep.pipeline.direct import CHUNK_WORDS, Direct
 
-WORDS = 40_000
-FOUND = ("lemmas", "upos", "xpos", "feats", "heads", "deprels")
+ROUNDS = 9
+CELLS = 5  # strings that are written for a word
 
 
 def lookups(parser: GraphParser, batch: Batch, kept: Candidates) -> tuple[int, int]:
@@ -50,38 +54,63 @@ def lookup_seconds(table: I16) -> float:
     return seconds / (size * size * len(templates))
 
 
+def row_seconds(classifier: Classifier, keys: np.ndarray) -> float:
+    """The cost of summing one row, with the keys made beforehand."""
+    return seconds(partial(classifier.scores, keys)) / keys.size
+
+
+def seconds(work: Callable[[], object]) -> float:
+    return least_seconds(work, ROUNDS)
+
+
+def stages(model: tridep.Model, text: str) -> Iterator[tuple[str, float, int, float]]:
+    """Each stage with its seconds, its lookups and its limit in seconds."""
+    analyzer, direct = model._pipeline.analyzer, Direct(model._pipeline)
+    sentences = list(map(str.split, text.splitlines()))
+    forms, lengths = list(chain.from_iterable(sentences)), list(map(len, sentences))
+    batch, lemmas = run_alone(analyzer.annotate(forms, lengths))
+    tagging, (editing,), (attaching, labelling) = analyzer._stages()
+    parser, labeller = analyzer.parser, analyzer.parser.labeller.classifier
+    keys = label_keys(compile_keys(labeller.templates, ROLES), batch, found_trees(batch).heads)
+
+    reading = seconds(lambda: [*chain.from_iterable(map(str.split, text.split("\n")))])
+    spelling = seconds(partial(Batch.spell, forms, lengths))
+    yield "Splitting and spelling", reading + spelling, 0, seconds(text.split) + seconds(batch.copy)
+    passes = analyzer.tagger.passes
+    tag_keys = [compile_keys(each.templates).keys(batch.atoms, batch.offsets) for each in passes]
+    limit = sum(row_seconds(each, own) * own.size for each, own in zip(passes, tag_keys))
+    yield "Tagging", seconds(lambda: batch.run(*tagging)), sum(k.size for k in tag_keys), limit
+    limit = seconds(partial(analyzer.lemmatizer.choices.index.find, batch["lower"]))
+    limit += seconds(lambda: list(map(str.lower, forms)))
+    yield "Lemmas", seconds(lambda: batch.run(editing) or editing.lemmas(forms)), len(forms), limit
+    if isinstance(parser, GraphParser):
+        kept = parser.pruner.prune(batch)
+        pruned, scored = lookups(parser, batch, kept)
+        limit = pruned * lookup_seconds(parser.pruner.parts.weights)
+        yield "Pruning", seconds(partial(parser.pruner.prune, batch)), pruned, limit
+        limit = scored * lookup_seconds(parser.parts.weights)
+        yield "Scoring and decoding", seconds(parser.decoder(batch, kept).parse), scored, limit
+    else:
+        count = len(forms) * (2 * len(parser.moves.templates) + len(parser.labels.templates))
+        limit = count * row_seconds(parser.moves, keys)
+        yield "Moves", seconds(partial(batch.run, attaching)), count, limit
+    limit = keys.size * row_seconds(labeller, keys)
+    yield "Labelling", seconds(partial(batch.run, labelling)), keys.size, limit
+    found = (batch[name] for name in ("bundle", "found_head", "found_label"))
+    names = direct.tags, analyzer.labels, "", 0
+    write = partial(direct.formatter.format_found, sentences, lemmas, *found, *names)
+    yield "Writing", seconds(write), 0, seconds(partial("\t".join, forms)) * CELLS
+
+
 def main(models: str = "build/models") -> None:
-    model = tridep.load(trained("en_ewt-1k", "default", models))
-    analyzer, (source, words) = model._pipeline.analyzer, text_file(sentences_of("en"), WORDS)
-    parser, sentences = analyzer.parser, list(stream(source, input="tokens"))
-    forms, batch = column(sentences, "forms"), analyzer.tag(sentences, retag=True)
-    tagging, (editing,), (_, labelling) = analyzer._crew()
-    kept = parser.pruner.prune(batch)
-    batch["found_head"][:], parsed = parser.decoder(batch, kept).parse(), model.parse(sentences)
-    found = [column(parsed, name) for name in FOUND]
-    with tempfile.TemporaryDirectory() as folder:
-        stages = {
-            "Reading": lambda: sum(1 for _ in stream(source, input="tokens")),
-            "Hashing": lambda: Batch.spell(column(sentences, "forms"), map(len, sentences)),
-            "Tagging": lambda: batch.run(*tagging),
-            "Lemmas": lambda: batch.run(editing) or editing.lemmas(forms),
-            "Pruning": lambda: parser.pruner.prune(batch),
-            "Scoring and decoding": lambda: parser.decoder(batch, kept).parse(),
-            "Labelling": lambda: batch.run(labelling),
-            "Making sentences": lambda: annotated(sentences, *found),
-            "Writing": lambda: tridep.write(parsed, Path(folder, "out.conllu")),
-        }
-        times = {name: 1e6 * least_seconds(work, 9) / words for name, work in stages.items()}
-    header("Stage", "µs a word")
-    for name, taken in times.items():
-        row(name, taken)
-    header("Stage", "Lookups a word", "ns a lookup", "Limit, µs a word", "Measured ÷ limit")
-    tables = parser.pruner.parts.weights, parser.parts.weights
-    names = "Pruning", "Scoring and decoding"
-    for name, count, table in zip(names, lookups(parser, batch, kept), tables):
-        cost = lookup_seconds(table)
-        limit = 1e6 * cost * count / words
-        row(name, round(count / words), 1e9 * cost, limit, times[name] / limit)
+    source, words = text_file(sentences_of("en"), CHUNK_WORDS)
+    header("Model", "Stage", "Lookups a word", "µs a word", "Limit", "Measured ÷ limit")
+    for preset in ("default", "fast"):
+        model, title = tridep.load(trained("en_ewt-1k", preset, models)), f"`{preset}`"
+        for name, taken, count, limit in stages(model, source.read_text("utf-8")):
+            times = 1e6 * taken / words, 1e6 * limit / words
+            row(title, name, round(count / words) or "", *times, f"{taken / limit:.1f}")
+            title = ""
 
 
 if __name__ == "__main__":
