@@ -142,9 +142,10 @@ class Sentence:
     def comment(self, key: str) -> str | None:
         """The value of the comment `# key = value`."""
         for comment in self.comments:
-            name, equals, value = comment[1:].partition("=")
-            if equals and name.strip() == key:
-                return value.strip()
+            if key in comment:
+                name, equals, value = comment[1:].partition("=")
+                if equals and name.strip() == key:
+                    return value.strip()
         return None
 
     @property

@@ -73,15 +73,23 @@ INLINE void outside(const td_spans s) {
         }
 }
 
-AVX2 static void inside_avx2(const td_spans *s) { inside(*s); }
-AVX2 static void outside_avx2(const td_spans *s) { outside(*s); }
+AVX2 static inline void inside_avx2(const td_spans *s) { inside(*s); }
+AVX2 static inline void outside_avx2(const td_spans *s) { outside(*s); }
 
-static void td_inside(td_path path, const td_spans *s) {
+static inline void td_inside(td_path path, const td_spans *s) {
     td_has_avx2(path) ? inside_avx2(s) : inside(*s);
 }
 
-static void td_outside(td_path path, const td_spans *s) {
+static inline void td_outside(td_path path, const td_spans *s) {
     td_has_avx2(path) ? outside_avx2(s) : outside(*s);
+}
+
+/* For the chart with grandparents: as many floats as every CPU has in a vector. */
+#define TD_BLOCK 4
+
+static inline void td_raise_block(float *restrict best, const float *restrict inner, float outer) {
+    _Pragma("GCC unroll 1") for (int g = 0; g < TD_BLOCK; g++)
+        best[g] = best[g] > inner[g] + outer ? best[g] : inner[g] + outer;
 }
 
 #endif

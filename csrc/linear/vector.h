@@ -38,8 +38,6 @@ typedef struct {
     /* One AdaGrad step down `gradient`. `squares` is positive. */
     void (*update_rows)(float *table, float *squares, const td_rows *rows,
                         const float *gradient, float rate);
-    /* The largest left[i] + right[i], or minus infinity. */
-    float (*max_sum)(const float *left, const float *right, int count);
 } td_ops;
 
 extern const td_ops td_portable;

@@ -5,7 +5,6 @@
 #if defined(__x86_64__) && defined(__GNUC__)
 
 #include <immintrin.h>
-#include <math.h>
 
 #include "hash.h"
 
@@ -97,7 +96,7 @@ AVX2 static void dot_f32(const float *table, const td_features *parts, int count
 /* Sums `blocks` blocks of every row at once, so that the sums stay in registers. */
 AVX2 static inline void sum_blocks_i8(const int8_t *table, const td_rows *rows, int16_t *sums,
                                       const int blocks) {
-    __m256i sum[4] = {{0}};
+    __m256i sum[8] = {{0}};
     for (int t = 0; t < rows->count; t++) {
         const __m128i *row = (const __m128i *)(table + (rows->keys[t] & rows->mask));
         for (int b = 0; b < blocks; b++)
@@ -108,6 +107,8 @@ AVX2 static inline void sum_blocks_i8(const int8_t *table, const td_rows *rows, 
 
 AVX2 static void sum_rows_i8(const int8_t *table, const td_rows *rows, int16_t *sums) {
     int c = 0;
+    for (; c + 8 * TD_ROW_BLOCK <= rows->width; c += 8 * TD_ROW_BLOCK)
+        sum_blocks_i8(table + c, rows, sums + c, 8);
     for (; c + 4 * TD_ROW_BLOCK <= rows->width; c += 4 * TD_ROW_BLOCK)
         sum_blocks_i8(table + c, rows, sums + c, 4);
     switch ((rows->width - c) / TD_ROW_BLOCK) {
@@ -147,29 +148,8 @@ AVX2 static void update_rows(float *table, float *squares, const td_rows *rows,
     }
 }
 
-AVX2 static inline __m256 sums_at(const float *left, const float *right, int i) {
-    return _mm256_add_ps(_mm256_loadu_ps(left + i), _mm256_loadu_ps(right + i));
-}
-
-AVX2 static float max_sum(const float *left, const float *right, int count) {
-    __m256 best;
-    if (count < TD_LANES) {
-        __m256i lane = _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7);
-        __m256i used = _mm256_cmpgt_epi32(_mm256_set1_epi32(count), lane);
-        __m256 sum = _mm256_add_ps(_mm256_maskload_ps(left, used), _mm256_maskload_ps(right, used));
-        best = _mm256_blendv_ps(_mm256_set1_ps(-INFINITY), sum, _mm256_castsi256_ps(used));
-    } else {
-        best = sums_at(left, right, count - TD_LANES); /* overlap does a maximum no harm */
-        for (int i = 0; i + TD_LANES < count; i += TD_LANES)
-            best = _mm256_max_ps(best, sums_at(left, right, i));
-    }
-    __m128 half = _mm_max_ps(_mm256_castps256_ps128(best), _mm256_extractf128_ps(best, 1));
-    half = _mm_max_ps(half, _mm_movehl_ps(half, half));
-    return _mm_cvtss_f32(_mm_max_ss(half, _mm_movehdup_ps(half)));
-}
-
 static const td_ops avx2 = {
-    make_keys, dot_i16, dot_f32, sum_rows_i8, sum_rows_f32, update_rows, max_sum,
+    make_keys, dot_i16, dot_f32, sum_rows_i8, sum_rows_f32, update_rows,
 };
 
 const td_ops *td_avx2(void) { return &avx2; }

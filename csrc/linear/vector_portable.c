@@ -75,15 +75,6 @@ static void update_rows(float *table, float *squares, const td_rows *rows, const
     }
 }
 
-static float max_sum(const float *left, const float *right, int count) {
-    float best = -INFINITY;
-    for (int i = 0; i < count; i++) {
-        float sum = left[i] + right[i];
-        best = sum > best ? sum : best;
-    }
-    return best;
-}
-
 const td_ops td_portable = {
-    make_keys, dot_i16, dot_f32, sum_rows_i8, sum_rows_f32, update_rows, max_sum,
+    make_keys, dot_i16, dot_f32, sum_rows_i8, sum_rows_f32, update_rows,
 };

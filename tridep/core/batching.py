@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from tridep.errors import InputError
 from tridep.formats.text import passages
-from tridep.kernels.columns import is_whole
+from tridep.kernels.columns import is_plain, is_whole
 from tridep.limits import WORD_CHARACTERS
 from tridep.sentence import Passage, Sentence, checked
 
@@ -37,6 +37,8 @@ def batches(items: Iterable[Item], words: int) -> Iterator[list[Sentence | Passa
 
 def _checked(words: Sentence | Iterable[str]) -> Sentence:
     """A sentence that a program made or changed. A reader has checked the others."""
+    if is_plain(words, WORD_CHARACTERS):
+        return Sentence(words[:])  # type: ignore[index]
     try:
         sentence = words if isinstance(words, Sentence) else Sentence(list(words))
         if sentence is words and len(sentence):

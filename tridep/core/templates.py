@@ -39,6 +39,11 @@ def compile_keys(
     return _key_maker([(text, _atoms(text.split(), roles, column)) for text in templates])
 
 
+def shortest_first(templates: Sequence[str]) -> list[str]:
+    """For a sum of integers, which has no order. Eight keys take as long as their longest."""
+    return sorted(templates, key=lambda text: text.count(" "))
+
+
 class PartTemplates:
     """The templates of the graph parser, by kind of part: see `PART_ROLES` and `SHAPES`."""
 

@@ -91,7 +91,7 @@ class DependencyAnalyzer(Analyzer):
         upos, xpos, feats = tags or self.tagger.tagset.spell_out(batch)
         heads, deprels = batch["found_head"].tolist(), pick(self.labels, batch["found_label"])
         results = annotated(sentences, lemmas, upos, xpos, feats, heads, deprels)
-        if request.extras():
+        if request.keep_heads or request.confidence or request.k_best:
             results = yield partial(self._extended, sentences, results, batch, given, request)
         return results
 

@@ -7,7 +7,7 @@ import numpy as np
 from tridep.arrays import F32, I32, U32
 from tridep.core.batch import Batch
 from tridep.core.classifier import Classifier
-from tridep.core.templates import compile_keys
+from tridep.core.templates import compile_keys, shortest_first
 from tridep.dependency.parser import ROOT_LABEL, found_trees
 from tridep.kernels.dependency.labelling import ROLES, Labelling, find_relatives
 from tridep.kernels.keys import KeyMaker
@@ -28,7 +28,7 @@ class Labeller:
 
     def __post_init__(self) -> None:
         if self.classifier is not None:
-            self._maker = compile_keys(self.classifier.templates, ROLES)
+            self._maker = compile_keys(shortest_first(self.classifier.templates), ROLES)
 
     @property
     def label_count(self) -> int:

@@ -35,6 +35,20 @@ def is_whole(sentence):
     )
 
 
+def is_plain(words, Py_ssize_t longest):
+    """Whether it is a list of words that needs no closer look."""
+    cdef Py_UCS4 character
+    if type(words) is not list or not holds_text(words, len(words) or 1):
+        return False
+    for word in <list>words:
+        if not 0 < len(<str>word) <= longest:
+            return False
+        for character in <str>word:
+            if character < 32:
+                return False
+    return True
+
+
 def column(sentences, str name):
     """One column for all the words of `sentences`."""
     cdef list values = []

@@ -31,7 +31,6 @@ cdef extern from "linear/vector.h" nogil:
         void (*sum_rows_i8)(const i8*, const td_rows*, i16*) noexcept nogil
         void (*sum_rows_f32)(const f32*, const td_rows*, f32*) noexcept nogil
         void (*update_rows)(f32*, f32*, const td_rows*, const f32*, f32) noexcept nogil
-        f32 (*max_sum)(const f32*, const f32*, int) noexcept nogil
 
     u32 td_feature_index(const td_features* features, int t)
     void td_prefetch(const void* address)

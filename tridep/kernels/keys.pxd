@@ -3,6 +3,7 @@ from tridep.kernels.types cimport i32, u32
 cdef enum:
     NOBODY = -1  # the position of a role that no word fills
     MAX_SLOTS = 1024
+    KEY_LANES = 8  # examples whose keys are made at once
 
 cdef struct Words:
     u32* atoms  # the row of word 1
@@ -18,6 +19,9 @@ cdef class KeyMaker:
     cdef void make(self, Words words, const i32* positions, u32* keys) noexcept nogil
     cdef void make_rows(
         self, Words words, const i32* positions, int roles, int count, u32* keys
+    ) noexcept nogil
+    cdef void make_lanes(
+        self, const Words* words, const i32* positions, int roles, int count, u32* keys
     ) noexcept nogil
 
 

@@ -1,12 +1,13 @@
 # distutils: depends = csrc/linear/key_loops.h
 """Templates applied to words: each gives one hashed key."""
 
+cimport cython
+
 import numpy as np
 
 from tridep.kernels.cpu cimport current_ops, current_path, td_path
 
 cdef extern from "linear/key_loops.h" nogil:
-    enum: TD_LANES
     ctypedef struct td_templates:
         const u32* values
         const u32* seeds
@@ -26,13 +27,17 @@ stand_ins[:] = [[0xFFFFFF01 + kind] * MAX_COLUMNS for kind in range(4)]
 
 
 cdef inline const u32* atoms_at(Words words, int anchor, int offset) noexcept nogil:
-    cdef int position = anchor + offset
-    cdef int kind = ABSENT if anchor == NOBODY else (position < 0) + AFTER * (position > 0)
-    cdef const u32* rows[2]  # an index, since no branch could guess it
-    rows[0], rows[1] = stand_ins[kind], row_of(words, position)
-    return rows[(anchor != NOBODY) & (<u32>(position - 1) < <u32>words.count)]
+    """By a mask, since no branch could guess which roles are filled."""
+    cdef int position = anchor + offset, kind = ABSENT * (anchor == NOBODY)
+    cdef size_t inside = anchor > 0
+    if offset:
+        kind |= BEFORE * (position < 0) | AFTER * (position > 0)
+        inside = (anchor != NOBODY) & (<u32>(position - 1) < <u32>words.count)
+    cdef size_t stand_in = <size_t>stand_ins[kind]
+    return <const u32*>(stand_in ^ (stand_in ^ <size_t>row_of(words, position)) & -inside)
 
 
+@cython.final
 cdef class KeyMaker:
     """Compiled templates.
 
@@ -69,34 +74,49 @@ cdef class KeyMaker:
     cdef void make_rows(
         self, Words words, const i32* positions, int roles, int count, u32* keys
     ) noexcept nogil:
-        """`make` for `count` examples, with `roles` positions each. With none, they are the words."""
-        cdef u32 values[MAX_SLOTS][TD_LANES]
-        cdef const u32* rows[TD_LANES]
+        """`make` for `count` examples, of `roles` positions each. With none, they are the words."""
+        cdef Words same[KEY_LANES]
+        cdef i32 own[KEY_LANES]
+        cdef int first = 0, lane
+        for lane in range(KEY_LANES):
+            same[lane] = words
+        while first < count:
+            for lane in range(KEY_LANES):
+                own[lane] = first + lane + 1
+            self.make_lanes(
+                same, positions + first * roles if positions else own, roles if positions else 1,
+                min(<int>KEY_LANES, count - first), keys + <Py_ssize_t>first * self.padded,
+            )
+            first += KEY_LANES
+
+    cdef void make_lanes(
+        self, const Words* words, const i32* positions, int roles, int count, u32* keys
+    ) noexcept nogil:
+        """`make` for up to `KEY_LANES` examples, each in a sentence of its own."""
+        cdef u32 values[MAX_SLOTS][KEY_LANES]
+        cdef const u32* rows[KEY_LANES]
+        cdef const i32* places = &self.places[0, 0]
+        cdef const i32* slots = &self.slots[0, 0]
+        cdef int lane, slot, role, offset, column, place = -1
+        if count <= 2:
+            for lane in range(count):
+                self.make(words[lane], positions + lane * roles, keys + lane * self.padded)
+            return
+        for lane in range(KEY_LANES):
+            values[0][lane], rows[lane] = 0, stand_ins[ABSENT]
+        for slot in range(self.slots.shape[0]):
+            if slots[2 * slot] != place:
+                place = slots[2 * slot]
+                role, offset = places[2 * place], places[2 * place + 1]
+                for lane in range(count):
+                    rows[lane] = atoms_at(words[lane], positions[lane * roles + role], offset)
+            column = slots[2 * slot + 1]
+            for lane in range(KEY_LANES):
+                values[slot + 1][lane] = rows[lane][column]
         cdef td_templates templates = td_templates(
             &values[0][0], &self.seeds[0], &self.table[0, 0], self.table.shape[0], self.padded
         )
-        cdef const i32* places = &self.places[0, 0]
-        cdef const i32* slots = &self.slots[0, 0]
-        cdef int first = 0, lane, example, slot, place, anchor
-        for lane in range(TD_LANES):
-            values[0][lane] = 0
-        while first < count:
-            place = -1
-            for slot in range(self.slots.shape[0]):
-                if slots[2 * slot] != place:
-                    place = slots[2 * slot]
-                    for lane in range(TD_LANES):
-                        example = min(first + lane, count - 1)
-                        anchor = (
-                            positions[example * roles + places[2 * place]] if positions
-                            else example + 1
-                        )
-                        rows[lane] = atoms_at(words, anchor, places[2 * place + 1])
-                for lane in range(TD_LANES):
-                    values[slot + 1][lane] = rows[lane][slots[2 * slot + 1]]
-            td_key_rows(current_path(), &templates, min(<int>TD_LANES, count - first), keys)
-            first += TD_LANES
-            keys += TD_LANES * self.padded
+        td_key_rows(current_path(), &templates, count, keys)
 
     def keys(self, const u32[:, ::1] atoms, const i32[::1] offsets, const i32[:, ::1] roles=None):
         """The keys of every word, (words, count). Without `roles`, the one role is the word."""

@@ -5,7 +5,7 @@ from itertools import chain, groupby
 from typing import NamedTuple
 
 from tridep import limits
-from tridep.core.analyzer import Request
+from tridep.core.analyzer import BATCH_WORDS, Request
 from tridep.core.batching import CHARACTERS_A_WORD
 from tridep.core.threads import Steps, map_in_order, thread_count
 from tridep.dependency.analyzer import DependencyAnalyzer
@@ -16,6 +16,7 @@ from tridep.pipeline.naming import Namer
 from tridep.pipeline.pipeline import Pipeline
 from tridep.sentence import Sentence
 
+CHUNK_WORDS = 12_000  # words take less room here, and each chunk must warm the cache anew
 PLAIN_LINE = min(2 * limits.SENTENCE_WORDS, limits.WORD_CHARACTERS)  # no limit is in its reach
 
 
@@ -53,9 +54,10 @@ class Direct:
             yield from map_in_order(self._work, burst, thread_count(threads)) if has_text else [b""]
 
     def _chunks(self, source: Source) -> Iterator[_Chunk]:
-        size, line = CHARACTERS_A_WORD * self.analyzer.batch_words, source.first_line
+        words, line = self.analyzer.batch_words, source.first_line
+        most = CHARACTERS_A_WORD * (CHUNK_WORDS if words == BATCH_WORDS else words)
         for block in line_blocks(source.blocks, source.name):
-            start = 0
+            start, size = 0, len(block) // (len(block) // most + 1)
             while True:
                 end = block.find("\n", start + size) + 1 or len(block)
                 yield _Chunk(text := block[start:end], source.name, line)

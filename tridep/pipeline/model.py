@@ -24,6 +24,7 @@ from tridep.tokenizer.tokenizer import tokenized
 _MODELS = os.path.join(os.path.dirname(os.path.dirname(__file__)), "models")
 BUNDLED: dict[FilePath, str] = {"en": os.path.join(_MODELS, "english.tridep")}
 DEFAULT_MODEL = "en"
+SHORT_ITEM = 1000  # characters or words
 
 
 class Model:
@@ -60,7 +61,16 @@ class Model:
         `confidence` gives each word the probability that its head is right. `k_best` gives up
         to that many sentences in a row for each, with their `rank` and `score`.
         """
-        return list(self._stream(items, Request(retag, keep_heads, confidence, k_best), threads))
+        request = Request(retag, keep_heads, confidence, k_best)
+        lone = None if keep_heads or confidence or k_best else _short_item(items)
+        if lone is None:
+            return list(self._stream(items, request, threads))
+        if threads is not None:
+            thread_count(threads)
+        namer, parsed = Namer(), []
+        for batch in self._batches([lone], self._pipeline.analyzer.batch_words):
+            parsed += namer.name(run_alone(self._pipeline.run(batch, request)))
+        return parsed
 
     def stream(
         self,
@@ -132,6 +142,13 @@ class Model:
                 yield batch
             else:  # text is tokenised first, since one passage may hold thousands of sentences
                 yield from batches(run_alone(tokenized(self._pipeline.tokenizer, batch)), words)
+
+
+def _short_item(items: object) -> Item | None:
+    """One short text or list of words, for which a stream would cost more than it is worth."""
+    if type(items) is list and len(items) == 1 and type(items[0]) in (str, list):
+        return items[0] if len(items[0]) < SHORT_ITEM else None
+    return items if type(items) is str and len(items) < SHORT_ITEM else None
 
 
 def model_path(model: FilePath | None) -> FilePath:

@@ -7,6 +7,8 @@ from dataclasses import dataclass
 from tridep.errors import warn
 from tridep.sentence import Passage, Sentence, locate, spell
 
+NUMBER = re.compile("[1-9][0-9]{0,17}")
+
 
 class Namer:
     """Numbers sentences by their place, but always past the given ids that are such numbers.
@@ -17,7 +19,6 @@ class Namer:
     def __init__(self, prefix: str = "", known: Iterable[str] = ()) -> None:
         self.prefix = prefix
         self.known = iter(known)
-        self.numbered = re.compile(re.escape(prefix) + "([1-9][0-9]{0,17})")
         self.place = self.highest = 0
         self.made = range(0)  # from the first number made to the last
 
@@ -43,7 +44,8 @@ class Namer:
         return batch
 
     def _note(self, given: str) -> int:
-        number = int(match[1]) if (match := self.numbered.fullmatch(given)) else 0
+        match = given.startswith(self.prefix) and NUMBER.fullmatch(given, len(self.prefix))
+        number = int(match[0]) if match else 0
         self.highest = max(self.highest, number)
         return number
 

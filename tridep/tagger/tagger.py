@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 from tridep.core.batch import Batch
 from tridep.core.classifier import Classifier
-from tridep.core.templates import compile_keys
+from tridep.core.templates import compile_keys, shortest_first
 from tridep.errors import require, warn
 from tridep.kernels.columns import fill, fill_feats, write_classes
 from tridep.kernels.keys import KeyMaker
@@ -28,7 +28,7 @@ class Tagger:
         require(sizes == {self.tagset.groups[-1]}, "the tagger does not fit its tags")
         fits = len(self.passes) == len(self.doubts) <= MOST_PASSES
         require(fits, "the tagger's passes are malformed")
-        self._makers = [compile_keys(classifier.templates) for classifier in self.passes]
+        self._makers = [compile_keys(shortest_first(each.templates)) for each in self.passes]
         self._known_xpos = set(self.tagset.xpos)
 
     def stage(self) -> Tagging:

@@ -1,3 +1,4 @@
+# distutils: depends = csrc/linear/span_loops.h
 """Eisner's algorithm with sibling and grandparent scores, over pruned arcs.
 
 This is the grand-sibling chart of Koo and Collins (2010). Spans are indexed by the arc into
@@ -11,6 +12,11 @@ from libc.math cimport INFINITY
 
 cdef enum:  # scratch buffers
     ARCS, FIRST, CHILDREN, SIDES, PARTS, COMPLETE, INCOMPLETE, CHOSEN, CURSORS
+
+# Spans are raised a `BLOCK` of grandparents at a time. Minus infinity fills an arc's last block.
+cdef extern from "linear/span_loops.h" nogil:
+    enum: BLOCK "TD_BLOCK"
+    void raise_block "td_raise_block"(f32* best, const f32* inner, f32 outer)
 
 # One side of a head, its widest span, and how many of its arcs the spans so far have reached.
 cdef struct Cursor:
@@ -53,11 +59,11 @@ cdef class ArcChart(Scratch):
             if arc.head == 0:
                 arc.rank = 0
             arc.spans, arc.parts = spans, parts
-            spans += grandparents(self, arc.head)
+            spans += in_blocks(grandparents(self, arc.head))
             parts += (arc.rank + 1) * grandparents(self, arc.head)
         self.parts = <f32*>self.reserve(PARTS, parts * sizeof(f32))
         self.incomplete = <f32*>self.reserve(INCOMPLETE, spans * sizeof(f32))
-        self.complete = <f32*>self.reserve(COMPLETE, sizeof(f32) * (n + 1) * self.count)
+        self.complete = <f32*>self.reserve(COMPLETE, sizeof(f32) * (n + 1) * (self.count + BLOCK))
         return 0
 
     cdef f32 decode(self) except? FAILED nogil:
@@ -67,7 +73,7 @@ cdef class ArcChart(Scratch):
         cdef f32 score, best = -INFINITY
         cdef Cursor* cursor
         cdef f32* complete = self.complete
-        for i in range((self.n + 1) * self.count):
+        for i in range((self.n + 1) * self.count + BLOCK):
             complete[i] = -INFINITY
         for a in range(self.count):
             complete[self.arcs[a].dependent * self.count + a] = 0
@@ -128,6 +134,10 @@ cdef inline Cursor first_cursor(
     return Cursor(head, step, start, chart.sides[side + 1] - start, widest, 0)
 
 
+cdef inline int in_blocks(int count) noexcept nogil:
+    return (count + BLOCK - 1) & -BLOCK
+
+
 cdef inline f32 larger(f32 a, f32 b) noexcept nogil:
     return a if a > b else b
 
@@ -172,6 +182,8 @@ cdef inline void attach(ArcChart chart, int a) noexcept nogil:
     cdef const f32* parts = chart.parts + arc.parts
     cdef const f32* before
     cdef f32 inside = as_first_child(chart, a) + arc.bonus
+    for g in range(BLOCK):
+        out[in_blocks(count) - BLOCK + g] = -INFINITY
     for g in range(count):
         out[g] = parts[g] + inside
     for rank in range(arc.rank):
@@ -187,15 +199,14 @@ cdef inline void finish(ArcChart chart, const Cursor* cursor, int end) noexcept 
     """Fill the complete spans from the cursor's head to `end`, one for each grandparent."""
     cdef f32* out = chart.complete + end * chart.count + chart.first[cursor.head]
     cdef const f32* inner
-    cdef int rank, a, g
+    cdef int rank, a, first = 0, count = grandparents(chart, cursor.head)
     cdef f32 outer
-    for rank in range(cursor.reached):
-        a = chart.children[cursor.start + rank]
-        outer = span(chart, a, end)
-        if outer > -INFINITY:
-            inner = chart.incomplete + chart.arcs[a].spans
-            for g in range(grandparents(chart, cursor.head)):
-                out[g] = larger(out[g], inner[g] + outer)
+    while first < count:
+        for rank in range(cursor.reached):
+            a = chart.children[cursor.start + rank]
+            inner, outer = chart.incomplete + chart.arcs[a].spans + first, span(chart, a, end)
+            raise_block(out + first, inner, outer)
+        first += BLOCK
 
 
 cdef void trace(ArcChart chart, int above, int end) noexcept nogil:

@@ -7,21 +7,27 @@ cimport cython
 
 import numpy as np
 
+from cpython.ref cimport PyObject
 from libc.math cimport expf
-from libc.string cimport memcpy, memset
+from libc.stdint cimport uint64_t
+from libc.string cimport memcpy, memmove, memset
 
 from tridep.kernels.atoms cimport FOUND_HEAD, FOUND_LABEL
 from tridep.kernels.dependency.arc_hybrid cimport (
     FORBIDDEN, LEFT, MOVES, RIGHT, ROLE_COUNT, SHIFT, STATE_COLUMNS, SWAP, Configuration,
 )
-from tridep.kernels.keys cimport KeyMaker, Words, row_of
+from tridep.kernels.keys cimport KEY_LANES, KeyMaker, Words, row_of
+from tridep.kernels.linear.classifier cimport best_class
 from tridep.kernels.scratch cimport Scratch
-from tridep.kernels.stages cimport Stage
+from tridep.kernels.stages cimport Sentences, Stage, words_of
 from tridep.kernels.types cimport f32, i8, i16, i32, u8, u32
 from tridep.kernels.cpu cimport current_ops, mask_of, td_mix, td_prefetch, td_rows
 
 cdef enum:  # what a class is to the learner
     ILLEGAL, WRONG, CORRECT
+
+cdef enum:
+    ATOMS = 8  # a scratch buffer, after those of a configuration
 
 MOVE_CLASSES = MOVES
 
@@ -55,27 +61,34 @@ cdef class Chooser(Scratch):
             self.exact, self.squares = weights, squares
         self.maker, self.classes = maker, classes
         self.rate, self.threshold, self.seed = rate, int(dropout * 65536), seed
-        self.keys = <u32*>self.reserve(0, maker.padded * sizeof(u32))
-        self.sums = <i16*>self.reserve(1, width * sizeof(i16))
+        self.keys = <u32*>self.reserve(0, KEY_LANES * maker.padded * sizeof(u32))
+        self.sums = <i16*>self.reserve(1, KEY_LANES * width * sizeof(i16))
         self.scores = <f32*>self.reserve(2, width * sizeof(f32))
         self.verdicts = <u8*>self.reserve(3, width)
         memset(self.verdicts, WRONG, width)
         self.rows = td_rows(self.keys, mask, maker.count, width)
 
-    cdef int predict(self, Words words, const i32* roles) noexcept nogil:
-        """The best class that is not `ILLEGAL`."""
-        cdef int c, best = 0, peak = -(1 << 30)
-        self.maker.make(words, roles, self.keys)
-        current_ops().sum_rows_i8(&self.quantised[0], &self.rows, self.sums)
-        for c in range(self.classes):
-            if self.sums[c] > peak and self.verdicts[c] != ILLEGAL:
-                best, peak = c, self.sums[c]
-        return best
+    cdef void weigh(self, const Words* words, const i32* roles, int count) noexcept nogil:
+        """Write a row of `sums` for each of up to `KEY_LANES` configurations."""
+        cdef int lane
+        cdef td_rows rows = self.rows
+        cdef const u32* ahead
+        self.maker.make_lanes(words, roles, ROLE_COUNT, count, self.keys)
+        for lane in range(count):
+            if self.classes <= 4:
+                ahead = rows.keys + self.maker.padded * (lane + 1 < count)
+                sum_fours(&self.quantised[0], rows, ahead, self.sums + lane * rows.width)
+            else:
+                current_ops().sum_rows_i8(&self.quantised[0], &rows, self.sums + lane * rows.width)
+            rows.keys += self.maker.padded
+
+    cdef inline int winner(self, int lane) noexcept nogil:
+        return best_class(self.sums + lane * self.rows.width, self.classes)
 
     cdef void jitter(self, Words words, const i32* roles, int noise) noexcept nogil:
-        """Score the classes as `predict` does, each then moved by up to `noise`."""
+        """Score the classes, each then moved by up to `noise`."""
         cdef int c
-        self.predict(words, roles)
+        self.weigh(&words, roles, 1)
         for c in range(self.classes):
             self.scores[c] = self.sums[c] + noise * (<f32>self.draw() / 32768 - 1)
 
@@ -136,52 +149,119 @@ cdef class Chooser(Scratch):
         )
 
 
+cdef inline void sum_fours(
+    const i8* table, td_rows rows, const u32* ahead, i16* sums
+) noexcept nogil:
+    """The first four columns of the rows, which seldom span two cache lines as a whole row does.
+
+    Each byte is made positive, and summed in sixteen bits of its own. The rows `ahead` load.
+    """
+    cdef uint64_t every = 0, even = 0
+    cdef u32 four
+    cdef int t, bias = 128 * rows.count
+    for t in range(rows.count):
+        td_prefetch(table + (ahead[t] & rows.mask))
+        memcpy(&four, table + (rows.keys[t] & rows.mask), 4)
+        every += four ^ 0x80808080u
+        even += (four ^ 0x80808080u) & 0x00FF00FFu
+    cdef uint64_t odd = (every - even) >> 8
+    sums[0], sums[2] = <i16>((even & 65535) - bias), <i16>((even >> 16) - bias)
+    sums[1], sums[3] = <i16>((odd & 65535) - bias), <i16>((odd >> 16) - bias)
+
+
 @cython.final
 cdef class Transitions(Stage):
-    """Finds heads and labels. `labels` may be None; its class c is label c + 1."""
+    """Finds heads and labels. `labels` may be None; its class c is label c + 1.
+
+    Several sentences move in step, so that their keys are made at once and their weights load
+    together.
+    """
 
     cdef Chooser moves, labels
-    cdef Configuration state
     cdef bint backward
+    cdef list configurations
+    cdef PyObject* states[KEY_LANES]
+    cdef Words sentences[KEY_LANES]  # as the batch has them
+    cdef Words words[KEY_LANES]  # and as the configurations do
+    cdef i32 roles[KEY_LANES][ROLE_COUNT]
 
     def __init__(self, Chooser moves not None, Chooser labels, bint backward):
         self.moves, self.labels, self.backward = moves, labels, backward
-        self.state = Configuration()
+        self.configurations = [Configuration() for _ in range(KEY_LANES)]
+        for lane, state in enumerate(self.configurations):
+            self.states[lane] = <PyObject*>state
 
-    cdef int apply(self, Words words) except -1 nogil:
-        cdef int stride = words.stride + STATE_COLUMNS, word, head
-        cdef u32* atoms = <u32*>self.reserve(0, words.count * stride * sizeof(u32))
+    cdef int run(self, Sentences batch) except -1 nogil:
+        cdef int lane, live = 0, begun = 0
+        while live or begun < batch.count:
+            while live < KEY_LANES and begun < batch.count:
+                self.sentences[live] = words_of(batch, begun)
+                self.begin(<Configuration>self.states[live], self.sentences[live])
+                live, begun = live + 1, begun + 1
+            self.step(live)
+            for lane in range(live - 1, -1, -1):
+                if (<Configuration>self.states[lane]).is_final():
+                    self.finish(<Configuration>self.states[lane], self.sentences[lane])
+                    live -= 1
+                    self.states[lane], self.states[live] = self.states[live], self.states[lane]
+                    self.sentences[lane] = self.sentences[live]
+        return 0
+
+    cdef int begin(self, Configuration state, Words words) except -1 nogil:
+        cdef int stride = words.stride + STATE_COLUMNS, word
+        cdef u32* atoms = <u32*>state.reserve(ATOMS, words.count * stride * sizeof(u32))
         cdef u32* row
         for word in range(1, words.count + 1):
             row = row_of(words, self.as_read(word, words.count))
             memcpy(atoms + (word - 1) * stride, row, words.stride * sizeof(u32))
-        self.state.start(atoms, words.count, stride)
-        while not self.state.is_final():
-            self.step()
+        return state.start(atoms, words.count, stride)
+
+    cdef void finish(self, Configuration state, Words words) noexcept nogil:
+        cdef int word, head
+        cdef u32* row
         for word in range(1, words.count + 1):
-            row, head = row_of(words, self.as_read(word, words.count)), self.state.tokens[word].head
+            row, head = row_of(words, self.as_read(word, words.count)), state.tokens[word].head
             row[FOUND_HEAD] = self.as_read(head, words.count) if head else 0
-            row[FOUND_LABEL] = self.state.tokens[word].label
-        return 0
+            row[FOUND_LABEL] = state.tokens[word].label
 
     cdef inline int as_read(self, int word, int count) noexcept nogil:
         return count + 1 - word if self.backward else word
 
-    cdef inline void step(self) noexcept nogil:
-        cdef i32 roles[ROLE_COUNT]
-        cdef int option, move = 0, label = 0, choices = 0
-        for option in range(MOVES):
-            self.moves.verdicts[option] = ILLEGAL
-            if self.state.allows(option):
-                self.moves.verdicts[option], move = WRONG, option
-                choices += 1
-        self.state.find_roles(roles)
-        if choices > 1:
-            move = self.moves.predict(self.state.words, roles)
-        if self.labels is not None and move >= LEFT and self.state.head_by(move):
-            self.state.find_arc_roles(move, roles)
-            label = self.labels.predict(self.state.words, roles) + 1
-        self.state.apply(move, label)
+    cdef inline void step(self, int live) noexcept nogil:
+        """One move in each live lane. The lanes whose arcs need a label close up, and wait."""
+        cdef i32 (*roles)[ROLE_COUNT]
+        cdef Words* words = self.words
+        cdef int lanes[KEY_LANES]
+        cdef int moves[KEY_LANES]
+        cdef int lane, i, move, waiting = 0
+        cdef PyObject* state
+        roles = self.roles
+        for lane in range(live):
+            (<Configuration>self.states[lane]).find_roles(roles[lane])
+            words[lane] = (<Configuration>self.states[lane]).words
+        self.moves.weigh(words, roles[0], live)
+        for lane in range(live):
+            state = self.states[lane]
+            move = best_move(<Configuration>state, self.moves.sums + lane * self.moves.rows.width)
+            if self.labels is not None and move >= LEFT and (<Configuration>state).head_by(move):
+                (<Configuration>state).find_arc_roles(move, roles[lane])
+                memmove(roles[waiting], roles[lane], sizeof(roles[0]))
+                words[waiting], lanes[waiting], moves[waiting] = words[lane], lane, move
+                waiting += 1
+            else:
+                (<Configuration>state).apply(move, 0)
+        if waiting:
+            self.labels.weigh(words, roles[0], waiting)
+        for i in range(waiting):
+            (<Configuration>self.states[lanes[i]]).apply(moves[i], self.labels.winner(i) + 1)
+
+
+cdef inline int best_move(Configuration state, const i16* sums) noexcept nogil:
+    """The first of the best legal moves, which the low bits of the largest rank name."""
+    cdef int move, best = 0
+    for move in range(MOVES):
+        best = max(best, state.allows(move) * ((sums[move] + 65536) * MOVES + MOVES - 1 - move))
+    return MOVES - 1 - best % MOVES
 
 
 def steer(
@@ -213,7 +293,8 @@ def steer(
                     leads[top] = min(leads[top], moves.lead(move))
                 if is_labelled and move >= LEFT and state.head_by(move):
                     state.find_arc_roles(move, roles)
-                    label = labels.predict(state.words, roles) + 1
+                    labels.weigh(&state.words, roles, 1)
+                    label = labels.winner(0) + 1
                 state.give_up(move)
                 state.apply(move, label)
             for word in range(state.words.count):

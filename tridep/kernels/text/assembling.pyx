@@ -62,9 +62,9 @@ cdef class Assembler:
                     start = end = start + len(word)
                 ends.append(end)
         text = single_spaced(passage[self.spans[first, 0]:self.spans[stop - 1, 1]])
-        return Sentence(
-            forms, misc=misc, comments=["# text = " + text], multiword_tokens=tokens,
-            starts=starts, ends=ends,
+        return Sentence(  # by position, which is quicker
+            forms, None, None, None, None, None, None, None, misc, ["# text = " + text], tokens, [],
+            None, starts, ends,
         )
 
 

@@ -2,6 +2,7 @@
 
 cimport cython
 from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
+from libc.stdint cimport uint64_t
 
 from tridep.kernels.characters cimport read_character, to_lower
 from tridep.kernels.hashing cimport KeyIndex, fold_word
@@ -9,6 +10,10 @@ from tridep.kernels.keys cimport KeyMaker, Words
 from tridep.kernels.stages cimport Sentences, Stage, words_of
 from tridep.kernels.text.guessing cimport Context, Guesser
 from tridep.kernels.types cimport i32, u32
+
+cdef enum:
+    MOST_GUESSES = 10_000
+    LONGEST_REMEMBERED = 48
 
 cdef enum:  # scratch buffers
     KEYS, CURSORS, CONTEXTS
@@ -32,13 +37,14 @@ cdef class Editing(Stage):
     cdef const i32[::1] values
     cdef list rules
     cdef Guesser guesser
+    cdef dict guesses
     cdef Cursor* cursors
     cdef Context* contexts  # of the words without a rule
     cdef Py_ssize_t count
 
     def __init__(self, KeyMaker maker, KeyIndex index, values, list rules, Guesser guesser=None):
         self.maker, self.index, self.values, self.rules = maker, index, values, rules
-        self.guesser = guesser
+        self.guesser, self.guesses = guesser, {}
 
     cdef int run(self, Sentences batch) except -1 nogil:
         cdef Py_ssize_t sentence
@@ -77,7 +83,7 @@ cdef class Editing(Stage):
             cursor = self.cursors + word
             form = edited[word] = fold_word(forms[word])
             if cursor.position < 0 and context:
-                edited[word] = self.guesser.guess(form, context)
+                edited[word] = self.guess(form, context)
                 context += 1
             while cursor.position >= 0:
                 lemma = edit(form, self.rules[self.values[cursor.position]])
@@ -87,6 +93,21 @@ cdef class Editing(Stage):
                 self.advance(cursor)
         self.count = 0
         return edited
+
+    cdef str guess(self, str form, const Context* context):
+        """New words tend to come again, so the last `MOST_GUESSES` or fewer are remembered."""
+        cdef uint64_t digest = context.upos_bit | <uint64_t>context.upos << 32
+        cdef int t
+        for t in range(self.guesser.maker.count):
+            digest = (digest ^ digest >> 29 ^ context.keys[t]) * 0x9E3779B97F4A7C15ULL
+        lemma = self.guesses.get(key := (form, digest))
+        if lemma is None:
+            if len(self.guesses) == MOST_GUESSES:
+                self.guesses.clear()
+            lemma = self.guesser.guess(form, context)
+            if len(form) <= LONGEST_REMEMBERED:
+                self.guesses[key] = lemma
+        return lemma
 
     cdef Cursor* make_room(self, Py_ssize_t count) except NULL nogil:
         self.cursors, self.count = <Cursor*>self.reserve(CURSORS, count * sizeof(Cursor)), count

@@ -2,6 +2,8 @@
 
 cimport cython
 
+import numpy as np
+
 from cpython.ref cimport PyObject
 from libc.string cimport memcpy
 
@@ -62,6 +64,8 @@ cdef class TagTable:
 
     cdef const i32[::1] groups, starts, usual, exceptional
     cdef const i32[:, ::1] combinations
+    cdef i32[:, ::1] members  # of each combination, with first those that vary within its UPOS
+    cdef i32[::1] varying  # how many those are
     cdef const u32[:, ::1] atoms
     cdef KeyIndex exceptions
     cdef int symbol
@@ -72,6 +76,12 @@ cdef class TagTable:
         self.groups, self.combinations, self.starts = groups, combinations, starts
         self.atoms, self.usual, self.symbol = atoms, usual, symbol
         self.exceptions, self.exceptional = exceptions, exceptional
+        members, varying = np.array(combinations), []
+        for rows in np.split(members, starts[1:len(starts) - 1]):
+            is_fixed = (rows == rows[:1]).all(axis=0)
+            rows[:] = rows[:, np.argsort(is_fixed, kind="stable")]
+            varying.append(np.count_nonzero(~is_fixed))
+        self.members, self.varying = members, np.array(varying, np.int32)
 
     def choose(self, u32[:, ::1] atoms, const i16[:, ::1] scores, f64 doubt):
         """Give each word the tags of its row of `scores`."""
@@ -101,18 +111,23 @@ cdef class TagTable:
         """
         cdef int count = self.combinations.shape[1], classes = self.groups[1]
         cdef int first = best_class(scores, classes) if bound < 0 else bound
-        cdef int c, g, row, turn, total, best = 0
+        cdef int c, g, row, turn, fixed, total, best = 0
         cdef int most = -(1 << 30), others = 0  # the most that the other groups can add
         cdef const i32* members
         for g in range(1, count):
             others += largest(scores + self.groups[g], self.groups[g + 1] - self.groups[g])
         for turn in range(classes if bound < 0 else 1):
             c = first + turn if first + turn < classes else first + turn - classes
+            if scores[c] + others <= most or self.starts[c] == self.starts[c + 1]:
+                continue
+            fixed, members = 0, &self.members[self.starts[c], 0]
+            for g in range(self.varying[c], count):
+                fixed += scores[members[g]]
             for row in range(self.starts[c], self.starts[c + 1]):
                 if scores[c] + others <= most:
                     break
-                total, members = 0, &self.combinations[row, 0]
-                for g in range(count):
+                total, members = fixed, &self.members[row, 0]
+                for g in range(self.varying[c]):
                     total += scores[members[g]]
                 if total > most:
                     most, best = total, row

@@ -8,7 +8,7 @@ import numpy as np
 from tridep.arrays import F64, I32, U32
 from tridep.core.batch import Batch
 from tridep.core.classifier import Classifier
-from tridep.core.templates import compile_keys
+from tridep.core.templates import compile_keys, shortest_first
 from tridep.dependency.confidence import evidence_of, require_calibration
 from tridep.dependency.labeller import Labeller
 from tridep.dependency.parser import UNKNOWN, Parser, Trees
@@ -69,7 +69,7 @@ class TransitionParser(Parser):
         fits = self.labeller is None or self.labeller.label_count == self.label_count
         require(fits, "a transition parser does not fit its labeller")
         require_calibration(self.calibration)
-        self._move_keys = compile_state_keys(self.moves.templates)
+        self._move_keys = compile_state_keys(shortest_first(self.moves.templates))
         if self.labels is not None:
             self._label_keys = compile_state_keys(self.labels.templates)
 
