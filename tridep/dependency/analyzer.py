@@ -11,6 +11,7 @@ from tridep.arrays import I32
 from tridep.core.analyzer import Analyzer, Request
 from tridep.core.batch import Batch
 from tridep.core.checks import require_cells
+from tridep.core.key_map import KeyMap
 from tridep.core.threads import Pool, Steps
 from tridep.dependency.confidence import confidences
 from tridep.dependency.given import given_heads, keep_labels
@@ -46,13 +47,17 @@ class ThreadStages(NamedTuple):
 
 @dataclass
 class DependencyAnalyzer(Analyzer):
-    """`labels` begins with the root's. It is just `_` for a treebank without labels."""
+    """`labels` begins with the root's. It is just `_` for a treebank without labels.
+
+    `seen` has the treebank's words, if the lexicon also has those of a teacher's text.
+    """
 
     lexicon: Lexicon
     tagger: Tagger
     lemmatizer: Lemmatizer | None
     parser: Parser
     labels: list[str]
+    seen: KeyMap | None = field(default=None, kw_only=True)
     _pool: Pool[ThreadStages] = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -70,6 +75,8 @@ class DependencyAnalyzer(Analyzer):
         self.parser.calibration = other.parser.calibration
 
     def knows(self, form: str) -> bool:
+        if self.seen:
+            return bool(self.seen.get(Batch.spell([form], [1])["lower"])[0] >= 0)
         return bool(self.lexicon.encode([form], [1])["ambiguity"][0])
 
     def spell(self, forms: list[str], lengths: list[int]) -> Batch:

@@ -70,7 +70,7 @@ def retrain_tagger(tagger: Tagger, batch: Batch, combinations: I32, run: Run) ->
         keys = compile_keys(old.templates).keys(batch.atoms, batch.offsets)
         problem = Problem(old.templates, keys, classes, tagset.groups)
         passes.append(
-            problem.fit(rows, replace(SCHEDULE, epochs=2), run.random(f"taught {number}"))
+            problem.fit(rows, replace(SCHEDULE, epochs=4), run.random(f"taught {number}"))
         )
         scores += passes[-1].scores(keys)[:, : len(old)]
         tagset.choose(batch, scores, doubt / old.scale)

@@ -61,7 +61,7 @@ def train(data: TrainingData, options: Options, run: Run) -> GraphParser:
     start = data.start if isinstance(data.start, GraphParser) else None
     examples = data.mixed()
     if data.taught:
-        options = replace(options, epochs=max(1, options.epochs * 3 // 7))
+        options = replace(options, epochs=max(1, options.epochs * 5 // 7))
     pruner = train_pruner(examples, run, start.pruner if start else None)
     whole = complete(examples, pruner)
     tasks = [

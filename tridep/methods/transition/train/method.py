@@ -45,8 +45,6 @@ class Options:
 def train(data: TrainingData, options: Options, run: Run) -> TransitionParser:
     start = data.start if isinstance(data.start, TransitionParser) else None
     examples, label_count = data.mixed(), len(data.labels)
-    if data.taught:
-        options = replace(options, epochs=max(1, options.epochs // 2))
     whole = whole_trees(examples, run)
     tasks: list[Any] = [
         partial(train_moves, examples, whole.heads, label_count, options, run, start),
