@@ -108,38 +108,9 @@ INLINE void forward_loop(const Sweep *s) {
     }
 }
 
-/* `weights` is transposed, and `states` holds the states' gradients. Leaves the gradient of each
- * gate's input in `gates`, and spoils `cells`. */
-INLINE void backward_loop(const Sweep *s) {
-    const ptrdiff_t width = s->width, back = s->step * width;
-    for (ptrdiff_t t = s->words - 1; t >= 0; t--) {
-        float *gates = s->gates + 4 * t * back, *cell = s->cells + t * back;
-        float *derivative = s->states + t * back;
-        for (ptrdiff_t i = 0; i < width; i += LANES) {
-            const Lanes write = AT(gates + i), keep = AT(gates + width + i);
-            const Lanes show = AT(gates + 2 * width + i), content = AT(gates + 3 * width + i);
-            Lanes shown, before = {0};
-            squash(cell + i, 1, &shown);
-            Lanes inner = AT(derivative + i) * show * (1 - shown * shown);
-            if (t + 1 < s->words) inner += AT(cell + back + i);
-            if (t) before = AT(cell - back + i);
-            AT(gates + i) = inner * content * write * (1 - write);
-            AT(gates + width + i) = inner * before * keep * (1 - keep);
-            AT(gates + 2 * width + i) = AT(derivative + i) * shown * show * (1 - show);
-            AT(gates + 3 * width + i) = inner * write * (1 - content * content);
-            AT(cell + i) = inner * keep;
-        }
-        if (t) add_product(gates, s->weights, 4 * width, width, derivative - back);
-    }
-}
-
 AVX2 static void forward_avx2(const Sweep *s) { forward_loop(s); }
-AVX2 static void backward_avx2(const Sweep *s) { backward_loop(s); }
 static void sweep_forward(td_path path, const Sweep *s) {
     td_has_avx2(path) ? forward_avx2(s) : forward_loop(s);
-}
-static void sweep_backward(td_path path, const Sweep *s) {
-    td_has_avx2(path) ? backward_avx2(s) : backward_loop(s);
 }
 
 INLINE float lanes_dot(const float *left, const float *right, int count) {

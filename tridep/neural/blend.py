@@ -1,4 +1,4 @@
-"""The parser of `--preset accurate`: the graph parser's scores, plus those of a network."""
+"""`--preset accurate` in model format 1: the graph parser's scores, plus those of a network."""
 
 from dataclasses import dataclass, field
 

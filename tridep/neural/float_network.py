@@ -1,4 +1,4 @@
-"""A small recurrent network that scores arcs and labels, after Dozat and Manning (2017).
+"""The network in models of format 1, which scores arcs and labels. Nothing trains one now.
 
 A word is the sum of its features' embeddings. Layers of LSTMs read the sentence both ways, and
 give each word one vector for arcs and two for labels: as a dependent and as a head.
@@ -48,11 +48,11 @@ def affine(inputs: F32, weights: F32) -> F32:
     return outputs
 
 
-def recur(gates: F32, weights: F32, offsets: I32, leftward: bool) -> tuple[F32, F32]:
-    """The cells and states of an LSTM, from the input's share of its gates."""
+def recur(gates: F32, weights: F32, offsets: I32, leftward: bool) -> F32:
+    """The states of an LSTM, from the input's share of its gates."""
     cells, states = np.empty((2, len(gates), len(weights)), np.float32)
-    sweep(weights, gates, cells, states, offsets, leftward, False)
-    return cells, states
+    sweep(weights, gates, cells, states, offsets, leftward)
+    return states
 
 
 def head_rows(batch: Batch, heads: I32, counts: I32 | int = 1) -> I32:
@@ -111,7 +111,7 @@ class Network:
             states = []
             for i in (first, first + 1):
                 gates = affine(words, self.inputs[i].values)
-                states.append(recur(gates, self.loops[i].values, offsets, i > first)[1])
+                states.append(recur(gates, self.loops[i].values, offsets, i > first))
             words = np.hstack(states)
         return affine(words, self.output.values)
 

@@ -8,13 +8,15 @@ from typing import Any, cast
 import numpy as np
 
 from tridep.arrays import I32
-from tridep.core.batch import Batch
+from tridep.core.batch import COLUMN, Batch
+from tridep.core.key_map import KeyMap
 from tridep.core.train.run import Run, stop_if_cancelled
 from tridep.core.train.task import HeadChances, Task
 from tridep.dependency.analyzer import DependencyAnalyzer, tags_of
 from tridep.dependency.parser import Parser
 from tridep.dependency.train.calibration import calibrate
 from tridep.dependency.train.examples import Examples, TrainingData, list_labels
+from tridep.kernels.atoms import LEXICON_ATOMS
 from tridep.kernels.columns import column
 from tridep.sentence import Sentence
 from tridep.tagger.lemmatizer import Lemmatizer
@@ -26,6 +28,7 @@ from tridep.tagger.train.tagger import retrain_tagger, train_tagger
 from tridep.tagger.train.tagset import learn_tagset
 
 TrainParser = Callable[[TrainingData, Any, Run], Parser]
+_LEXICON = [COLUMN[atom] for atom in LEXICON_ATOMS]
 RAW_BATCH = 500  # sentences
 MOST_TAUGHT = 1_200_000  # words; a linear student holds them in memory, and gains little from more
 
@@ -39,6 +42,7 @@ class Tagged:
     lemmatizer: Lemmatizer | None
     data: TrainingData
     combinations: dict[tuple[str, ...], int]  # of each bundle of tags, and of its beginnings
+    seen: KeyMap | None = None  # the treebank's words, once the lexicon has a teacher's too
 
     def combine(self, sentences: Sequence[Sentence]) -> I32:
         """A bundle that the treebank lacks gets that of its UPOS and XPOS, or UPOS, or else -1."""
@@ -50,42 +54,62 @@ class Tagged:
         return np.fromiter(found, np.int32)
 
     def teach(self, task: Task, run: Run) -> "Tagged":
-        """With the task's model-labelled sentences in the data, and a tagger that has read them.
+        """With the task's model-labelled sentences in the data, the lexicon and the tagger.
 
-        The parser still learns from the first tagger's tags, whose errors are those of new text.
+        The tagger reads them so briefly that its tags for them are much like those of new text.
         """
         if not task.taught:
             return self
+        data, tags = self._with_lessons(task)
+        assert data.taught
+        own, size = self.combine(task.train), len(data.train.heads)
+        both = Batch.join([data.train.batch, data.taught.batch])
+        self.tagger.tagset.mark_combinations(both, np.concatenate([own, tags]))
+        lexicon = _jackknifed_lexicon(both, _known(task), run)
+        data.train.batch.atoms[:, _LEXICON] = both.atoms[:size, _LEXICON]
+        data.taught.batch.atoms[:, _LEXICON] = both.atoms[size:, _LEXICON]
+        del both
+        mixed, combinations = data.mixed().batch, np.concatenate([*[own] * data.repeats(), tags])
+        tagger = retrain_tagger(self.tagger, mixed, combinations, run)
+        data.taught.batch.atoms[:] = mixed.atoms[-len(tags) :]
+        data.dev = replace(data.dev, batch=_tag(lexicon, tagger, task.dev))
+        if task.gold_tags:
+            tagger.tagset.mark_combinations(data.taught.batch, tags)
+            data.taught.batch["rival"][:] = 0
+            tagger.tagset.mark_tags(data.dev.batch, tags_of(task.dev))
+        data.raw = _raw_batches(task, lexicon, tagger, run)
+        words = np.unique(data.train.batch["lower"])
+        seen = KeyMap(words, np.zeros(len(words), np.int32))
+        return replace(self, lexicon=lexicon, tagger=tagger, data=data, seen=seen)
+
+    def _with_lessons(self, task: Task) -> tuple[TrainingData, I32]:
+        """The data with as many lessons as it may hold, and the teacher's tags for their words."""
         parts, chances, tags = [], [], []
         for lesson in task.taught:
             batch = _tag(self.lexicon, self.tagger, lesson.sentences)
             parts.append(Examples.of(batch, lesson.sentences, self.data.labels))
             chances.append(lesson.chances)
-            own = self.combine(lesson.sentences)
-            tags.append(np.where(own < 0, batch["combination"].astype(np.int32), own))
+            known = self.combine(lesson.sentences)
+            tags.append(np.where(known < 0, batch["combination"].astype(np.int32), known))
             if sum(map(len, tags)) >= MOST_TAUGHT:
                 break
         data = replace(self.data, taught=Examples.join(parts))
-        del parts
         if None not in chances:
             data.taught_chances = HeadChances(*map(np.concatenate, zip(*chances)))
-        combinations = np.concatenate([*[self.combine(task.train)] * data.repeats(), *tags])
-        tagger = retrain_tagger(self.tagger, data.mixed().batch, combinations, run)
-        if not task.gold_tags:
-            data.dev = replace(data.dev, batch=_tag(self.lexicon, tagger, task.dev))
-        return replace(self, tagger=tagger, data=data)
+        return data, np.concatenate(tags)
 
     def with_parser(self, parser: Parser) -> DependencyAnalyzer:
         if parser.offers("--confidence"):
             parser.calibration = calibrate(parser, self.data.dev)
         labels = self.data.labels
-        return DependencyAnalyzer(self.lexicon, self.tagger, self.lemmatizer, parser, labels)
+        return DependencyAnalyzer(
+            self.lexicon, self.tagger, self.lemmatizer, parser, labels, seen=self.seen
+        )
 
 
 def train_tagging(task: Task, run: Run) -> Tagged:
     start = cast(DependencyAnalyzer | None, task.start)
-    clusters = Lexicon(task.clusters.keys, task.clusters.entries) if task.clusters else None
-    known = with_listed(start.lexicon if start else clusters, task.sources.entries)
+    known = _known(task)
     forms, tags = column(task.train, "forms"), tags_of(task.train)
     batch = Batch.spell(forms, map(len, task.train))
     tagset, combinations = learn_tagset(batch, tags, start.tagger.tagset if start else None)
@@ -101,13 +125,6 @@ def train_tagging(task: Task, run: Run) -> Tagged:
         tagset.mark_combinations(batch, combinations)
         batch["rival"][:] = 0
 
-    def raw(count: int) -> Iterator[Batch]:
-        sample = task.raw.sample(count, run.random("raw")) if task.raw else []
-        for first in range(0, len(sample), RAW_BATCH):
-            yield _tag(
-                lexicon, tagger, [Sentence(forms) for forms in sample[first : first + RAW_BATCH]]
-            )
-
     dev = _tag(lexicon, tagger, task.dev)
     if task.gold_tags:
         tagset.mark_tags(dev, tags_of(task.dev))
@@ -116,7 +133,7 @@ def train_tagging(task: Task, run: Run) -> Tagged:
         Examples.of(batch, task.train, labels),
         Examples.of(dev, task.dev, labels),
         labels,
-        raw if task.raw else None,
+        _raw_batches(task, lexicon, tagger, run),
         start.parser if start else None,
     )
     bundles = Counter(zip(zip(*tags), combinations.tolist())).most_common()[::-1]
@@ -133,6 +150,36 @@ def train_analyzer(train: TrainParser, task: Task, options: Any, run: Run) -> De
 def fitting(run: Run, task: Task) -> Run:
     """The run without the templates for clusters, unless the task has some."""
     return run if task.clusters else replace(run, preset=run.preset.without_clusters())
+
+
+def _known(task: Task) -> Lexicon | None:
+    """What is known of words before the treebank is read."""
+    start = cast(DependencyAnalyzer | None, task.start)
+    clusters = Lexicon(task.clusters.keys, task.clusters.entries) if task.clusters else None
+    return with_listed(start.lexicon if start else clusters, task.sources.entries)
+
+
+def _jackknifed_lexicon(batch: Batch, known: Lexicon | None, run: Run) -> Lexicon:
+    """Leaves in the batch what the other sentences know of each word."""
+    lexicon = learn_lexicon(batch, known, slice(None))
+    order = run.random("taught lexicon").permutation(len(batch))
+    shuffled = batch.take(order)
+    look_up_unseen(shuffled, known)
+    batch.atoms[batch.rows(order)] = shuffled.atoms
+    return lexicon
+
+
+def _raw_batches(
+    task: Task, lexicon: Lexicon, tagger: Tagger, run: Run
+) -> Callable[[int], Iterator[Batch]] | None:
+    def raw(count: int) -> Iterator[Batch]:
+        sample = task.raw.sample(count, run.random("raw")) if task.raw else []
+        for first in range(0, len(sample), RAW_BATCH):
+            yield _tag(
+                lexicon, tagger, [Sentence(forms) for forms in sample[first : first + RAW_BATCH]]
+            )
+
+    return raw if task.raw else None
 
 
 def _tag(lexicon: Lexicon, tagger: Tagger, sentences: Sequence[Sentence]) -> Batch:

@@ -1,12 +1,11 @@
 # distutils: depends = csrc/neural/network_loops.h csrc/cpu.h csrc/lanes.h
-"""The layers of the recurrent network, forward and backward.
+"""Float products, and the layers of the network of model format 1.
 
 BLAS is of no use here, since its sums differ from one CPU to the next.
 """
 
 import numpy as np
 
-from libc.math cimport expf
 from libc.stddef cimport ptrdiff_t
 
 from tridep.kernels.types cimport f32, i32, u32
@@ -30,7 +29,6 @@ cdef extern from "neural/network_loops.h" nogil:
 
     void network_product(td_path path, const Product* product)
     void sweep_forward(td_path path, const Sweep* sweep)
-    void sweep_backward(td_path path, const Sweep* sweep)
     f32 lanes_dot(const f32* left, const f32* right, int count)
 
 # A word's arc vector: what it seeks in a head, what it offers as one, and in each of the two
@@ -43,8 +41,6 @@ cdef enum:
     MATCHED = 64
 
 BLOCK, ARC_WIDTH = COLUMN_BLOCK, 160
-
-cdef f32 NEGLIGIBLE_GRADIENT = 0.001
 
 
 def product(const f32[:, :] left, const f32[:, ::1] right):
@@ -75,27 +71,11 @@ def embed(const f32[:, ::1] table, const u32[:, ::1] rows):
     return result
 
 
-def learn_embeddings(
-    f32[:, ::1] table, f32[:, ::1] squares, const u32[:, ::1] rows, const f32[:, ::1] gradients,
-    f32 rate,
-):
-    """One AdaGrad step for each word."""
-    cdef const u32[:, ::1] starts = np.multiply(rows, table.shape[1], dtype=np.uint32)
-    cdef td_rows features = td_rows(NULL, 0xFFFFFFFFu, rows.shape[1], table.shape[1])
-    cdef Py_ssize_t word
-    with nogil:
-        for word in range(rows.shape[0]):
-            features.keys = &starts[word, 0]
-            current_ops().update_rows(
-                &table[0, 0], &squares[0, 0], &features, &gradients[word, 0], rate
-            )
-
-
 def sweep(
     const f32[:, ::1] weights, f32[:, ::1] gates, f32[:, ::1] cells, f32[:, ::1] states,
-    const i32[::1] offsets, bint leftward, bint gradient,
+    const i32[::1] offsets, bint leftward,
 ):
-    """Run an LSTM over each sentence, or its gradient back: see `network_loops.h`."""
+    """Run an LSTM over each sentence: see `network_loops.h`."""
     cdef td_path path = current_path()
     cdef Py_ssize_t sentence, row
     cdef Sweep task
@@ -106,10 +86,7 @@ def sweep(
                 &weights[0, 0], &gates[row, 0], &cells[row, 0], &states[row, 0],
                 offsets[sentence + 1] - offsets[sentence], cells.shape[1], -1 if leftward else 1,
             )
-            if gradient:
-                sweep_backward(path, &task)
-            else:
-                sweep_forward(path, &task)
+            sweep_forward(path, &task)
 
 
 cdef inline int offset_bin(Py_ssize_t offset) noexcept nogil:
@@ -137,49 +114,3 @@ def score_arcs(const f32[:, ::1] vectors, const i32[::1] starts, const i32[::1] 
                     + vectors[word, AS_DEPENDENT + place] + vectors[head, AS_HEAD + place]
                 )
     return result
-
-
-def arc_gradient(
-    const f32[:, ::1] vectors, const i32[::1] starts, const i32[::1] heads, const f32[::1] gradients
-):
-    """The gradient of the vectors, from that of `score_arcs`."""
-    result = np.zeros_like(vectors)
-    cdef f32[:, ::1] out = result
-    cdef Py_ssize_t word, arc, head
-    cdef f32 derivative
-    with nogil:
-        for word in range(vectors.shape[0]):
-            for arc in range(starts[word], starts[word + 1]):
-                head, derivative = heads[arc], gradients[arc]
-                if head < 0:
-                    out[word, AS_DEPENDENT] += derivative
-                elif derivative:
-                    out[word, AS_DEPENDENT + offset_bin(head - word)] += derivative
-                    out[head, AS_HEAD + offset_bin(head - word)] += derivative
-                    add_scaled(&out[word, SEEKS], &vectors[head, OFFERS], derivative)
-                    add_scaled(&out[head, OFFERS], &vectors[word, SEEKS], derivative)
-    return result
-
-
-cdef inline void add_scaled(f32* out, const f32* vector, f32 factor) noexcept nogil:
-    cdef int i
-    for i in range(MATCHED):
-        out[i] += factor * vector[i]
-
-
-def softmax_gradient(f32[::1] scores, const i32[::1] starts, const i32[::1] right):
-    """Replace each run of scores by the gradient of its loss. `right` is a place in it, or -1."""
-    cdef Py_ssize_t run, i
-    cdef f32 peak, total
-    with nogil:
-        for run in range(right.shape[0]):
-            peak, total = scores[starts[run]], 0
-            for i in range(starts[run], starts[run + 1]):
-                peak = max(peak, scores[i])
-            for i in range(starts[run], starts[run + 1]):
-                scores[i] = expf(scores[i] - peak) if scores[i] > peak - 10 else 0
-                total += scores[i]
-            for i in range(starts[run], starts[run + 1]):
-                scores[i] = scores[i] / total - (i == starts[run] + right[run])
-                if right[run] < 0 or -NEGLIGIBLE_GRADIENT < scores[i] < NEGLIGIBLE_GRADIENT:
-                    scores[i] = 0

@@ -21,8 +21,8 @@ SPELLING = listed("""
 """)
 TAGS = listed("w.upos, w.tag, w.feats, w.rival, w.case, w.agreement, w.person, w.verb")
 MOST_HEADS, MARGIN = 6, 5.0
-ARC_WEIGHT = 0.25  # a logit of the network, in units of the SVM's margin
-LABEL_WEIGHT = 1.0
+ARC_WEIGHT = 0.27  # a logit of the network, in units of the SVM's margin
+LABEL_WEIGHT = 1.4
 LONE_HEADS, LONE_MARGIN = 3, 3.0  # with no linear parser to rescore them
 CROSSING_COST = 2.0  # logits, for a network alone
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from tridep.neural.train.sources import Source
 
-WORDS_READ = 900_000  # of a treebank of 20,000 words. It grows more slowly than the size.
+WORDS_READ = 800_000  # of a treebank of 20,000 words. It grows more slowly than the size.
 LEAST_EPOCHS, MOST_EPOCHS = 3, 80
 TAUGHT_EPOCHS = 8  # of 300,000 words. Of more text, fewer.
 LEAST_STEPS = 300
@@ -23,9 +23,9 @@ class Plan:
     size: int = 96  # of an LSTM's state
     rate: float = 0.005
     decay: float = 0.5
-    embedding_rate: float = 0.15
-    dropout: float = 0.33
-    swaps: float = 0.25  # the share of words that give way to another of their tags and label
+    embedding_rate: float = 0.1
+    dropout: float = 0.28
+    swaps: float = 0.2  # the share of words that give way to another of their tags and label
     own_share: float = 1.0  # of the steps that come from the treebank
 
     @classmethod
@@ -40,10 +40,14 @@ class Plan:
         plan = cls(max(10, int(effort * read / words)), words)
         plan = replace(plan, decay=min(plan.decay, 1000 / plan.steps))
         if taught:
-            return replace(plan, size=128, rate=0.004, dropout=0.15, swaps=0, own_share=share)
-        if source and source.is_contextual:
-            return replace(plan, size=128, swaps=0, embedding_rate=source.embedding_rate)
-        return replace(plan, embedding_rate=source.embedding_rate) if source else plan
+            plan = replace(plan, size=128, rate=0.004, own_share=share)
+            return replace(plan, dropout=0.15, swaps=0)
+        if source is None:
+            return plan
+        plan = replace(plan, embedding_rate=0.03, dropout=0.33)  # so that it leans on the source
+        if source.is_contextual:
+            return replace(plan, size=128, swaps=0)
+        return replace(plan, size=112, swaps=0.15, steps=plan.steps * 5 // 4)
 
     def resumed(self) -> "Plan":
         """Fewer and shorter steps, for a network that has learned before."""

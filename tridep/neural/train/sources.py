@@ -27,7 +27,6 @@ class Source(ABC):
 
     size: int  # of an input
     width = WIDTH
-    embedding_rate = 0.08  # the less, the more the network leans on the source
     start: F32 | None = None
     is_contextual = False
 
@@ -142,7 +141,7 @@ class Store:
 class EncoderSource(Source):
     """The encoder's states, each brought to a mean of 0 and a spread of 1."""
 
-    width, embedding_rate = ENCODER_WIDTH, 0.03
+    width = ENCODER_WIDTH
     is_contextual = True
 
     def __init__(self, store: Store, earlier: EncoderVectors | None = None) -> None:

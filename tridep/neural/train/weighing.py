@@ -10,7 +10,7 @@ from tridep.metrics import paired_p_value
 from tridep.neural.analyzer import NeuralAnalyzer
 from tridep.neural.train.parser import ARC_WEIGHT, LABEL_WEIGHT, blended
 
-TAG_WEIGHT = 1.2
+TAG_WEIGHT, MOST_TAG_WEIGHT = 1.5, 20.0
 ALONE = 6.0  # a network with this trust does without the linear parser
 WITH_TABLE = 1.4
 TRUSTS = (1.0, 2.5)  # to try on dev
@@ -46,7 +46,7 @@ def _weighed(analyzer: NeuralAnalyzer, trust: float) -> NeuralAnalyzer:
         parser = blended(parser.network, None, parser.label_count)
     elif parser.labeller:
         parser = replace(parser, arc_weight=ARC_WEIGHT * trust, label_weight=LABEL_WEIGHT * trust)
-    return replace(analyzer, parser=parser, tag_weight=TAG_WEIGHT * trust**1.5)
+    return replace(analyzer, parser=parser, tag_weight=min(TAG_WEIGHT * trust**2, MOST_TAG_WEIGHT))
 
 
 def weighed_like(analyzer: NeuralAnalyzer, other: NeuralAnalyzer) -> NeuralAnalyzer:
