@@ -120,6 +120,12 @@ def test_the_first_part_of_a_teachers_trees_is_learnt_from(method, settings, mon
     assert uas(alone) + 10 < uas(replace(alone, taught=data.train)) > 80
 
 
+@pytest.mark.filterwarnings("ignore:the model has never seen")
+def test_convex_takes_a_teacher(train, models):
+    model = train("convex", toy.treebank(3), dev=toy.treebank(9, 4), teacher=models("boost"))
+    assert model.info["teaching"]["kept"] == "student" and las(model) > 80
+
+
 def test_convex_says_what_it_does(train):
     steps = []
     train("convex", toy.treebank(9), raw_sentences=None, lambda_=0.1, progress=steps.append)
