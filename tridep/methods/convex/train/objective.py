@@ -108,7 +108,7 @@ class TeacherPull:
 
 
 def as_matrix(heads: I32, chances: F32) -> F32:
-    """One sentence's rows of `HeadChances` in the shape of Y. Each word's are scaled to sum to 1."""
+    """One sentence's rows of `HeadChances` in the shape of Y, each scaled to sum to 1."""
     words = len(heads)
     cells = np.zeros((words + 1, words + 1), np.float32)
     np.add.at(cells, (np.arange(1, words + 1)[:, None], heads.clip(0, words)), chances)
