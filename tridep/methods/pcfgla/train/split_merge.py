@@ -53,10 +53,10 @@ class SplitMerge:
             self.grammar.rules[:, PARENT], range(self.grammar.first_tag + 1)
         )
         rules = len(self.grammar.rules)
-        self.rule_totals = sum(
-            weight * np.bincount(shard.edges[:, RULE] - WORD, minlength=rules + 1)[1:]
-            for shard, weight in zip(treebank.shards, treebank.weights)
-        )
+        self.rule_totals = np.zeros(rules)
+        for shard, weight in zip(treebank.shards, treebank.weights):
+            used = shard.edges[:, RULE]
+            self.rule_totals += weight * np.bincount(used[used != WORD], minlength=rules)
         # Words share a prior with those of their tag, class and last character.
         self.rarity = np.array([words.rarity(word) for word, _, _ in words.pairs], np.float32)
         self.alike = Tally(
