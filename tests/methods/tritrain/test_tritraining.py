@@ -198,7 +198,7 @@ def test_the_classifiers_learn_to_overrule_the_majority():
     triad, gold = disagreement(20)
     parser = tri.train_classifiers(triad, list(tri.parse_all(triad, gold)), [], tri.Options(), RUN)
     assert gold.attachment(parser.parse(gold.batch)) == (100, 100)
-    assert tri.no_worse_than_members(parser, gold, RUN) is parser
+    assert tri.no_worse_than_members(parser, gold, RUN).attachment is parser.attachment
 
 
 def test_a_member_that_wins_on_dev_is_kept_alone():

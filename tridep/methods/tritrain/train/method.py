@@ -29,7 +29,7 @@ from tridep.progress import Progress, silent
 ROUNDS = {"attachment": 1, "labelling": 3}
 MOST_HELD_OUT = 0.1  # of the treebank
 GUIDE = stacking.Options(guide="transition", folds=2)
-VOTE = 1.5  # beside a forest's probability
+VOTES = (1.5, 0.5, 0.25, 0.001)  # beside a forest's probability; the first unless dev objects
 TIE_BREAK = 0.001  # the vote in the paper's set-up, which has none
 
 Parsed = tuple[Examples, list[Trees]]
@@ -139,22 +139,25 @@ def train_classifiers(
             forests[task] = LEARNERS[options.learner](pool, rounds, run.random(name))
         run.report(Progress("classifiers", task + 1, len(ROUNDS)))
     chooses = options.classes == "proposals"
-    vote = VOTE if chooses or options.triad == "strong" else TIE_BREAK
+    vote = VOTES[0] if chooses or options.triad == "strong" else TIE_BREAK
     return TriadParser(triad, forests[0], forests[1], vote, chooses)
 
 
 def no_worse_than_members(parser: TriadParser, dev: Examples, run: Run) -> Parser:
-    """The parser, unless one of its triad is better on dev."""
-    right = np.zeros(4, int)
-    for part, parses in parse_all(parser.triad, dev):
-        for number, (heads, labels) in enumerate([parser.combine(part.batch, parses), *parses]):
+    """The parser with the vote that is best on dev, unless one of its triad is better there."""
+    triad, choices = parser.triad, [replace(parser, vote=vote) for vote in VOTES]
+    right = np.zeros(len(choices) + len(triad.parsers), int)
+    for part, parses in parse_all(triad, dev):
+        combined = [choice.combine(part.batch, parses) for choice in choices]
+        for number, (heads, labels) in enumerate([*combined, *parses]):
             is_named = (labels == part.labels) | (part.labels == UNKNOWN)
             right[number] += np.count_nonzero((heads == part.heads) & is_named)
-    if not (best := int(right.argmax())):
-        return parser
-    note = f"Parser {best} of the triad beats the classifiers on dev, so the model is that parser."
+    if (best := int(right.argmax())) < len(choices):
+        return choices[best]
+    member = best - len(choices)
+    note = f"Parser {member + 1} of the triad beats the classifiers on dev, so it is kept alone."
     run.report(Progress("classifiers", 2, 2, note))
-    return StackedParser(parser.triad.guide, parser.triad.parsers[best - 1])
+    return StackedParser(triad.guide, triad.parsers[member])
 
 
 METHOD = Method("tritrain", Options, partial(train_analyzer, train), needs_raw=True)
