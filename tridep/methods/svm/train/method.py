@@ -36,7 +36,7 @@ from tridep.progress import Progress
 WORD_DROPOUT = 0.15
 WIDER = 2  # training keeps more heads, since the pruner has seen these sentences
 PRIOR = 0.07  # the weight of the pruner's scores
-LEAST_MARGIN = 3.5  # of the default's pruner, in logits
+LEAST_MARGIN = 3.8  # of the default's pruner, in logits
 SMALL_TREEBANK = 20_000  # words
 
 
