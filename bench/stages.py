@@ -25,7 +25,6 @@ from tridep.kernels.dependency.labelling import ROLES
 from tridep.pipeline.direct import CHUNK_WORDS, Direct
 
 ROUNDS = 9
-CELLS = 5  # strings that are written for a word
 
 
 def lookups(parser: GraphParser, batch: Batch, kept: Candidates) -> tuple[int, int]:
@@ -69,7 +68,7 @@ def stages(model: tridep.Model, text: str) -> Iterator[tuple[str, float, int, fl
     sentences = list(map(str.split, text.splitlines()))
     forms, lengths = list(chain.from_iterable(sentences)), list(map(len, sentences))
     batch, lemmas = run_alone(analyzer.annotate(forms, lengths))
-    tagging, (editing,), (attaching, labelling) = analyzer._stages()
+    tagging, _, (attaching, labelling) = analyzer._stages()
     parser, labeller = analyzer.parser, analyzer.parser.labeller.classifier
     keys = label_keys(compile_keys(labeller.templates, ROLES), batch, found_trees(batch).heads)
 
@@ -82,7 +81,9 @@ def stages(model: tridep.Model, text: str) -> Iterator[tuple[str, float, int, fl
     yield "Tagging", seconds(lambda: batch.run(*tagging)), sum(k.size for k in tag_keys), limit
     limit = seconds(partial(analyzer.lemmatizer.choices.index.find, batch["lower"]))
     limit += seconds(lambda: list(map(str.lower, forms)))
-    yield "Lemmas", seconds(lambda: batch.run(editing) or editing.lemmas(forms)), len(forms), limit
+    fresh = [analyzer.lemmatizer.stage() for _ in range(ROUNDS)]  # none remembers a guess
+    taken = seconds(lambda: batch.run(editing := fresh.pop()) or editing.lemmas(forms))
+    yield "Lemmas", taken, len(forms), limit
     if isinstance(parser, GraphParser):
         kept = parser.pruner.prune(batch)
         pruned, scored = lookups(parser, batch, kept)
@@ -99,7 +100,7 @@ def stages(model: tridep.Model, text: str) -> Iterator[tuple[str, float, int, fl
     found = (batch[name] for name in ("bundle", "found_head", "found_label"))
     names = direct.tags, analyzer.labels, "", 0
     write = partial(direct.formatter.format_found, sentences, lemmas, *found, *names)
-    yield "Writing", seconds(write), 0, seconds(partial("\t".join, forms)) * CELLS
+    yield "Writing", seconds(write), 0, seconds(partial("\t".join, forms))
 
 
 def main(models: str = "build/models") -> None:

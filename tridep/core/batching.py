@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from typing import cast
 
 from tridep.errors import InputError
 from tridep.formats.text import passages
@@ -38,7 +39,7 @@ def batches(items: Iterable[Item], words: int) -> Iterator[list[Sentence | Passa
 def _checked(words: Sentence | Iterable[str]) -> Sentence:
     """A sentence that a program made or changed. A reader has checked the others."""
     if is_plain(words, WORD_CHARACTERS):
-        return Sentence(words[:])  # type: ignore[index]
+        return Sentence(cast("list[str]", words)[:])
     try:
         sentence = words if isinstance(words, Sentence) else Sentence(list(words))
         if sentence is words and len(sentence):

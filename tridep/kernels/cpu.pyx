@@ -1,4 +1,4 @@
-# distutils: sources = csrc/linear/vector_portable.c csrc/linear/vector_avx2.c csrc/linear/vector_neon.c
+# distutils:sources=[csrc/linear/vector_portable.c,csrc/linear/vector_avx2.c,csrc/linear/vector_neon.c]
 # distutils: depends = csrc/cpu.h csrc/linear/vector.h csrc/hash.h
 """The choice of CPU path, which every kernel follows."""
 

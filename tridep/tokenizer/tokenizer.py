@@ -134,9 +134,8 @@ class Tokenizer:
         yield partial(batch.run, *stages)
         if not self.learned_sentences:
             end_by_rule(forms, batch.atoms)
-        known = self.abbreviations.index, self.abbreviations.values
-        habits = self.script, self.glues_periods, self.is_cased
-        return batch, Rules(forms, batch.atoms, *known, *habits)
+        known, habits = self.abbreviations, (self.script, self.glues_periods, self.is_cased)
+        return batch, Rules(forms, batch.atoms, known.index, known.values, *habits)
 
 
 def _ends(batch: Batch, start: int, stop: int) -> list[int]:

@@ -222,7 +222,9 @@ cdef class Scorer(Scratch):
             while 0 <= head <= n:
                 part.left, part.shape = keys + head * width, shape_of(&gap, marks, head, dependent)
                 asked[head - (step > 0)] = part
-                scores[head] = across(self, gap.tags, head, dependent, part.shape) if has_between else 0
+                scores[head] = 0
+                if has_between:
+                    scores[head] = across(self, gap.tags, head, dependent, part.shape)
                 widen(&gap, marks[head])
                 head += step
             step += 2

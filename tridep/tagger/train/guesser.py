@@ -68,7 +68,7 @@ def with_guesser(
             as_new[kept],
         )  # fmt: skip
         cases = [right for i in chosen for right in _right_cases(each[i])]
-        parts.append(Choices(*choices))
+        parts.append(Choices._make(choices))
         parts.append(Choices(case_keys, np.full(len(rows), 3, np.int32), np.array(cases, bool)))
     return replace(lemmatizer, weights=train_ranker(parts, SCHEDULE, random))
 
@@ -148,7 +148,7 @@ def _swap_tags(batch: Batch, rows: I32, random: np.random.Generator) -> None:
     upos, columns = batch["upos"][rows], [COLUMN[name] for name in TAG_ATOMS]
     takers = rows[np.argsort(upos, kind="stable")]
     givers = rows[np.lexsort((random.random(len(rows)), upos))]
-    batch.atoms[np.ix_(takers, columns)] = batch.atoms[np.ix_(givers, columns)]
+    batch.atoms[takers[:, None], columns] = batch.atoms[givers[:, None], columns]
 
 
 def _right_cases(reading: Reading) -> list[bool]:

@@ -26,8 +26,8 @@ def learn_abbreviations(
     """
     # What follows each word's period, as `inner`, `number`, `name` or `opener`.
     after: defaultdict[str, Counter[str]] = defaultdict(Counter)
-    for (word, following), count in sources.after_periods.items():
-        after[word[:-1]][_kind(following, openers)] += count
+    for (word, form), count in sources.after_periods.items():
+        after[word[:-1]][_kind(form, openers)] += count
     counts = sources.words + Counter(token.form for token in tokens)
     given = Counter({each.form[:-1]: 1 for each in sources.entries if each.form.endswith(".")})
     glued = apart = 0
@@ -47,9 +47,9 @@ def learn_abbreviations(
         is_initial = len(word) == 1 and word.isupper()  # which the rules know
         is_word = word.replace(".", "").isalpha() and not word.endswith(".")
         if is_word and len(word) <= LONGEST and not is_initial:
-            kind = _classify(word, counts[word + "."], counts[word], after[word], given[word])
-            if kind:
-                kinds[hash_text(word)] = ABBREVIATIONS[kind]
+            found = _classify(word, counts[word + "."], counts[word], after[word], given[word])
+            if found:
+                kinds[hash_text(word)] = ABBREVIATIONS[found]
     table = KeyMap(np.array(list(kinds), np.uint32), np.array(list(kinds.values()), np.int32))
     return table, glued > apart + len(tokens) // 5000
 
