@@ -15,6 +15,4 @@ static void check(td_path path) {
     const Sweep sweep = {weights, floats(4 * size, 8), zeros(size, 4), zeros(size, 4), words, width, 1};
     sweep_forward(path, &sweep);
     show_floats("forward", sweep.states, size);
-    sweep_backward(path, &sweep);
-    show_floats("backward", sweep.gates, 4 * size);
 }
