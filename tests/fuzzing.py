@@ -20,6 +20,7 @@ import saved_models
 import toy
 
 import tridep
+from tridep.dependency.tagging_only import TaggingAnalyzer
 from tridep.formats.writing import formatter
 from tridep.pipeline.model_file import FORMAT_VERSION, HEADER, MAGIC, unpack
 from tridep.pipeline.pipeline import Pipeline
@@ -116,10 +117,10 @@ def altered(text, arrays, seed):
     return put_together(json.dumps(tree).encode(), bytes(arrays))
 
 
-def check_trees(sentences):
+def check_trees(sentences, has_parser):
     for sentence in sentences:
         if sentence.tree is None:
-            assert toy.is_tree(sentence.heads)
+            assert toy.is_tree(sentence.heads) if has_parser else set(sentence.heads) == {None}
         else:
             assert sentence.tree.words() == sentence.forms
             formatter("brackets")(sentence)
@@ -136,13 +137,14 @@ def use(packed):
     except tridep.ModelError as error:
         assert len(str(error).splitlines()) == 1
         return False
+    has_parser = not isinstance(model._pipeline.analyzer, TaggingAnalyzer)
     with warnings.catch_warnings():
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", tridep.TridepWarning)
-        check_trees(model.parse([TEXT, *TOKENS], threads=1))
+        check_trees(model.parse([TEXT, *TOKENS], threads=1), has_parser)
         for extras in ({"confidence": True}, {"k_best": 3}, {"keep_heads": True}):
             try:
-                check_trees(model.parse(TOKENS[:2], threads=1, **extras))
+                check_trees(model.parse(TOKENS[:2], threads=1, **extras), has_parser)
             except tridep.UsageError as error:
                 assert "does not offer" in str(error)
     return True

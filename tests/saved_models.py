@@ -6,8 +6,10 @@ adds those that this release's model format lacks. Never change those of a publi
 """
 
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
+import tiny_encoder
 import toy
 import toy_phrases
 
@@ -26,6 +28,9 @@ SETTINGS = {
     "transition": {"method": "transition"},
     "stack": {"method": "stack", "folds": 2},
     "tritrain": {"method": "tritrain", "raw": True, "raw_sentences": 100},
+    "vectors": {"preset": "accurate", "vectors": True},
+    "subwords": {"preset": "accurate", "encoder": True},
+    "tagger": {"preset": "fast"},
     "pcfgla": {"method": "pcfgla", "cycles": 2, "preset": "fast"},
 }
 # Most of it is unlike the treebank, so that the output hangs on small weights.
@@ -48,9 +53,18 @@ def write_output(model, output):
 
 
 def train(name, raw):
-    settings = SETTINGS[name] | ({"raw": raw} if "raw" in SETTINGS[name] else {})
+    folder, settings = raw.parent, dict(SETTINGS[name])
+    makers = {
+        "raw": lambda: raw,
+        "vectors": lambda: toy.write_vectors(folder / "words.vec"),
+        "encoder": lambda: tiny_encoder.make(folder / "tiny", "xlm-roberta"),
+    }
+    settings |= {key: make() for key, make in makers.items() if key in settings}
     source = toy_phrases if name == "pcfgla" else toy
-    return tridep.train(source.treebank(30), dev=source.treebank(10, seed=1), **settings)
+    sentences, dev = source.treebank(30), source.treebank(10, seed=1)
+    if name == "tagger":
+        sentences = [replace(sentence, heads=[], deprels=[]) for sentence in sentences]
+    return tridep.train(sentences, dev=dev, **settings)
 
 
 def add_missing():

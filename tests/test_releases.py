@@ -19,7 +19,7 @@ from tridep.training.presets import PRESETS
 NAMES = {
     "tridep": (
         "InputError Model ModelError Sentence Tree TridepError TridepWarning UsageError Word "
-        "__version__ evaluate load parse_files read train write"
+        "__version__ download evaluate load parse_files read train write"
     ),
     "tridep.display": "to_html to_svg to_text",
     "tridep.interop": "from_conllu to_conllu",
@@ -36,6 +36,10 @@ MEMBERS = {
 }
 SIGNATURES = {
     "load": "path=None",
+    "download": (
+        "name, *, preset=None, encoder=None, raw=None, encoding=None, force=False, threads=None, "
+        "progress=None"
+    ),
     "train": (
         "treebank, *, dev=None, raw=None, method=None, preset='default', gold_tags=False, seed=0,"
         " threads=None, resume=None, encoding=None, progress=None, skip_bad=False,"
@@ -70,6 +74,10 @@ SIGNATURES = {
     "Tree": "label, children",
 }
 FLAGS = {
+    "download": (
+        "name=None, *, preset=None, encoder=None, raw=None, encoding=None, force=False, "
+        "threads=None, list=False, json=False"
+    ),
     "parse": (
         "*files, model=None, input='auto', output='-', format=None, head_rules=None, "
         "encoding=None, threads=None, scheduler=None, retag=False, keep_heads=False, "
@@ -101,8 +109,8 @@ SETTINGS = {
     "stack": "guide order features folds",
     "tritrain": "triad classes learner held_out raw_sentences",
     "pcfgla": (
-        "cycles grammars iterations merge smoothing binarize unknown_words self_training graph_weight "
-        "graph_smoothness graph_sparsity"
+        "cycles grammars iterations merge smoothing binarize unknown_words self_training "
+        "graph_weight graph_smoothness graph_sparsity"
     ),
 }
 
@@ -163,4 +171,4 @@ def test_a_saved_model_gives_what_it_gave(path, tmp_path):
 
 def test_every_method_has_a_saved_model():
     models = [tridep.load(saved_models.path(name)) for name in saved_models.SETTINGS]
-    assert {model.info["method"] for model in models} == set(METHODS)
+    assert {model.info["method"] for model in models} == {*METHODS, "tagger"}

@@ -2,6 +2,8 @@
 
 import random
 
+import numpy as np
+
 from tridep import Sentence
 from tridep.sentence import MultiwordToken, spell
 
@@ -97,3 +99,11 @@ def is_tree(heads):
         size = len(reached)
         reached |= {word for word, head in enumerate(heads, 1) if head in reached}
     return size == len(heads) + 1
+
+
+def write_vectors(path):
+    words = sorted({form for sentence in treebank(40) for form in sentence.forms} | {"new york"})
+    rows = np.random.default_rng(0).normal(size=(len(words), 12)).round(3)
+    lines = [f"{word} {' '.join(map(str, row))} \n" for word, row in zip(words, rows)]
+    path.write_text(f"{len(words)} 12\n" + "".join(lines))
+    return path

@@ -5,7 +5,6 @@ import subprocess
 import sys
 from dataclasses import replace
 
-import numpy as np
 import pytest
 import tiny_encoder
 import toy
@@ -19,21 +18,13 @@ TRAIN, DEV = toy.treebank(40), toy.treebank(20, seed=1)
 ODD = [["\u200b"], ["?"] * 90, ["я", "😀", "x" * 300, "<pad>", "[SEP]"]]
 
 
-def write_vectors(path, header=True):
-    words = sorted({form for sentence in TRAIN for form in sentence.forms} | {"new york"})
-    rows = np.random.default_rng(0).normal(size=(len(words), 12)).round(3)
-    lines = [f"{word} {' '.join(map(str, row))} \n" for word, row in zip(words, rows)]
-    path.write_text(f"{len(words)} 12\n" * header + "".join(lines))
-    return path
-
-
 @pytest.fixture(scope="module", params=["alone", "subwords", "vectors", "best"])
 def settings(request, tmp_path_factory):
     folder = tmp_path_factory.mktemp("outside")
     if request.param == "alone":
         return {"preset": "accurate"}
     if request.param == "vectors":
-        return {"preset": "accurate", "vectors": write_vectors(folder / "words.vec")}
+        return {"preset": "accurate", "vectors": toy.write_vectors(folder / "words.vec")}
     preset, kind = ("best", "bert") if request.param == "best" else ("accurate", "xlm-roberta")
     return {"preset": preset, "encoder": tiny_encoder.make(folder, kind)}
 
