@@ -12,27 +12,29 @@ from pathlib import Path
 import tridep
 
 ENCODER = "FacebookAI/roberta-base"
-RAW_WORDS = 1_000_000
-PRESETS = {"en": "accurate", "en-fast": "fast"}
+RAW_WORDS = 750_000
+KINDS = {  # the graph parser learns 2 LAS more from a teacher than the transition parser
+    "en": {"preset": "accurate"},
+    "en-fast": {"preset": "fast", "method": "svm"},
+}
 MODELS = Path(__file__).parents[1] / "tridep" / "models"
 
 
-def build(name: str, treebank: str, raw: str, lexicon: str, **options: object) -> tridep.Model:
+def build(name: str, treebank: str, raw: str, lexicon: str) -> tridep.Model:
     return tridep.train(
         Path(treebank, "train.conllu"),
         dev=Path(treebank, "dev.conllu"),
-        preset=PRESETS[name],
         raw=raw,
         raw_words=RAW_WORDS,
         encoder=ENCODER,
         lexicon=lexicon,
         progress=lambda step: step.note and print(step.note, file=sys.stderr),
-        **options,
+        **KINDS[name],
     )
 
 
 if __name__ == "__main__":
     if len(sys.argv) != 4:
         sys.exit(__doc__)
-    for name in PRESETS:
+    for name in KINDS:
         build(name, *sys.argv[1:]).save(MODELS / f"{name}.tridep")

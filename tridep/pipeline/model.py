@@ -22,7 +22,9 @@ from tridep.sentence import PAUSE, Passage, Sentence
 from tridep.tokenizer.tokenizer import tokenized
 
 _MODELS = os.path.join(os.path.dirname(os.path.dirname(__file__)), "models")
-BUNDLED: dict[FilePath, str] = {"en": os.path.join(_MODELS, "english.tridep")}
+BUNDLED: dict[FilePath, str] = {
+    name: os.path.join(_MODELS, f"{name}.tridep") for name in ("en", "en-fast")
+}
 DEFAULT_MODEL = "en"
 SHORT_ITEM = 1000  # characters or words
 
