@@ -136,3 +136,10 @@ def test_a_malformed_guesser_is_refused(model):
     for change in ({"edits": lemmatizer.edits + 999}, {"weights": lemmatizer.weights[:-1]}):
         with pytest.raises(tridep.ModelError):
             replace(lemmatizer, **change)
+
+
+def test_a_treebank_whose_lemmas_copy_the_forms_case_gives_no_capital():
+    words = [f"Word{letter}" for letter in "abcdefghijkl"]
+    treebank = [tridep.Sentence([w], lemmas=[w], upos=["NOUN"], heads=[0]) for w in words]
+    parsed = tridep.train(treebank, dev=treebank, preset="fast").parse([["worda", "Wordb"]])
+    assert parsed[0].lemmas == ["worda", "Wordb"]

@@ -18,6 +18,7 @@ from tridep.tagger.train.readings import Readings, edit_rule, is_acronym
 
 # Tried in turn. The last has every known word, and the others only where it would go wrong.
 KNOWN = listed("w.form w.feats w.xpos, w.lower w.tag, w.form w.upos, w.lower w.upos")
+COPY = ("", "", "", "", "")
 
 
 def learn_lemmatizer(
@@ -44,7 +45,11 @@ def _no_choices() -> KeyMap:
 def _with_known_words(start: Lemmatizer, readings: Readings) -> Lemmatizer:
     each, keeping = readings.each, _tags_that_keep_case(readings)
     index = {tuple(rule): i for i, rule in enumerate(start.rules)}
-    found = (edit_rule(r.form, r.lemma, r.tags[0] in keeping) for r in each)
+    copies = _copies_case(readings)
+    found = (
+        COPY if copies and r.form == r.lemma else edit_rule(r.form, r.lemma, r.tags[0] in keeping)
+        for r in each
+    )
     rules = np.array([index.setdefault(rule, len(index)) for rule in found], np.int32)
     # The treebank's uses outvote the lexicon, whose first entry wins. Acronyms come last.
     votes = np.array([r.uses * (1e-9 if is_acronym(r) else 1) for r in each])
@@ -82,3 +87,9 @@ def _tags_that_keep_case(readings: Readings) -> set[str]:
         if uses and form[0].isupper():
             balance[tags[0]] += 1 if lemma[0].isupper() else -1
     return set(+balance)
+
+
+def _copies_case(readings: Readings) -> bool:
+    """Whether a lemma has its form's capital, even if that only began a sentence."""
+    kept = [r.lemma[0].isupper() for r in readings.each if r.uses and r.form[0].isupper()]
+    return len(kept) >= 10 and sum(kept) >= 0.99 * len(kept)
