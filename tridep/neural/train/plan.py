@@ -8,6 +8,7 @@ from tridep.neural.train.sources import Source
 
 WORDS_READ = 800_000  # of a treebank of 20,000 words. It grows more slowly than the size.
 LEAST_EPOCHS, MOST_EPOCHS = 3, 80
+ROTE_EPOCHS = 36  # from so many on, a network needs all its dropout
 TAUGHT_EPOCHS = 8  # of 300,000 words. Of more text, fewer.
 LEAST_STEPS = 300
 WARM_UP, COOL_DOWN = 0.03, 0.7  # shares of the steps
@@ -42,12 +43,17 @@ class Plan:
         if taught:
             plan = replace(plan, size=128, rate=0.004, own_share=share)
             return replace(plan, dropout=0.15, swaps=0)
-        if source is None:
-            return plan
-        plan = replace(plan, embedding_rate=0.03, dropout=0.33)  # so that it leans on the source
-        if source.is_contextual:
-            return replace(plan, size=128, swaps=0)
-        return replace(plan, size=112, swaps=0.15, steps=plan.steps * 5 // 4)
+        if source:  # slow embeddings make the network lean on the source
+            plan = replace(plan, embedding_rate=0.03, dropout=0.33)
+            if source.is_contextual:
+                return replace(plan, size=128, swaps=0)
+            plan = replace(plan, size=112, swaps=0.15, steps=plan.steps * 5 // 4)
+        return plan._eased(min(1, read / own / ROTE_EPOCHS))
+
+    def _eased(self, risk: float) -> "Plan":
+        """A treebank that is read only a few times runs less `risk` of being learned by heart."""
+        dropout, rate = self.dropout * (0.45 + 0.55 * risk), self.embedding_rate / risk**0.5
+        return replace(self, dropout=dropout, swaps=self.swaps * risk, embedding_rate=rate)
 
     def resumed(self) -> "Plan":
         """Fewer and shorter steps, for a network that has learned before."""
