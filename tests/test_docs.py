@@ -16,7 +16,8 @@ import tridep
 ROOT = Path(__file__).parents[1]
 EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
-EXTRAS = {"spacy": "spacy", "distributed": "scheduler|parse_files"}  # and what shows the need
+# Modules that may be missing, and what shows the need for each.
+EXTRAS = {"spacy": "spacy", "distributed": "scheduler|parse_files", "osqp": "convex"}
 
 
 def examples(page):

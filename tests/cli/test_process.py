@@ -52,7 +52,8 @@ def test_an_open_pipe_gets_each_answer(input, question, tiny):
             process.stdin.write(question)
             process.stdin.flush()
             assert select.select([process.stdout], [], [], 30)[0]
-            assert process.stdout.read1().startswith(b"# sent_id = %d\n# text = Yes\n" % number)
+            answer = process.stdout.read1().removeprefix(b"# newpar\n" * (input == "text"))
+            assert answer.startswith(b"# sent_id = %d\n# text = Yes\n" % number)
 
 
 @pytest.mark.parametrize(

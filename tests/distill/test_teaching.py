@@ -55,6 +55,8 @@ def student(raw, **options):
     ids=str,
 )
 def test_every_student_gains_from_a_good_teacher(raw, teacher, options):
+    if options.get("method") == "convex":
+        pytest.importorskip("osqp")
     reports = []
     model = student(raw, teacher=teacher, progress=reports.append, **options)
     taught = model.info["teaching"]

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-import os
 import re
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
+from operator import eq
 from typing import NamedTuple
 
 import numpy as np
@@ -170,7 +171,7 @@ def _common_subsequence(gold: list[_Word], system: list[_Word]) -> list[Span]:
 
 
 def _mismatch(gold: _Layout, system: _Layout) -> InputError:
-    at = len(os.path.commonprefix([gold.text, system.text]))
+    at = sum(takewhile(bool, map(eq, gold.text, system.text)))
     return InputError(
         f"{_describe(system, at, 'system')}, but {_describe(gold, at, 'gold')}. "
         "Score a parse of the same text as the gold file."

@@ -109,7 +109,8 @@ def _own_teacher(
     key = hashlib.sha256(f"{__version__} {run.seed}".encode())
     for s in (*task.train, Sentence([]), *task.dev):
         key.update(json.dumps([s.forms, s.upos, s.xpos, s.feats, s.heads, s.deprels]).encode())
-    key.update(encoder.fingerprint.encode() if encoder else b"".join(own.clusters or ()))  # type: ignore[arg-type]
+    clusters = (array.tobytes() for array in own.clusters or ())  # they may not be contiguous
+    key.update(encoder.fingerprint.encode() if encoder else b"".join(clusters))
     path = os.path.join(cache, key.hexdigest()[:32] + ".tridep")
     with suppress(ModelError):
         teacher = load(path)

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
 from functools import cache
-from os.path import commonprefix
+from itertools import takewhile
+from operator import eq
 from typing import NamedTuple
 from unicodedata import normalize
 
@@ -132,7 +133,7 @@ def edit_between(form: str, lemma: str) -> Rule:
     """What to change around the longest run of characters that the two share."""
     if form.startswith(lemma):
         return ("", "", form[len(lemma) :], "")
-    old, new, size = 0, 0, len(commonprefix([form, lemma]))
+    old, new, size = 0, 0, sum(takewhile(bool, map(eq, form, lemma)))
     if 2 * size < min(len(form), len(lemma)):
         matcher = SequenceMatcher(None, form[:LONGEST_COMPARED], lemma[:LONGEST_COMPARED], False)
         old, new, size = matcher.find_longest_match()
