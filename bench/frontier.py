@@ -1,11 +1,13 @@
-"""Accuracy against speed: our presets, UDPipe 1 and spaCy, all trained on `en_ewt/train-1k`.
+"""Accuracy against speed: our presets and UDPipe 1, trained on `en_ewt/train-1k`, and spaCy.
 
-python -m bench.frontier [--models FOLDER] [--plot docs/frontier.svg]
+python -m bench.frontier [--models FOLDER] [--plot docs/frontier.svg] [--spacy NAME|FOLDER]
 
-Each tags and parses the gold words of the test file, on one thread, with its model loaded.
+Each tags and parses the gold words of the test file, on one thread, with its model loaded. spaCy's
+ready model has other labels, so it gets only a speed. `--spacy train` trains one on the same file.
 """
 
 import tempfile
+from functools import partial
 from pathlib import Path
 
 import fire
@@ -62,7 +64,7 @@ def _single_root(heads: list[int]) -> list[int]:
     return [head or (0 if word == root else root) for word, head in enumerate(heads, 1)]
 
 
-def measure(models: str) -> dict[str, tuple[float, dict[str, float]]]:
+def measure(models: str, spacy_model: str) -> dict[str, tuple[float, dict[str, float]]]:
     """Words a second and scores, for each parser."""
     import spacy
 
@@ -70,15 +72,23 @@ def measure(models: str) -> dict[str, tuple[float, dict[str, float]]]:
     words = [sentence.forms for sentence in tridep.read(test)]
     count, results = sum(map(len, words)), {}
     parsers = {
-        f"tridep {preset}": lambda m=tridep.load(trained(NAME, preset, models)): m.parse(  # noqa: B008
-            words, threads=1
-        )
-        for preset in ("fast", "default", "accurate")
+        preset: partial(tridep.load(trained(NAME, preset, models)).parse, words, threads=1)
+        for preset in ("fast", "default", "accurate", "best")
     }
-    nlp = spacy.load(train_spacy(models))
+    for preset in ("fast", "default", "accurate"):  # students, if they were put there
+        if (path := Path(models, f"{NAME}.{preset}.taught.tridep")).exists():
+            parsers[f"{preset}, taught"] = partial(tridep.load(path).parse, words, threads=1)
+    nlp = spacy.load(
+        train_spacy(models) if spacy_model == "train" else spacy_model, exclude=["ner"]
+    )
+    parsers["best"].func(words[:1])  # loads the encoder
     for name, parse in (parsers | {"spaCy": lambda: parse_spacy(nlp, words)}).items():
+        trees: list[list[tridep.Sentence]] = []
         with threadpool_limits(1):
-            results[name] = count / least_seconds(parse, 2), official_scores(test, parse())
+            rounds = 1 if name in ("best", "spaCy") else 3
+            seconds = least_seconds(lambda: trees.append(parse()), rounds)  # noqa: B023
+        is_scored = name != "spaCy" or spacy_model == "train"
+        results[name] = count / seconds, official_scores(test, trees[0]) if is_scored else {}
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "in.conllu"), Path(folder, "out.conllu")
         tridep.write(map(tridep.Sentence, words), source)
@@ -87,15 +97,24 @@ def measure(models: str) -> dict[str, tuple[float, dict[str, float]]]:
     return results
 
 
-def main(models: str = "build/models", plot: str = "docs/frontier.svg") -> None:
-    results = measure(models)
+def main(
+    models: str = "build/models", plot: str = "docs/frontier.svg", spacy: str = "en_core_web_sm"
+) -> None:
+    results = measure(models, spacy)
     header("Parser", *SCORES, "Words a second", "Against UDPipe 1")
     plt.rcParams |= {"svg.fonttype": "none", "svg.hashsalt": "tridep"}
-    figure, axes = plt.subplots(figsize=(6.4, 3.6), layout="constrained")
+    figure, axes = plt.subplots(figsize=(7.2, 4.2), layout="constrained")
     for name, (speed, scores) in results.items():
         ratio = speed / results["UDPipe 1"][0]
-        row(name, *map(scores.get, SCORES), f"{speed:,.0f}", f"{ratio:.1f}×")
-        axes.scatter(ratio, scores["LAS"], color="#0b6bcb" if "tridep" in name else "#777777")
+        row(name, *(scores.get(score, "") for score in SCORES), f"{speed:,.0f}", f"{ratio:.1f}×")
+        if not scores:
+            axes.axvline(ratio, color="#777777", linestyle=":")
+            axes.text(ratio, 0.96, " spaCy's speed", transform=axes.get_xaxis_transform(), va="top")
+            continue
+        color = (
+            "#777777" if name in ("spaCy", "UDPipe 1") else "#c2410c" if "," in name else "#0b6bcb"
+        )
+        axes.scatter(ratio, scores["LAS"], color=color)
         axes.annotate(name, (ratio, scores["LAS"]), (0, 7), textcoords="offset points", ha="center")
     axes.set(xscale="log", xlabel="Speed, as a multiple of UDPipe 1's", ylabel="LAS")
     axes.xaxis.set_major_formatter("{x:g}×")
