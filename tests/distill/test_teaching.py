@@ -8,6 +8,7 @@ import tiny_encoder
 import toy
 
 import tridep
+from tridep.cli.run import run
 from tridep.distill import lessons
 from tridep.distill.teacher import label
 from tridep.training import teaching
@@ -130,6 +131,12 @@ def test_a_cache_that_cannot_be_written_only_warns(raw, teacher, monkeypatch):
 def test_no_raw_words_means_no_teacher(raw, labelled):
     with warnings.catch_warnings(action="error"):
         assert "teaching" not in student(raw, raw_words=0).info and not labelled
+
+
+def test_the_command_takes_no_raw_words_too(raw, labelled, tmp_path):
+    tridep.write(TRAIN, tmp_path / "train")
+    flags = ["--model", str(tmp_path / "m"), "--raw", str(raw), "--raw-words", "0"]
+    assert run(["train", str(tmp_path / "train"), *flags]) == 0 and not labelled
 
 
 def test_a_larger_sample_begins_with_the_same_parts():

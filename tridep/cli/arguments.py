@@ -25,7 +25,7 @@ COMMANDS = ("parse", "train", "download", "evaluate", "show", "convert", "check"
 HELP = ("--help", "-h")
 FLAG = re.compile(r"--.|-[A-Za-z]")
 
-SMALLEST = {"seed": 0}  # every other number counts from 1
+SMALLEST = {"raw_words": 0, "seed": 0}  # every other number counts from 1
 OVERVIEW = """\
 usage: tridep COMMAND [FILE...] [--flag VALUE...]
 
