@@ -5,6 +5,7 @@ import subprocess
 import sys
 from dataclasses import replace
 
+import numpy as np
 import pytest
 import tiny_encoder
 import toy
@@ -12,6 +13,7 @@ from loaded import needless
 
 import tridep
 from tridep.kernels.cpu import cpu_path, cpu_paths, set_cpu_path
+from tridep.kernels.neural.arcs import NetworkPruning
 
 pytestmark = pytest.mark.usefixtures("brief_networks")
 TRAIN, DEV = toy.treebank(40), toy.treebank(20, seed=1)
@@ -150,3 +152,18 @@ def test_bad_vectors(tmp_path, text, message):
 def test_flags_at_odds(options, message):
     with pytest.raises(tridep.UsageError, match=message):
         tridep.train(TRAIN, **options)
+
+
+def test_two_networks_give_an_arc_the_mean_of_their_scores():
+    analyzer = tridep.train(TRAIN[:10], dev=DEV, preset="accurate")._pipeline.analyzer
+    batch, both = analyzer.tag([DEV[0]], retag=True), analyzer.parser
+
+    def scores(parser):
+        _, readings = parser._read(batch)
+        kept = NetworkPruning(readings[0], 32, 1e5, *readings[1:]).prune(batch.atoms, batch.offsets)
+        heads, values = (part.reshape(len(DEV[0]), -1) for part in kept[1:3])
+        return np.take_along_axis(values, heads.argsort(axis=1), axis=1)
+
+    alone = (replace(both, network=each, second=None) for each in (both.network, both.second))
+    mean = sum(map(scores, alone)) / 2
+    np.testing.assert_allclose(scores(both), mean - mean.max(axis=1, keepdims=True), atol=1e-4)

@@ -3,8 +3,10 @@ from tridep.kernels.dependency.pruning import Pruning
 from tridep.kernels.neural.reading import Reading
 
 class NetworkPruning(Pruning):
-    # The reading has read the same batch.
-    def __init__(self, reading: Reading, most: int, margin: float) -> None: ...
+    # Each reading has read the same batch.
+    def __init__(
+        self, reading: Reading, most: int, margin: float, second: Reading | None = None
+    ) -> None: ...
 
 # vectors: (words, at least LABEL_START). heads and chances: (words, k), a head being in its
 # sentence unless its chance is 0.

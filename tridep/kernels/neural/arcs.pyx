@@ -73,16 +73,22 @@ cdef f32* score_heads(
 
 @cython.final
 cdef class NetworkPruning(Pruning):
-    """Keeps each word's `most` best heads within `margin` of the best, and a backbone tree."""
+    """Keeps each word's `most` best heads within `margin` of the best, and a backbone tree.
 
-    cdef Reading reading
+    With a `second` network, an arc has the mean of the two scores.
+    """
 
-    def __init__(self, Reading reading not None, int most, f32 margin):
-        self.reading, self.most, self.margin = reading, most, margin
+    cdef Reading reading, second
+    cdef Scratch spare
+
+    def __init__(self, Reading reading not None, int most, f32 margin, Reading second=None):
+        self.reading, self.second, self.most, self.margin = reading, second, most, margin
+        self.spare = Scratch()
 
     cdef int run(self, Sentences batch, const i32* given, const i32* extra) except -1 nogil:
         cdef Py_ssize_t total = batch.offsets[batch.count], sentence, row
         cdef Py_ssize_t stride = self.reading.output.columns
+        cdef Py_ssize_t wide = 0 if self.second is None else self.second.output.columns
         cdef f32* scores
         cdef int n
         self.kept = Kept(
@@ -96,10 +102,24 @@ cdef class NetworkPruning(Pruning):
             row = batch.offsets[sentence]
             n = batch.offsets[sentence + 1] - row
             scores = score_heads(self, self.reading.vectors + row * stride, stride, n)
+            if wide:
+                mix(scores, score_heads(self.spare, self.second.vectors + row * wide, wide, n), n)
             if given:
                 bind(scores, n, given + row)
             keep(self, scores, n, row, extra + row if extra else NULL)
         return 0
+
+
+cdef void mix(f32* scores, const f32* others, int n) noexcept nogil:
+    cdef int word, i
+    cdef f32 best
+    for word in range(1, n + 1):
+        best = -INFINITY
+        for i in range(word * (n + 1), (word + 1) * (n + 1)):
+            scores[i] = (scores[i] + others[i]) / 2
+            best = max(best, scores[i])
+        for i in range(word * (n + 1), (word + 1) * (n + 1)):
+            scores[i] -= best
 
 
 cdef void bind(f32* scores, int n, const i32* given) noexcept nogil:

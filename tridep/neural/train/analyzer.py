@@ -21,7 +21,7 @@ from tridep.neural.network import BiLstm
 from tridep.neural.parser import NetworkParser
 from tridep.neural.train.corpus import Corpus, Features
 from tridep.neural.train.network import Classes, train_network
-from tridep.neural.train.parser import SPELLING, TAGS, blended, without_tags
+from tridep.neural.train.parser import SPELLING, TAGS, blended, train_second, without_tags
 from tridep.neural.train.sources import Source, resumed_source
 from tridep.neural.train.weighing import weighed_like, weighed_on_dev
 from tridep.tagger.train.tagger import right_classes
@@ -42,12 +42,16 @@ def train_neural_analyzer(
     tagged = train_tagging(task, run)
     data = replace(tagged.data, start=_linear_part(start.parser, run) if start else None)
     is_alone = bool(task.taught) or (start is not None and data.start is None)
+    earlier = start.parser.second if start else None
+    has_second = earlier if start else not (is_alone or source or task.gold_tags)
     tasks: list[Any] = [
         partial(_train_network, task, tagged, source, start, run),
         (lambda: None) if is_alone else partial(train_linear, data, options, run),
+        partial(train_second, data, run, earlier) if has_second else lambda: None,
     ]
-    network, linear = run_all(tasks, run.threads)
+    network, linear, second = run_all(tasks, run.threads)
     tagger, parser = tagged.tagger, blended(network, linear, len(data.labels))
+    parser = replace(parser, second=second)
     if is_alone and network.tag_columns:
         tagger = replace(tagger, passes=tagger.passes[:1], doubts=tagger.doubts[:1])
     analyzer = NeuralAnalyzer(tagged.lexicon, tagger, tagged.lemmatizer, parser, data.labels, 1.0)

@@ -37,9 +37,12 @@ def train_network(
     run: Run,
     effort: float = 1.0,
     start: BiLstm | None = None,
+    size: int = 0,
 ) -> BiLstm:
+    """A `size` makes the network smaller than it would be."""
     random = run.random("network")
     plan = Plan.of(len(treebank.labels), len(taught.labels) if taught else 0, source, effort)
+    plan = plan.narrowed(size) if size else plan
     plan = plan.resumed() if start else plan
     weights = _first_weights(plan, features, classes, source, start, random)
     learner = Learner(weights, classes.tag_groups, np.array([0, classes.labels], np.int32), random)

@@ -1,6 +1,7 @@
 """Trains a network that reads a tagger's tags, and blends a network with a linear parser."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -24,6 +25,8 @@ MOST_HEADS, MARGIN = 6, 5.0
 ARC_WEIGHT = 0.27  # a logit of the network, in units of the SVM's margin
 LABEL_WEIGHT = 1.4
 LONE_HEADS, LONE_MARGIN = 3, 3.0  # with no linear parser to rescore them
+SECOND_EFFORT, SECOND_SIZE = 0.7, 64
+SECOND_TRUST = 1.5  # of two networks, over that of one
 CROSSING_COST = 2.0  # logits, for a network alone
 
 
@@ -54,14 +57,22 @@ def without_tags(labels: int) -> Classes:
     return Classes(labels - 1, np.zeros(1, np.int32), np.empty((0, 0), np.int32))
 
 
-def _train_on_tags(data: TrainingData, run: Run, effort: float) -> BiLstm:
+def train_second(data: TrainingData, run: Run, start: BiLstm | None) -> BiLstm:
+    """A small network that reads the tags, and so errs unlike one that finds them."""
+    return _train_on_tags(data, replace(run, seed=run.seed + 1), SECOND_EFFORT, SECOND_SIZE, start)
+
+
+def _train_on_tags(
+    data: TrainingData, run: Run, effort: float, size: int = 0, start: BiLstm | None = None
+) -> BiLstm:
     parts = [(data.train, None), *([(data.taught, data.taught_chances)] if data.taught else [])]
     batches = [examples.batch for examples, _ in parts]
-    features = Features(run.preset.usable(SPELLING + TAGS), batches, np.empty(0, np.uint32))
+    templates = start.templates if start else run.preset.usable(SPELLING + TAGS)
+    features = Features(templates, batches, start.keys if start else np.empty(0, np.uint32))
     corpora = []
     for examples, chances in parts:
         tags = np.unique(examples.batch["tag"], return_inverse=True)[1].astype(np.int32)
         corpora.append(Corpus.of(examples, features, tags, tags, chances))
     taught = corpora[1] if data.taught else None
     classes = without_tags(len(data.labels))
-    return train_network(corpora[0], taught, features, classes, None, run, effort)
+    return train_network(corpora[0], taught, features, classes, None, run, effort, start, size)

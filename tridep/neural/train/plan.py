@@ -55,6 +55,11 @@ class Plan:
         dropout, rate = self.dropout * (0.45 + 0.55 * risk), self.embedding_rate / risk**0.5
         return replace(self, dropout=dropout, swaps=self.swaps * risk, embedding_rate=rate)
 
+    def narrowed(self, size: int) -> "Plan":
+        """A small network needs less dropout, and takes longer steps."""
+        plan = replace(self, width=size, size=size, rate=0.008)
+        return replace(plan, dropout=0.7 * self.dropout, swaps=0.5 * self.swaps)
+
     def resumed(self) -> "Plan":
         """Fewer and shorter steps, for a network that has learned before."""
         rates = 0.3 * self.rate, 0.3 * self.embedding_rate

@@ -8,7 +8,7 @@ from tridep.core.train.task import Task
 from tridep.dependency.train.examples import Examples
 from tridep.metrics import paired_p_value
 from tridep.neural.analyzer import NeuralAnalyzer
-from tridep.neural.train.parser import ARC_WEIGHT, LABEL_WEIGHT, blended
+from tridep.neural.train.parser import ARC_WEIGHT, LABEL_WEIGHT, SECOND_TRUST, blended
 
 TAG_WEIGHT, MOST_TAG_WEIGHT = 1.5, 20.0
 ALONE = 6.0  # a network with this trust does without the linear parser
@@ -45,7 +45,8 @@ def _weighed(analyzer: NeuralAnalyzer, trust: float) -> NeuralAnalyzer:
     if trust == ALONE:
         parser = blended(parser.network, None, parser.label_count)
     elif parser.labeller:
-        parser = replace(parser, arc_weight=ARC_WEIGHT * trust, label_weight=LABEL_WEIGHT * trust)
+        share = trust * (SECOND_TRUST if parser.second else 1)
+        parser = replace(parser, arc_weight=ARC_WEIGHT * share, label_weight=LABEL_WEIGHT * share)
     return replace(analyzer, parser=parser, tag_weight=min(TAG_WEIGHT * trust**2, MOST_TAG_WEIGHT))
 
 
