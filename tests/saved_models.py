@@ -28,6 +28,7 @@ SETTINGS = {
     "transition": {"method": "transition"},
     "stack": {"method": "stack", "folds": 2},
     "tritrain": {"method": "tritrain", "raw": True, "raw_sentences": 100},
+    "two-networks": {"preset": "accurate", "seed": 1},
     "vectors": {"preset": "accurate", "vectors": True},
     "subwords": {"preset": "accurate", "encoder": True},
     "tagger": {"preset": "fast"},

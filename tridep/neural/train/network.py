@@ -75,8 +75,8 @@ def _steps(
         (corpus, corpus.steps(plan.words, random)) for corpus in (treebank, taught) if corpus
     ]
     stand_ins, owed = treebank.stand_ins(), 0.0
-    for number in range(plan.steps):
-        owed += plan.treebank_share(number)
+    for _ in range(plan.steps):
+        owed += plan.own_share
         corpus, stream = streams[0 if owed >= 1 else -1]
         owed -= owed >= 1
         offsets, rows = next(stream)

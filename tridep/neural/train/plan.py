@@ -12,7 +12,6 @@ ROTE_EPOCHS = 36  # from so many on, a network needs all its dropout
 TAUGHT_EPOCHS = 8  # of 300,000 words. Of more text, fewer.
 LEAST_STEPS = 300
 WARM_UP, COOL_DOWN = 0.03, 0.7  # shares of the steps
-LAST_PASS = 0.0  # share of the steps, at the end, that see the treebank alone
 RARITY = 1.0  # a feature seen so often is dropped half of the time, as if it were unknown
 
 
@@ -70,9 +69,6 @@ class Plan:
         """Of the full rate."""
         done = (step + 0.5) / self.steps
         return min(1, done / WARM_UP, (1 - done) / COOL_DOWN)
-
-    def treebank_share(self, step: int) -> float:
-        return self.own_share if step < (1 - LAST_PASS) * self.steps else 1.0
 
     def feature_dropout(self, counts: np.ndarray) -> np.ndarray:
         kept = (1 - self.dropout / 2.2) * counts / (RARITY + counts)
