@@ -34,7 +34,7 @@ def extension(name: str, sources: list[str]) -> Extension:
         sources,
         include_dirs=["csrc"],
         # A fused multiply-add rounds differently, and every CPU must give the same result.
-        extra_compile_args=[*FLAGS, "-ffp-contract=off"],
+        extra_compile_args=[*FLAGS, "-ffp-contract=off", "-fno-math-errno"],
         extra_link_args=LINK_FLAGS,
     )
 

@@ -10,7 +10,7 @@ import onnxruntime
 from onnx import TensorProto, helper, numpy_helper
 
 from bench.common import header, least_seconds, row
-from tridep.kernels.neural.reading import LEVELS, Affine
+from tridep.kernels.neural.products import LEVELS, Affine
 
 SHAPES = {  # rows, inner, columns
     "An LSTM's step, 12 sentences": (12, 384, 512),

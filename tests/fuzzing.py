@@ -160,8 +160,8 @@ def fuzz(path, seeds):
 
 def main(rounds, first=0):
     outcomes = Counter()
-    for name in saved_models.SETTINGS:
-        for loaded in fuzz(saved_models.path(name), range(first, first + rounds)):
+    for path in saved_models.plain_paths():
+        for loaded in fuzz(path, range(first, first + rounds)):
             faulthandler.dump_traceback_later(60, exit=True)  # a hang
             outcomes["gave trees" if loaded else "refused"] += 1
     print(dict(outcomes))

@@ -2,7 +2,8 @@
 
     ./dev python tests/saved_models.py
 
-adds those that this release's model format lacks. Never change those of a published release.
+adds the kinds that no format has yet. Give a new name to a kind that a new format changes, and
+never change the files of a published release.
 """
 
 import tempfile
@@ -18,6 +19,7 @@ from tridep.pipeline.model_file import FORMAT_VERSION
 
 FOLDER = Path(__file__).parent / "saved"
 CURRENT = FOLDER / f"format-{FORMAT_VERSION}"
+ENCODER = FOLDER / "encoder"  # of the `best` models
 SETTINGS = {
     "svm": {},
     "fast": {"preset": "fast"},
@@ -31,6 +33,8 @@ SETTINGS = {
     "two-networks": {"preset": "accurate", "seed": 1},
     "vectors": {"preset": "accurate", "vectors": True},
     "subwords": {"preset": "accurate", "encoder": True},
+    "best": {"preset": "best"},
+    "best-rounded": {"preset": "best", "seed": 1},
     "tagger": {"preset": "fast"},
     "pcfgla": {"method": "pcfgla", "cycles": 2, "preset": "fast"},
 }
@@ -43,7 +47,13 @@ TEXT = (
 
 
 def path(name):
-    return CURRENT / f"{name}.tridep"
+    """The newest model of this kind, or where it belongs."""
+    return max(FOLDER.glob(f"*/{name}.tridep"), default=CURRENT / f"{name}.tridep")
+
+
+def plain_paths():
+    """The newest of each kind that parses without an extra."""
+    return [path(name) for name in SETTINGS if not name.startswith("best")]
 
 
 def write_output(model, output):
@@ -61,6 +71,8 @@ def train(name, raw):
         "encoder": lambda: tiny_encoder.make(folder / "tiny", "xlm-roberta"),
     }
     settings |= {key: make() for key, make in makers.items() if key in settings}
+    if settings.get("preset") == "best":
+        settings["encoder"] = ENCODER
     source = toy_phrases if name == "pcfgla" else toy
     sentences, dev = source.treebank(30), source.treebank(10, seed=1)
     if name == "tagger":
@@ -76,6 +88,9 @@ def add_missing():
         for name in SETTINGS:
             if not path(name).exists():
                 model = train(name, raw)
+                if "encoder" in model.info:  # a path of this machine; the test names the folder
+                    model._pipeline.analyzer.parser.network.outside.name = ENCODER.name
+                    model._pipeline.info["encoder"] = ENCODER.name
                 model.save(path(name))
                 write_output(model, path(name).with_suffix(".expected"))
                 print(f"{path(name)}: {path(name).stat().st_size:,} bytes")

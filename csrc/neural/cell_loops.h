@@ -1,5 +1,8 @@
 /* What lies between the network's products. The compiler turns each loop into vectors, and no loop
  * has a sum across them, so every CPU path gets the same bits. */
+#ifndef CELL_LOOPS_H
+#define CELL_LOOPS_H
+
 #include "int8.h"
 #include "lanes.h"
 
@@ -30,27 +33,6 @@ INLINE void cell_forward(float *restrict gates, float *restrict cell, float *res
     for (ptrdiff_t i = 0; i < width; i++) state[i] = soft_sign(state[i]) * gates[2 * width + i];
 }
 
-/* The step back. Leaves in `gates` the gradient of their inputs, and in `cell_gradient` that of the
- * cell `before` the step. `shown` is working memory. */
-INLINE void cell_backward(float *restrict gates, const float *restrict before,
-                          const float *restrict state_gradient, float *restrict cell_gradient,
-                          float *restrict shown, ptrdiff_t width) {
-    float *restrict writes = gates, *restrict keeps = gates + width;
-    float *restrict shows = gates + 2 * width, *restrict contents = gates + 3 * width;
-    for (ptrdiff_t i = 0; i < width; i++) shown[i] = writes[i] * contents[i] + keeps[i] * before[i];
-    clip_all(shown, width, -3, 3);
-    for (ptrdiff_t i = 0; i < width; i++) {
-        const float write = writes[i], keep = keeps[i], show = shows[i], content = contents[i];
-        const float y = soft_sign(shown[i]);
-        const float inner = state_gradient[i] * show * (1 - y * y) + cell_gradient[i];
-        writes[i] = inner * content * 2 * write * (1 - write);
-        keeps[i] = inner * before[i] * 2 * keep * (1 - keep);
-        shows[i] = state_gradient[i] * y * 2 * show * (1 - show);
-        contents[i] = inner * write * (1 - content * content);
-        cell_gradient[i] = inner * keep;
-    }
-}
-
 /* Values within ±`reach`, as the inputs of a product. */
 INLINE void to_levels(const float *restrict values, ptrdiff_t count, float reach,
                       uint8_t *restrict levels) {
@@ -75,16 +57,6 @@ INLINE void step_cells_loop(float *gates, float *cells, float *states, ptrdiff_t
 }
 ON_EACH_PATH(step_cells, (float *g, float *c, float *s, ptrdiff_t rows, ptrdiff_t width),
              (g, c, s, rows, width))
-
-INLINE void step_back_loop(float *gates, const float *before, const float *states, float *cells,
-                           float *spare, ptrdiff_t rows, ptrdiff_t width) {
-    for (ptrdiff_t i = 0; i < rows * width; i += width)
-        cell_backward(gates + 4 * i, before + i, states + i, cells + i, spare, width);
-}
-ON_EACH_PATH(step_back,
-             (float *g, const float *b, const float *s, float *c, float *spare, ptrdiff_t rows,
-              ptrdiff_t width),
-             (g, b, s, c, spare, rows, width))
 
 /* Spoils `values`. */
 INLINE void quantise_loop(float *values, ptrdiff_t count, float reach, uint8_t *levels) {
@@ -114,3 +86,5 @@ INLINE void match_heads_loop(const float *seeks, const float *offers, ptrdiff_t 
 ON_EACH_PATH(match_heads,
              (const float *seeks, const float *offers, ptrdiff_t width, ptrdiff_t size, float *out),
              (seeks, offers, width, size, out))
+
+#endif

@@ -7,12 +7,14 @@ import tiny_encoder
 import toy
 
 import tridep
+from tridep.kernels.cpu import cpu_path, cpu_paths, set_cpu_path
 
 torch = pytest.importorskip("torch")
 pytest.importorskip("transformers")
 encoders = pytest.importorskip("tridep.neural.encoder")
 pytestmark = pytest.mark.usefixtures("brief_networks")
 TRAIN, DEV = toy.treebank(12), toy.treebank(5, seed=1)
+WORDS = ["the", "farmer", "xyz", "a", "q"]
 
 
 @pytest.fixture(scope="module")
@@ -20,18 +22,53 @@ def folder(tmp_path_factory):
     return tiny_encoder.make(tmp_path_factory.mktemp("encoder"))
 
 
-def test_a_word_is_the_mean_of_its_pieces_states(folder):
+def word_states(folder, words):
+    """By `transformers` alone: for each layer, the mean of each word's pieces."""
     import transformers
 
-    words = ["The", "farmer", "xyz"]
-    inputs = transformers.AutoTokenizer.from_pretrained(folder)(" ".join(words))["input_ids"]
+    tokenizer = transformers.AutoTokenizer.from_pretrained(folder)
+    pieces = [tokenizer(word)["input_ids"] for word in words]
     with torch.no_grad():
         model = transformers.AutoModel.from_pretrained(folder)
-        states = model(torch.tensor([[2, *inputs, 3]]), output_hidden_states=True).hidden_states
-    pieces = states[2][0, 1:-1].numpy()
-    expected = [pieces[0], pieces[1], pieces[2:].mean(axis=0)]
-    found = encoders.Encoder(folder).encode([["a"] * 20, words])[20:]
-    np.testing.assert_allclose(found, expected, atol=3e-3)
+        inputs = torch.tensor([[2, *sum(pieces, []), 3]])
+        states = torch.cat(model(inputs, output_hidden_states=True).hidden_states)[:, 1:-1]
+    means = [part.mean(dim=1) for part in states.split(list(map(len, pieces)), dim=1)]
+    return torch.stack(means, dim=1).numpy()
+
+
+def test_the_first_recipe_takes_the_upper_half_of_two_thirds(folder):
+    found = encoders.Encoder(folder, recipe=1).encode([["a"] * 20, WORDS])[20:]
+    np.testing.assert_allclose(found, word_states(folder, WORDS)[2], atol=3e-3)
+
+
+@pytest.mark.parametrize(
+    ("kind", "settings", "is_rounded"),
+    [
+        ("bert", {}, True),
+        ("xlm-roberta", {"num_attention_heads": 4, "intermediate_size": 48}, True),
+        ("distilbert", {"hidden_dim": 64}, True),
+        ("electra", {"embedding_size": 16}, False),
+        ("bert", {"hidden_act": "relu"}, False),
+        ("bert", {"intermediate_size": 20}, False),
+    ],
+)
+def test_the_layers_agree_with_pytorch(tmp_path, kind, settings, is_rounded):
+    folder = tiny_encoder.make(tmp_path, kind, initializer_range=0.2, **settings)
+    encoder, (_, _, second, third) = encoders.Encoder(folder), word_states(folder, WORDS)
+    expected = np.hstack([(second + third) / 2, third - second])
+    error = np.std(encoder.encode([["a"] * 20, WORDS])[20:] - expected) / np.std(expected)
+    assert 0.005 < error < 0.1 if is_rounded else error < 0.002
+
+
+def test_no_path_or_batch_changes_a_bit(folder):
+    encoder, sentences = encoders.Encoder(folder), [s.forms for s in TRAIN] + [WORDS * 30]
+    usual, whole = cpu_path(), encoder.encode(sentences)
+    try:
+        for path in cpu_paths():
+            set_cpu_path(path)
+            assert np.array_equal(np.vstack([encoder.encode([s]) for s in sentences]), whole)
+    finally:
+        set_cpu_path(usual)
 
 
 @pytest.mark.parametrize("length", [1, 31, 32, 33, 57, 200])

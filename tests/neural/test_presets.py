@@ -160,7 +160,7 @@ def test_two_networks_give_an_arc_the_mean_of_their_scores():
 
     def scores(parser):
         _, readings = parser._read(batch)
-        kept = NetworkPruning(readings[0], 32, 1e5, *readings[1:]).prune(batch.atoms, batch.offsets)
+        kept = NetworkPruning(readings, 32, 1e5).prune(batch.atoms, batch.offsets)
         heads, values = (part.reshape(len(DEV[0]), -1) for part in kept[1:3])
         return np.take_along_axis(values, heads.argsort(axis=1), axis=1)
 

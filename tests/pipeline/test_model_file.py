@@ -95,8 +95,6 @@ def test_metadata_that_could_not_be_shown_is_damage(value, packed, refusal):
     assert "damaged" in refusal(fuzzing.put_together(text, arrays))
 
 
-@pytest.mark.parametrize(
-    "path", sorted(saved_models.CURRENT.glob("*.tridep")), ids=lambda p: p.stem
-)
+@pytest.mark.parametrize("path", saved_models.plain_paths(), ids=lambda p: p.stem)
 def test_an_altered_model_is_refused_or_gives_trees(path):
     assert set(fuzzing.fuzz(path, range(20))) == {True, False}

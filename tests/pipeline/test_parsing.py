@@ -28,9 +28,7 @@ from tridep.training.methods import METHODS
 
 GOLD = toy.treebank(40, seed=7)
 WORDS = [form for sentence in toy.treebank(200, seed=8) for form in sentence.forms]
-SAVED = pytest.mark.parametrize(
-    "path", sorted(saved_models.CURRENT.glob("*.tridep")), ids=lambda path: path.stem
-)
+SAVED = pytest.mark.parametrize("path", saved_models.plain_paths(), ids=lambda path: path.stem)
 
 
 def assert_trees(sentences):
@@ -247,7 +245,7 @@ for path in sys.argv[2:]:
 tridep.load(sys.argv[1]).parse("It works.", confidence=True, k_best=2)
 print(*sys.modules)"""
     command = [sys.executable, "-c", program, tmp_path / "toy.tridep"]
-    modules = subprocess.check_output([*command, *saved_models.CURRENT.glob("*.tridep")], text=True)
+    modules = subprocess.check_output([*command, *saved_models.plain_paths()], text=True)
     assert "tridep.kernels.dependency.graph" in modules and not needless(modules.split())
 
 

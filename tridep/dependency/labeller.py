@@ -11,6 +11,7 @@ from tridep.core.templates import compile_keys, shortest_first
 from tridep.dependency.parser import ROOT_LABEL, found_trees
 from tridep.kernels.dependency.labelling import ROLES, Labelling, find_relatives
 from tridep.kernels.keys import KeyMaker
+from tridep.kernels.linear.classifier import Judge
 from tridep.kernels.stages import Stage
 
 
@@ -39,8 +40,12 @@ class Labeller:
         scores = self.classifier.scores(label_keys(self._maker, batch, heads))
         return scores[:, : len(self.classifier)] * np.float32(self.classifier.scale)
 
+    def judge(self) -> Judge:
+        assert self.classifier is not None
+        return self.classifier.judge(self._maker)
+
     def stages(self) -> tuple[Stage, ...]:
-        return () if self.classifier is None else (Labelling(self.classifier.judge(self._maker)),)
+        return () if self.classifier is None else (Labelling(self.judge()),)
 
     def label(self, batch: Batch, heads: I32) -> I32:
         batch = batch.copy()

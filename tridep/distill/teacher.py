@@ -9,10 +9,11 @@ import numpy as np
 from tridep.arrays import I32
 from tridep.core.analyzer import Analyzer
 from tridep.core.batch import Batch
+from tridep.core.threads import run_alone
 from tridep.core.train.run import stop_if_cancelled
 from tridep.core.train.task import HeadChances, Lesson
 from tridep.dependency.analyzer import DependencyAnalyzer
-from tridep.dependency.parser import Parser
+from tridep.dependency.parser import Parser, found_trees
 from tridep.dependency.tagging_only import TaggingAnalyzer
 from tridep.errors import UsageError
 from tridep.kernels.columns import column
@@ -28,8 +29,8 @@ SAMPLE = 100  # sentences of the treebank, on which a teacher shows its tags
 def label(teacher: DependencyAnalyzer, raw: Sequence[list[str]]) -> Lesson:
     stop_if_cancelled()
     sentences = [Sentence(forms) for forms in raw]
-    batch = teacher.tag(sentences, retag=True)
-    tags, trees = teacher.tagger.tagset.spell_out(batch), teacher.parser.parse(batch)
+    batch, _ = run_alone(teacher.annotate(column(sentences, "forms"), list(map(len, raw))))
+    tags, trees = teacher.tagger.tagset.spell_out(batch), found_trees(batch)
     for sentence, span in zip(sentences, map(batch.span, range(len(batch)))):
         sentence.upos, sentence.xpos, sentence.feats = (values[span] for values in tags)
         sentence.heads = trees.heads[span].tolist()

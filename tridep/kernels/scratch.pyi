@@ -1,1 +1,2 @@
-"""Only other kernels use this module: see scratch.pxd."""
+class Scratch:
+    """Working memory for kernels: see scratch.pxd."""

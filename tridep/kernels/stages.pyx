@@ -4,7 +4,7 @@ from cpython.ref cimport PyObject
 from cpython.tuple cimport PyTuple_GET_ITEM
 
 cdef enum:
-    MOST_STAGES = 8
+    MOST_STAGES = 12
 
 
 cdef class Stage(Scratch):

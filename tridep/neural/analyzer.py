@@ -30,7 +30,10 @@ class NeuralAnalyzer(DependencyAnalyzer):
         super().__post_init__()
         network = self.parser.network
         fits = network.tag_columns in (0, row_width(len(self.tagger.passes[0])))
-        fits &= 0 < self.tag_weight < 1e3 and len(self.tagger.passes) < MOST_PASSES
+        fits &= (
+            0 < self.tag_weight < 1e3
+            and len(self.tagger.passes) + len(self.parser.alike) <= MOST_PASSES
+        )
         require(fits, "the network does not fit the tags")
         self._makers = [compile_keys(linear.templates) for linear in self.tagger.passes]
 
@@ -45,12 +48,13 @@ class NeuralAnalyzer(DependencyAnalyzer):
     def _stages(self) -> ThreadStages:
         if not self.parser.network.tag_columns:
             return super()._stages()
-        reading, tagger = self.parser.network.stage(), self.tagger
+        readings, tagger, count = self.parser.readings(), self.tagger, len(self.parser.alike)
         classes, scale = len(tagger.passes[0]), tagger.passes[0].scale
         judges = [*map(Classifier.judge, tagger.passes, self._makers)]
-        judges.append(TagJudge(reading, classes, self.tag_weight / scale))
-        doubts = [*tagger.doubts, tagger.doubts[-1] + tagger.doubts[0] * self.tag_weight]
+        judges += [TagJudge(r, classes, self.tag_weight / scale / count) for r in readings[:count]]
+        doubts = tagger.doubts + [tagger.doubts[-1] + tagger.doubts[0] * self.tag_weight] * count
         blend = Tagging(tagger.tagset.table, judges, [doubt / scale for doubt in doubts])
-        tagging = self.lexicon.stage(), reading, blend
+        tagging = self.lexicon.stage(), *readings[:count], blend
         editing = (self.lemmatizer.stage(),) if self.lemmatizer else ()
-        return ThreadStages(tagging, editing, self.parser.stages_after(reading))
+        parsing = *readings[count:], *self.parser.stages_after(readings)
+        return ThreadStages(tagging, editing, parsing)

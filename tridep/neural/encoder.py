@@ -1,4 +1,4 @@
-"""A frozen pretrained encoder of the BERT or RoBERTa kind. Only this module needs PyTorch."""
+"""A frozen pretrained encoder of the BERT or RoBERTa kind. It needs PyTorch."""
 
 import hashlib
 import json
@@ -6,7 +6,6 @@ import math
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from functools import partial
 from threading import Lock
 from typing import Any, NamedTuple
 
@@ -15,18 +14,19 @@ import numpy as np
 from tridep.arrays import F32
 from tridep.errors import ModelError, UsageError
 from tridep.kernels.hashing import fold_word
-from tridep.neural.blas import one_blas_thread
+from tridep.neural.recipes import NEWEST_RECIPE, RECIPES
 
 try:
     import torch
     import transformers
+
+    from tridep.neural.transformer import FloatTransformer, RoundedTransformer
 except ImportError:
     raise UsageError(
         "an encoder needs torch and transformers. Install them: pip install 'tridep[pretrained]'."
     ) from None
 
 KINDS = ("bert", "camembert", "distilbert", "electra", "roberta", "xlm-roberta")
-DEPTH = 2 / 3  # of the layers run. The upper half of those hold the most syntax, and are averaged.
 MOST_PIECES = 16  # of a word
 MOST_WINDOW = 510  # pieces
 BATCH_PIECES = 1024
@@ -56,21 +56,24 @@ def find_encoder(name: str) -> str:
 
 
 class Encoder:
-    """`name` is a folder, or a name on the Hugging Face hub. Threads may share it."""
+    """`name` is a folder, or a name on the Hugging Face hub. Threads may share it.
 
-    def __init__(self, name: str) -> None:
-        self.name = os.path.abspath(name) if os.path.isdir(name) else name
+    A saved model keeps the number of its `recipe`: see `RECIPES`.
+    """
+
+    def __init__(self, name: str, recipe: int = NEWEST_RECIPE) -> None:
+        self.name, self.recipe = os.path.abspath(name) if os.path.isdir(name) else name, recipe
+        depth, mix, may_round = RECIPES[recipe]
         with _quiet():
-            self._tokenizer, self._model = _load(self.name)
-        config = self._model.config
-        self.width: int = config.hidden_size
-        self._window = min(MOST_WINDOW, config.max_position_embeddings - 4)
+            self._tokenizer, model = _load(self.name, depth)
+        self._shares = mix(model.config.num_hidden_layers)
+        self.width: int = len(self._shares) * model.config.hidden_size
+        self.fingerprint = _fingerprint(self._tokenizer, model)
+        is_rounded = may_round and RoundedTransformer.fits(model)
+        self._layers = (RoundedTransformer if is_rounded else FloatTransformer)(model)
+        self._table = model.get_input_embeddings().weight.detach().numpy()
+        self._window = min(MOST_WINDOW, model.config.max_position_embeddings - 4)
         self._lock = Lock()
-        self.fingerprint = _fingerprint(self._tokenizer, self._model)
-        for layer in self._model.modules():
-            if isinstance(layer, torch.nn.Linear) and layer.bias is not None:
-                weights, biases = layer.weight.detach().numpy().T, layer.bias.detach().numpy()
-                layer.forward = partial(_affine, weights, biases)
 
     def encode(self, sentences: Sequence[list[str]]) -> F32:
         """A row for each word: the mean of its pieces' states, rounded to half precision."""
@@ -85,21 +88,19 @@ class Encoder:
             windows += _windows(own, self._window, total)
             total += len(own)
         states = np.empty((total, self.width), np.float32)
-        with one_blas_thread(), _one_torch_thread(), torch.inference_mode():
-            for group in _groups(windows):
-                for window, rows in zip(group, self._run(group)):
-                    kept = rows[1:][window.kept]
-                    states[window.first : window.first + len(kept)] = kept
+        for group in _groups(windows):
+            for window, rows in zip(group, self._run(group)):
+                kept = rows[1:][window.kept]
+                states[window.first : window.first + len(kept)] = kept
         means = np.add.reduceat(states, np.cumsum(counts) - counts) / counts[:, None]
         return means.astype(np.float16).astype(np.float32)
 
     def pieces(self) -> Pieces:
         backend = self._tokenizer.backend_tokenizer
         model = json.loads(backend.to_str())["model"]
-        table = self._model.get_input_embeddings().weight.detach().numpy()
         special = set(self._tokenizer.all_special_ids)
         ids = sorted(i for i in backend.get_vocab(False).values() if i not in special)
-        ids = [i for i in ids if i < len(table)]
+        ids = [i for i in ids if i < len(self._table)]
         tokens = list(map(backend.id_to_token, ids))
         if prefix := model.get("continuing_subword_prefix"):
             texts = [t.removeprefix(prefix) if t.startswith(prefix) else " " + t for t in tokens]
@@ -112,7 +113,7 @@ class Encoder:
         else:  # the commonest pieces come first
             costs = [math.log(rank + 1000) for rank in range(len(ids))]
         lower = bool(backend.normalizer) and backend.normalizer.normalize_str("A").strip() == "a"
-        return Pieces(texts, np.array(costs, np.float32).clip(0, 50), table[ids], lower)
+        return Pieces(texts, np.array(costs, np.float32).clip(0, 50), self._table[ids], lower)
 
     def _cut(self, forms: set[str]) -> dict[str, list[int]]:
         """A word with no pieces gets the unknown one. No word is read as a special token."""
@@ -124,18 +125,19 @@ class Encoder:
         unknown = [self._tokenizer.unk_token_id or 0]
         return {form: ids[:MOST_PIECES] or unknown for form, ids in zip(forms, found["input_ids"])}
 
-    def _run(self, group: list[Window]) -> F32:
-        tokenizer, longest = self._tokenizer, len(group[-1].pieces) + 2
-        ids = np.full((len(group), longest), tokenizer.pad_token_id or 0)
-        for row, (pieces, _, _) in zip(ids, group):
-            row[: len(pieces) + 2] = tokenizer.cls_token_id, *pieces, tokenizer.sep_token_id
-        mask = np.arange(longest) < np.array([[len(window.pieces) + 2] for window in group])
-        inputs = {"input_ids": torch.tensor(ids), "attention_mask": torch.tensor(mask).long()}
-        layers = self._model(**inputs, output_hidden_states=True).hidden_states[1:]
-        return torch.stack(layers[len(layers) // 2 :]).mean(dim=0).numpy()
+    def _run(self, group: list[Window]) -> list[F32]:
+        first, last = self._tokenizer.cls_token_id, self._tokenizer.sep_token_id
+        framed = [[first, *window.pieces, last] for window in group]
+        ends = np.cumsum(list(map(len, framed)))
+        mixed = np.zeros((ends[-1], self.width), np.float32)
+        for states, shares in zip(self._layers.run(framed), self._shares.T):
+            for view, share in zip(np.hsplit(mixed, len(shares)), shares):
+                if share:
+                    view += share * states
+        return np.split(mixed, ends[:-1])
 
 
-def _load(name: str) -> tuple[Any, Any]:
+def _load(name: str, depth: float) -> tuple[Any, Any]:
     """From the cache if it is there, so that parsing needs no network."""
     for local in (True,) if os.path.isdir(name) else (True, False):
         safely = {"trust_remote_code": False, "local_files_only": local}
@@ -146,7 +148,7 @@ def _load(name: str) -> tuple[Any, Any]:
                     f"{name} is of the kind {config.model_type}. "
                     f"Give an encoder of one of these: {', '.join(KINDS)}."
                 )
-            config.num_hidden_layers = math.ceil(DEPTH * config.num_hidden_layers)
+            config.num_hidden_layers = math.ceil(depth * config.num_hidden_layers)
             model, found = transformers.AutoModel.from_pretrained(
                 name,
                 config=config,
@@ -203,24 +205,6 @@ def _groups(windows: list[Window]) -> Iterator[list[Window]]:
             group = []
         group.append(window)
     yield group
-
-
-def _affine(weights: F32, biases: F32, inputs: Any) -> Any:
-    """NumPy's BLAS is a third faster than PyTorch's on AMD's CPUs."""
-    outputs = inputs.reshape(-1, len(weights)).numpy() @ weights
-    outputs += biases
-    return torch.from_numpy(outputs).reshape(*inputs.shape[:-1], -1)
-
-
-@contextmanager
-def _one_torch_thread() -> Iterator[None]:
-    """Our own threads fill the cores."""
-    before = torch.get_num_threads()
-    torch.set_num_threads(1)
-    try:
-        yield
-    finally:
-        torch.set_num_threads(before)
 
 
 @contextmanager

@@ -13,7 +13,8 @@ from tridep.core.templates import compile_keys
 from tridep.errors import require
 from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.keys import KeyMaker
-from tridep.kernels.neural.reading import LABEL_WIDTH, LEVELS, PANEL, TAG_START, Affine, Reading
+from tridep.kernels.neural.products import LEVELS, PANEL, Affine
+from tridep.kernels.neural.reading import LABEL_WIDTH, TAG_START, Reading
 from tridep.neural.outside import Outside
 
 MOST_LAYERS = 4
@@ -68,7 +69,7 @@ class BiLstm:
         fits = [lstm.weights.shape for lstm in self.lstms] == shapes and width > 0
         fits &= len(self.output.weights) == 2 * size and self.tag_columns >= 0
         fits &= len(self.labels.weights) == LABEL_WIDTH
-        fits &= self.outside is None or self.outside.width == width
+        fits &= self.outside is None or self.outside.width % width == 0
         require(fits, "the network's layers do not fit together")
         self._maker, self._index = compile_keys(self.templates), KeyIndex(self.keys)
 
@@ -77,7 +78,7 @@ class BiLstm:
         """Its scores for tags, with padding. None if it reads the tags of another tagger."""
         return self.output.weights.shape[1] - TAG_START
 
-    def stage(self) -> Reading:
+    def stage(self, slot: int = 0) -> Reading:
         lstms = [lstm.kernel for lstm in self.lstms]
         table = self._maker, self._index, self.embeddings, self.scale
-        return Reading(*table, lstms, self.output.kernel)
+        return Reading(*table, lstms, self.output.kernel, slot)

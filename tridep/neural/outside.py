@@ -20,6 +20,7 @@ from tridep.kernels.neural.layers import BLOCK, product
 from tridep.kernels.neural.reading import Reading
 from tridep.kernels.neural.subwords import pool_pieces
 from tridep.kernels.stages import Stage
+from tridep.neural.recipes import RECIPES
 
 
 class Outside(ABC):
@@ -130,6 +131,7 @@ class EncoderVectors(Outside):
     fingerprint: str
     mean: F32
     projection: F32
+    recipe: int = 1
     encoder: Any = field(init=False, default=None, compare=False)  # loaded when first needed
     _lock: Any = field(init=False, default_factory=Lock, compare=False)
 
@@ -137,6 +139,7 @@ class EncoderVectors(Outside):
         fits = self.projection.ndim == 2 and self.projection.shape[:1] == self.mean.shape
         fits = fits and self.projection.size > 0 and self.width % BLOCK == 0
         require(fits, "the encoder's projection is malformed")
+        require(self.recipe in RECIPES, "the encoder has a recipe that this release lacks")
 
     @property
     def width(self) -> int:
@@ -154,7 +157,7 @@ class EncoderVectors(Outside):
 
         with self._lock:
             if self.encoder is None:
-                encoder = Encoder(find_encoder(self.name))
+                encoder = Encoder(find_encoder(self.name), self.recipe)
                 if (encoder.fingerprint, encoder.width) != (self.fingerprint, len(self.mean)):
                     raise ModelError(
                         f"the encoder {encoder.name} is not the one that this model was trained "

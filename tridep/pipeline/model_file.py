@@ -20,7 +20,7 @@ from tridep import limits
 from tridep.errors import ModelError, require
 
 MAGIC = b"\x89tridep\n"
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 HEADER = struct.Struct("<8sIIQQQ")  # magic, version, CRC-32 of the body, and three sizes
 ALIGNMENT = 64
 HUGE_PAGE = 2 << 20

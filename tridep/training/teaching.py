@@ -110,7 +110,9 @@ def _own_teacher(
     for s in (*task.train, Sentence([]), *task.dev):
         key.update(json.dumps([s.forms, s.upos, s.xpos, s.feats, s.heads, s.deprels]).encode())
     clusters = (array.tobytes() for array in own.clusters or ())  # they may not be contiguous
-    key.update(encoder.fingerprint.encode() if encoder else b"".join(clusters))
+    key.update(
+        f"{encoder.fingerprint} {encoder.recipe}".encode() if encoder else b"".join(clusters)
+    )
     path = os.path.join(cache, key.hexdigest()[:32] + ".tridep")
     with suppress(ModelError):
         teacher = load(path)

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tridep.kernels.neural.layers import product
-from tridep.kernels.neural.reading import LEVELS, Affine
+from tridep.kernels.neural.products import LEVELS, Affine, Rounded
 
 pytestmark = pytest.mark.usefixtures("each_cpu_path")
 
@@ -19,6 +19,35 @@ def test_integer_products_are_exact_even_at_the_bounds(shape, extreme):
     out = np.empty((rows, columns), np.float32)
     Affine(weights.astype(np.int8), scales, biases).apply((inputs + 64).astype(np.uint8), out)
     assert np.array_equal(out, (inputs @ weights).astype(np.float32) * scales + biases)
+
+
+def in_levels(rows):
+    reaches = np.abs(rows).max(axis=1, keepdims=True).clip(1e-19)
+    levels = np.floor(rows * (np.float32(LEVELS) / reaches) + np.float32(64.5)) - 64
+    return levels.astype(float) * reaches / LEVELS
+
+
+@pytest.mark.parametrize("shape", [(1, 1, 16), (5, 19, 32), (50, 64, 48), (101, 130, 16)])
+@pytest.mark.parametrize("orders", ["CC", "CF", "FC", "FF"])
+def test_rounded_products_scale_each_row_and_column_alone(shape, orders):
+    random = np.random.default_rng(0)
+    left, right = (random.standard_normal(size, np.float32) for size in (shape[:2], shape[1:]))
+    left[0] *= 1e4
+    right[:, 3], right[:, 4] = 0, right[:, 4] * 1e-6
+    biases = random.random(shape[2], np.float32) * 1e-7
+    found = Rounded(right.copy(orders[1])).after(left.copy(orders[0]), biases)
+    expected = in_levels(left) @ in_levels(right.T).T + biases
+    np.testing.assert_allclose(found, expected, rtol=1e-4, atol=1e-11)
+
+
+@pytest.mark.parametrize("order", "CF")
+@pytest.mark.parametrize("bad", [np.nan, np.inf])
+def test_what_is_not_finite_stays_so(order, bad):
+    """So that training notices when it diverges."""
+    matrix, ones = np.ones((2, 16, 16), np.float32)
+    matrix[2, 5] = bad
+    assert not np.isfinite(Rounded(matrix.copy(order)).after(ones)[:, 5]).any()
+    assert not np.isfinite(Rounded(ones).after(matrix.copy(order))[2]).any()
 
 
 @pytest.mark.parametrize("shape", [(1, 1, 32), (7, 13, 96), (25, 64, 64)])

@@ -21,3 +21,8 @@ cdef class Pruning(Scratch):
     cdef f32 margin
     cdef Kept kept
     cdef int run(self, Sentences batch, const i32* given, const i32* extra) except -1 nogil
+    cdef int make_room(self, Py_ssize_t words) except -1 nogil
+    cdef void keep(
+        self, Py_ssize_t row, int word, int size, const f32* merits, const f32* scores,
+        int backbone, const i32* extra,
+    ) noexcept nogil

@@ -51,14 +51,8 @@ cdef class Pruning(Scratch):
 
     cdef int run(self, Sentences batch, const i32* given, const i32* extra) except -1 nogil:
         """Fill `kept`."""
-        cdef Py_ssize_t total = batch.offsets[batch.count], sentence, row
-        self.kept = Kept(
-            <i32*>self.reserve(STARTS, (total + 1) * sizeof(i32)),
-            <i32*>self.reserve(HEADS, total * (self.most + 2) * sizeof(i32)),
-            <f32*>self.reserve(KEPT_SCORES, total * (self.most + 2) * sizeof(f32)),
-            <i32*>self.reserve(BACKBONE, total * sizeof(i32)),
-        )
-        self.kept.starts[0] = 0
+        cdef Py_ssize_t sentence, row
+        self.make_room(batch.offsets[batch.count])
         for sentence in range(batch.count):
             row = batch.offsets[sentence]
             prune_sentence(
@@ -66,6 +60,31 @@ cdef class Pruning(Scratch):
                 extra + row if extra else NULL,
             )
         return 0
+
+    cdef int make_room(self, Py_ssize_t words) except -1 nogil:
+        self.kept = Kept(
+            <i32*>self.reserve(STARTS, (words + 1) * sizeof(i32)),
+            <i32*>self.reserve(HEADS, words * (self.most + 2) * sizeof(i32)),
+            <f32*>self.reserve(KEPT_SCORES, words * (self.most + 2) * sizeof(f32)),
+            <i32*>self.reserve(BACKBONE, words * sizeof(i32)),
+        )
+        self.kept.starts[0] = 0
+        return 0
+
+    cdef void keep(
+        self, Py_ssize_t row, int word, int size, const f32* merits, const f32* scores,
+        int backbone, const i32* extra,
+    ) noexcept nogil:
+        """The heads of one word, chosen by their `merits`."""
+        cdef i32 start = self.kept.starts[row]
+        cdef i32* heads = self.kept.heads + start
+        cdef int i, count = best_heads(merits, size, word, self.most, self.margin, heads)
+        count = also_keep(heads, count, backbone)
+        if extra:
+            count = also_keep(heads, count, extra[word - 1])
+        for i in range(count):
+            self.kept.scores[start + i] = scores[heads[i]]
+        self.kept.starts[row + 1], self.kept.backbone[row] = start + count, backbone
 
 
 cdef copied(const void* values, Py_ssize_t count, kind):
@@ -75,12 +94,10 @@ cdef copied(const void* values, Py_ssize_t count, kind):
 cdef int prune_sentence(
     Pruning pruning, Words words, Py_ssize_t row, const i32* given, const i32* extra
 ) except -1 nogil:
-    cdef int size = words.count + 1, word, count, i
+    cdef int size = words.count + 1, word, i
     cdef f32* scores = <f32*>pruning.reserve(SCORES, size * size * sizeof(f32))
     cdef i32* tree = <i32*>pruning.reserve(TREE, size * sizeof(i32))
     cdef f32* merits = scores
-    cdef Kept kept = pruning.kept
-    cdef i32* heads
     pruning.scorer.load(words)
     for word in range(1, size):
         score_word(pruning.scorer, word, given[word - 1] if given else -1, scores + word * size)
@@ -92,15 +109,8 @@ cdef int prune_sentence(
         for i in range(size, size * size):
             merits[i] = max(merits[i] - best, scores[i] - CROSSING_HANDICAP)
     for word in range(1, size):
-        heads = kept.heads + kept.starts[row]
-        count = best_heads(merits + word * size, size, word, pruning.most, pruning.margin, heads)
-        count = also_keep(heads, count, tree[word])
-        if extra:
-            count = also_keep(heads, count, extra[word - 1])
-        for i in range(count):
-            kept.scores[kept.starts[row] + i] = scores[word * size + heads[i]]
-        kept.starts[row + 1], kept.backbone[row] = kept.starts[row] + count, tree[word]
-        row += 1
+        i = word * size
+        pruning.keep(row + word - 1, word, size, merits + i, scores + i, tree[word], extra)
     return 0
 
 

@@ -1,12 +1,12 @@
+from collections.abc import Sequence
+
 from tridep.arrays import F32, I32
 from tridep.kernels.dependency.pruning import Pruning
 from tridep.kernels.neural.reading import Reading
 
 class NetworkPruning(Pruning):
     # Each reading has read the same batch.
-    def __init__(
-        self, reading: Reading, most: int, margin: float, second: Reading | None = None
-    ) -> None: ...
+    def __init__(self, readings: Sequence[Reading], most: int, margin: float) -> None: ...
 
 # vectors: (words, at least LABEL_START). heads and chances: (words, k), a head being in its
 # sentence unless its chance is 0.

@@ -14,19 +14,18 @@ from libc.string cimport memset
 from tridep.kernels.cpu cimport current_path
 from tridep.kernels.decoders.chu_liu_edmonds cimport best_spanning
 from tridep.kernels.decoders.eisner cimport best_projective
-from tridep.kernels.dependency.pruning cimport Kept, Pruning
+from tridep.kernels.dependency.pruning cimport Pruning
 from tridep.kernels.neural.loops cimport (
     AS_DEPENDENT, AS_HEAD, MATCHED, OFFERS, SEEKS, match_heads, padded,
 )
-from tridep.kernels.neural.reading cimport Reading
+from tridep.kernels.neural.reading cimport MOST_NETWORKS, Reading
 from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.stages cimport Sentences
 from tridep.kernels.types cimport f32, i32
 
 cdef enum:
-    FARTHEST = 128  # of a kept arc, unless the backbone needs it; this bounds the chart
-    SCORES = 12  # scratch buffers, after the decoders'
-    TRANSPOSED, TREE, STARTS, HEADS, KEPT_SCORES, BACKBONE
+    SCORES = 12  # scratch buffers, after those of `Pruning`
+    TRANSPOSED, TREE
 
 cdef f32 NEGLIGIBLE_GRADIENT = 0.001
 cdef f32 MOST_LOGIT = 1e4
@@ -75,51 +74,56 @@ cdef f32* score_heads(
 cdef class NetworkPruning(Pruning):
     """Keeps each word's `most` best heads within `margin` of the best, and a backbone tree.
 
-    With a `second` network, an arc has the mean of the two scores.
+    An arc has the mean of the scores that the `readings` give it.
     """
 
-    cdef Reading reading, second
+    cdef tuple readings
+    cdef void* networks[MOST_NETWORKS]
+    cdef int count
     cdef Scratch spare
 
-    def __init__(self, Reading reading not None, int most, f32 margin, Reading second=None):
-        self.reading, self.second, self.most, self.margin = reading, second, most, margin
-        self.spare = Scratch()
+    def __init__(self, readings, int most, f32 margin):
+        self.readings, self.most, self.margin, self.spare = tuple(readings), most, margin, Scratch()
+        for reading in self.readings[:MOST_NETWORKS]:
+            self.networks[self.count] = <void*><Reading?>reading
+            self.count += 1
 
     cdef int run(self, Sentences batch, const i32* given, const i32* extra) except -1 nogil:
-        cdef Py_ssize_t total = batch.offsets[batch.count], sentence, row
-        cdef Py_ssize_t stride = self.reading.output.columns
-        cdef Py_ssize_t wide = 0 if self.second is None else self.second.output.columns
+        cdef Py_ssize_t sentence, row
         cdef f32* scores
         cdef int n
-        self.kept = Kept(
-            <i32*>self.reserve(STARTS, (total + 1) * sizeof(i32)),
-            <i32*>self.reserve(HEADS, total * (self.most + 2) * sizeof(i32)),
-            <f32*>self.reserve(KEPT_SCORES, total * (self.most + 2) * sizeof(f32)),
-            <i32*>self.reserve(BACKBONE, total * sizeof(i32)),
-        )
-        self.kept.starts[0] = 0
+        self.make_room(batch.offsets[batch.count])
         for sentence in range(batch.count):
             row = batch.offsets[sentence]
             n = batch.offsets[sentence + 1] - row
-            scores = score_heads(self, self.reading.vectors + row * stride, stride, n)
-            if wide:
-                mix(scores, score_heads(self.spare, self.second.vectors + row * wide, wide, n), n)
+            scores = self.mean_scores(row, n)
             if given:
                 bind(scores, n, given + row)
-            keep(self, scores, n, row, extra + row if extra else NULL)
+            keep_best(self, scores, n, row, extra + row if extra else NULL)
         return 0
 
+    cdef f32* mean_scores(self, Py_ssize_t row, int n) except NULL nogil:
+        cdef f32* scores = read_scores(self, <Reading>self.networks[0], row, n)
+        cdef const f32* others
+        cdef int network, word, i
+        cdef f32 best
+        for network in range(1, self.count):
+            others = read_scores(self.spare, <Reading>self.networks[network], row, n)
+            for i in range((n + 1) * (n + 1)):
+                scores[i] += others[i]
+        for word in range(1, n + 1 if self.count > 1 else 0):
+            best = -INFINITY
+            for i in range(word * (n + 1), (word + 1) * (n + 1)):
+                scores[i] /= self.count
+                best = max(best, scores[i])
+            for i in range(word * (n + 1), (word + 1) * (n + 1)):
+                scores[i] -= best
+        return scores
 
-cdef void mix(f32* scores, const f32* others, int n) noexcept nogil:
-    cdef int word, i
-    cdef f32 best
-    for word in range(1, n + 1):
-        best = -INFINITY
-        for i in range(word * (n + 1), (word + 1) * (n + 1)):
-            scores[i] = (scores[i] + others[i]) / 2
-            best = max(best, scores[i])
-        for i in range(word * (n + 1), (word + 1) * (n + 1)):
-            scores[i] -= best
+
+cdef f32* read_scores(Scratch scratch, Reading reading, Py_ssize_t row, int n) except NULL nogil:
+    cdef Py_ssize_t stride = reading.output.columns
+    return score_heads(scratch, reading.vectors + row * stride, stride, n)
 
 
 cdef void bind(f32* scores, int n, const i32* given) noexcept nogil:
@@ -129,14 +133,12 @@ cdef void bind(f32* scores, int n, const i32* given) noexcept nogil:
             scores[word * (n + 1) + head] = 0 if head == given[word - 1] else -INFINITY
 
 
-cdef int keep(
+cdef int keep_best(
     Pruning pruning, const f32* scores, int n, Py_ssize_t row, const i32* extra
 ) except -1 nogil:
     cdef i32* tree = <i32*>pruning.reserve(TREE, (n + 1) * sizeof(i32))
-    cdef Kept kept = pruning.kept
-    cdef int word, head, count, i
+    cdef int word, head
     cdef const f32* own
-    cdef i32* heads
     for word in range(1, n + 1):
         own, head = scores + word * (n + 1), 0
         while head < n and own[head] < 0:
@@ -145,22 +147,8 @@ cdef int keep(
     if not is_projective_tree(tree, n) and best_projective(pruning, scores, n, tree) == -INFINITY:
         best_spanning(pruning, scores, n, tree)
     for word in range(1, n + 1):
-        own, heads, count = scores + word * (n + 1), kept.heads + kept.starts[row], 0
-        for head in range(n + 1):
-            if own[head] >= -pruning.margin and (head == 0 or abs(head - word) <= FARTHEST):
-                i = count
-                while i and own[heads[i - 1]] < own[head]:
-                    heads[i] = heads[i - 1]
-                    i -= 1
-                heads[i] = head
-                count += count < pruning.most
-        count = also_keep(heads, count, tree[word])
-        if extra:
-            count = also_keep(heads, count, extra[word - 1])
-        for i in range(count):
-            kept.scores[kept.starts[row] + i] = own[heads[i]]
-        kept.starts[row + 1], kept.backbone[row] = kept.starts[row] + count, tree[word]
-        row += 1
+        own = scores + word * (n + 1)
+        pruning.keep(row + word - 1, word, n + 1, own, own, tree[word], extra)
     return 0
 
 
@@ -180,15 +168,6 @@ cdef bint is_projective_tree(const i32* heads, int n) noexcept nogil:
             if not low <= heads[inner] <= high:
                 return False
     return roots == 1
-
-
-cdef inline int also_keep(i32* kept, int count, int head) noexcept nogil:
-    cdef int i
-    for i in range(count):
-        if kept[i] == head:
-            return count
-    kept[count] = head
-    return count + 1
 
 
 def arc_gradient(

@@ -57,6 +57,15 @@ def product(const f32[:, :] left, const f32[:, ::1] right):
     return result
 
 
+cdef void multiply_floats(
+    const f32* left, Py_ssize_t stride, Py_ssize_t rows, const f32* right, Py_ssize_t inner,
+    Py_ssize_t columns, f32* out,
+) noexcept nogil:
+    """The rows of `left` lie `stride` apart."""
+    cdef Product task = Product(left, right, out, rows, inner, columns, stride, 1)
+    network_product(current_path(), &task)
+
+
 def embed(const f32[:, ::1] table, const u32[:, ::1] rows):
     """For each word, the sum of its `rows` of the table."""
     result = np.empty((rows.shape[0], table.shape[1]), np.float32)

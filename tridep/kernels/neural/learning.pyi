@@ -1,9 +1,21 @@
-from tridep.arrays import F32, I32
+import numpy as np
 
-# gates: (rows, 4 size), with a row at least. The others: at least (rows, size). spare: (size,).
-def step_lstm(gates: F32, cells: F32, states: F32) -> None: ...
-def step_lstm_back(
-    gates: F32, before: F32, state_gradients: F32, cell_gradients: F32, spare: F32
+from tridep.arrays import F32, I32
+from tridep.kernels.neural.products import Rounded
+
+# inputs: (words, 4 size). loop: (size, 4 size). steps: (steps, 2). kept: (sentences, size).
+def run_lstm(inputs: F32, loop: Rounded, steps: I32, kept: F32) -> list[F32]: ...
+
+# of_states: (words, size), with contiguous rows.
+def run_lstm_back(
+    of_states: F32, transposed: Rounded, steps: I32, kept: F32, gates: F32, earlier_cells: F32
+) -> None: ...
+def dropped(values: F32, share: float, seed: int) -> F32: ...
+def standardised(table: np.ndarray, rows: I32, means: F32, factors: F32) -> F32: ...
+
+# All are flat, and of one size.
+def step_adam(
+    values: F32, gradient: F32, means: F32, squares: F32, rate: float, kept: float
 ) -> None: ...
 
 # rows: (words, features). gradients: (words, width). sizes: (words,), their mean squares.
@@ -11,6 +23,7 @@ def sum_embeddings(table: F32, rows: I32) -> F32: ...
 def learn_embeddings(
     table: F32, squares: F32, rows: I32, gradients: F32, sizes: F32, rate: float
 ) -> None: ...
+def add_rows(sums: F32, rows: I32, values: F32) -> None: ...
 
 # logits and out: (words, at least groups[-1]). right: (words, groups).
 def softmax_gradient(logits: F32, groups: I32, right: I32, out: F32) -> None: ...

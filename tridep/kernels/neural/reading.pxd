@@ -6,13 +6,15 @@ from tridep.kernels.types cimport f32, i8, i32, u8, u32
 
 cdef enum:
     MOST_LSTMS = 8
+    MOST_NETWORKS = 8  # whose scores are averaged
 
 
 cdef class Reading(Stage):
     cdef KeyMaker maker
     cdef KeyIndex index
     cdef const i8[:, ::1] embeddings
-    cdef const f32[:, ::1] outside
+    cdef const f32[:, :] outside
+    cdef int slot
     cdef f32 scale
     cdef list layers  # what the two below point into
     cdef td_layer lstms[MOST_LSTMS]

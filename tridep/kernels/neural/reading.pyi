@@ -1,24 +1,17 @@
 from collections.abc import Sequence
 
-from tridep.arrays import F32, I8, U8
+from tridep.arrays import F32, I8
 from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.linear.classifier import Judge
+from tridep.kernels.neural.products import Affine
 from tridep.kernels.stages import Stage
 
-LEVELS: int
-PANEL: int
 INPUT_REACH: float
 LABEL_START: int
 LABEL_WIDTH: int
 LABEL_ADDED: int
 TAG_START: int
-
-class Affine:
-    # weights: (inner, columns), both multiples of PANEL, within ±LEVELS. The others: (columns,).
-    def __init__(self, weights: I8, scales: F32, biases: F32) -> None: ...
-    # levels: (rows, inner), within ±LEVELS of LEVELS + 1. out: (rows, columns).
-    def apply(self, levels: U8, out: F32) -> None: ...
 
 class Reading(Stage):
     # embeddings: a row for each key of the index. An LSTM of size s: (input + s, 4 s).
@@ -30,9 +23,10 @@ class Reading(Stage):
         scale: float,
         lstms: Sequence[Affine],
         output: Affine,
+        slot: int = 0,
     ) -> None: ...
-    # outside: (words, the width of the embeddings)
-    def feed(self, outside: F32 | None) -> None: ...
+    # outside: (words, a multiple of the width of the embeddings), with contiguous rows
+    def feed(self, outside: F32) -> None: ...
     def result(self, words: int) -> F32: ...
 
 class TagJudge(Judge):

@@ -1,4 +1,3 @@
-# distutils: sources = csrc/neural/int8_portable.c csrc/neural/int8_avx2.c csrc/neural/int8_neon.c
 # distutils: depends = csrc/cpu.h csrc/lanes.h csrc/neural/int8.h csrc/neural/cell_loops.h
 """The network in eight bits: it reads a batch, and then judges its tags and labels.
 
@@ -17,13 +16,14 @@ from tridep.kernels.cpu cimport current_path, td_path, td_prefetch
 from tridep.kernels.keys cimport atom_of
 from tridep.kernels.linear.classifier cimport Judge
 from tridep.kernels.neural.loops cimport (
-    ADDED, LABEL_AS_DEPENDENT, LABEL_AS_HEAD, LABEL_INPUTS, REACH, TAGS, TD_DEPTH, TD_LEVELS,
-    TD_PANEL, TD_ZERO, add_row, quantise, step_cells, td_affine,
+    ADDED, LABEL_AS_DEPENDENT, LABEL_AS_HEAD, LABEL_INPUTS, REACH, TAGS, TD_ZERO, add_row, quantise,
+    step_cells,
 )
+from tridep.kernels.neural.products cimport Affine, affine
 from tridep.kernels.stages cimport words_of
 from tridep.kernels.types cimport i16
 
-LEVELS, PANEL, INPUT_REACH = TD_LEVELS, TD_PANEL, REACH
+INPUT_REACH = REACH
 LABEL_START, LABEL_WIDTH, LABEL_ADDED, TAG_START = LABEL_AS_DEPENDENT, LABEL_INPUTS, ADDED, TAGS
 
 cdef enum:
@@ -42,36 +42,14 @@ cdef struct Span:
 
 
 @cython.final
-cdef class Affine:
-    """A layer's weights, laid out for the product. All threads share it."""
-
-    cdef td_layer layer
-    cdef tuple arrays
-
-    def __init__(self, weights, const f32[::1] scales, const f32[::1] biases):
-        inner, columns = weights.shape
-        memory = np.empty(weights.size + 64, np.int8)
-        aligned = memory[-memory.ctypes.data % 64:][:weights.size]
-        blocks = weights.reshape(-1, TD_DEPTH, columns // TD_PANEL, TD_PANEL)
-        aligned[:] = blocks.transpose(2, 0, 3, 1).ravel()
-        cdef const i8[::1] packed = aligned
-        cdef const i32[::1] starts = np.int32(-TD_ZERO) * weights.sum(axis=0, dtype=np.int32)
-        self.arrays = packed, starts, scales, biases
-        self.layer = td_layer(&packed[0], &starts[0], &scales[0], &biases[0], inner, columns)
-
-    def apply(self, const u8[:, ::1] levels, f32[:, ::1] out):
-        with nogil:
-            td_affine(current_path(), &self.layer, &levels[0, 0], levels.shape[0], &out[0, 0])
-
-
-@cython.final
 cdef class Reading(Stage):
     """Gives each word its vector. The `lstms` come in pairs, of which the second reads leftward."""
 
     def __init__(
         self, KeyMaker maker not None, KeyIndex index not None, embeddings, f32 scale, lstms,
-        Affine output not None,
+        Affine output not None, int slot=0,
     ):
+        self.slot = slot
         self.maker, self.index, self.embeddings, self.scale = maker, index, embeddings, scale
         self.layers, self.output, self.outside = [*lstms, output], output.layer, None
         for lstm in lstms[:MOST_LSTMS]:
@@ -79,8 +57,10 @@ cdef class Reading(Stage):
             self.count += 1
 
     def feed(self, outside):
-        """Add a row of `outside` to the input of each word of the next batch."""
-        self.outside = outside
+        """Add to the inputs of the next batch the columns of this network's `slot`, if any."""
+        width = self.embeddings.shape[1]
+        own = outside[:, self.slot * width:(self.slot + 1) * width]
+        self.outside = own if own.shape[1] == width else None
 
     def result(self, Py_ssize_t words):
         """A copy of the vectors of the batch that was read."""
@@ -112,8 +92,8 @@ cdef class Reading(Stage):
         self.vectors = <f32*>self.reserve(VECTORS, words * self.output.columns * sizeof(f32))
         row = 0
         while row < words:
-            td_affine(
-                current_path(), &self.output, below + row * states, min(<int>ROWS, words - row),
+            affine(
+                &self.output, below + row * states, min(<int>ROWS, words - row),
                 self.vectors + row * self.output.columns,
             )
             row += ROWS
@@ -172,7 +152,7 @@ cdef int sweep(
         for i in range(count):
             rows[i] = spans[i].start + (spans[i].length - 1 - step if lstm & 1 else step)
             memcpy(inputs + i * layer.inner, below + rows[i] * width, width)
-        td_affine(path, layer, inputs, count, gates)
+        affine(layer, inputs, count, gates)
         step_cells(path, gates, cells, states, count, size)
         for i in range(count):
             state = inputs + i * layer.inner + width
@@ -243,7 +223,7 @@ cdef class LabelJudge(Judge):
                 hidden + i * LABEL_INPUTS,
             )
         quantise(current_path(), hidden, size, REACH, levels)
-        td_affine(current_path(), &self.labels.layer, levels, words.count, logits)
+        affine(&self.labels.layer, levels, words.count, logits)
         to_scores(logits, count, self.factor, scores)
         if self.linear is not None:
             others = self.linear.score(words, roles, role_count)

@@ -1,6 +1,6 @@
 """`--preset accurate` and `best`: a network that tags and parses, beside the linear models."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain, islice
@@ -20,7 +20,7 @@ from tridep.neural.analyzer import NeuralAnalyzer
 from tridep.neural.network import BiLstm
 from tridep.neural.parser import NetworkParser
 from tridep.neural.train.corpus import Corpus, Features
-from tridep.neural.train.network import Classes, train_network
+from tridep.neural.train.network import Classes, Course, train_network
 from tridep.neural.train.parser import SPELLING, TAGS, blended, train_second, without_tags
 from tridep.neural.train.sources import Source, resumed_source
 from tridep.neural.train.weighing import weighed_like, weighed_on_dev
@@ -44,14 +44,21 @@ def train_neural_analyzer(
     is_alone = bool(task.taught) or (start is not None and data.start is None)
     earlier = start.parser.second if start else None
     has_second = earlier if start else not (is_alone or source or task.gold_tags)
+    course = _course(task, tagged, source, start, run)
+    plan = course.plan()
+    starts: Sequence[BiLstm | None] = start.parser.alike if start else [None] * plan.networks
     tasks: list[Any] = [
-        partial(_train_network, task, tagged, source, start, run),
+        *(partial(train_network, course, plan, run, old, slot) for slot, old in enumerate(starts)),
         (lambda: None) if is_alone else partial(train_linear, data, options, run),
         partial(train_second, data, run, earlier) if has_second else lambda: None,
     ]
-    network, linear, second = run_all(tasks, run.threads)
-    tagger, parser = tagged.tagger, blended(network, linear, len(data.labels))
-    parser = replace(parser, second=second)
+    *trained, linear, second = run_all(tasks, run.threads)
+    (network, *peers), projections = zip(*trained)
+    del course, tasks
+    if source:
+        network = replace(network, outside=source.finish(np.hstack(projections)))
+    parser = replace(blended(network, linear, len(data.labels), peers), second=second)
+    tagger = tagged.tagger
     if is_alone and network.tag_columns:
         tagger = replace(tagger, passes=tagger.passes[:1], doubts=tagger.doubts[:1])
     analyzer = NeuralAnalyzer(tagged.lexicon, tagger, tagged.lemmatizer, parser, data.labels, 1.0)
@@ -61,9 +68,9 @@ def train_neural_analyzer(
     return analyzer
 
 
-def _train_network(
+def _course(
     task: Task, tagged: Tagged, source: Source | None, start: NeuralAnalyzer | None, run: Run
-) -> BiLstm:
+) -> Course:
     earlier, labels = start.parser.network if start else None, tagged.data.labels
     reads_tags = not earlier.tag_columns if earlier else task.gold_tags
     templates = run.preset.usable(SPELLING) + TAGS * reads_tags
@@ -93,7 +100,7 @@ def _train_network(
     taught = Corpus.join(parts) if parts else None
     del parts
     classes = without_tags(len(labels)) if reads_tags else _classes(tagged, start)
-    return train_network(treebank, taught, features, classes, source, run, start=earlier)
+    return Course(treebank, taught, features, classes, source)
 
 
 def _classes(tagged: Tagged, start: NeuralAnalyzer | None) -> Classes:

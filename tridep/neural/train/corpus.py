@@ -77,37 +77,33 @@ class Corpus:
     def join(cls, parts: list["Corpus"]) -> "Corpus":
         return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
 
-    def stand_ins(self) -> Callable[[np.ndarray, float, np.random.Generator], np.ndarray]:
-        """A function that swaps a share of rows for others with the same tags and label.
+    def kinds(self) -> np.ndarray:
+        """A number for each word's tags and label. A word with no tags is alone in its kind."""
+        kinds = self.combinations.astype(np.int64) << 24 | (self.labels + 1)
+        return np.where(self.combinations < 0, (1 << 56) + np.arange(len(kinds)), kinds)
 
-        The sentence keeps its tree and loses its sense (Gulordava et al. 2018).
-        """
-        kinds = self.combinations.astype(np.int64) << 32 | (self.labels + 1)
-        order = np.argsort(kinds, kind="stable")
-        firsts, ends = (np.searchsorted(kinds[order], kinds, side) for side in ("left", "right"))
-
-        def swap(rows: np.ndarray, share: float, random: np.random.Generator) -> np.ndarray:
-            is_swapped = (random.random(len(rows)) < share) & (self.combinations[rows] >= 0)
-            return np.where(is_swapped, order[random.integers(firsts[rows], ends[rows])], rows)
-
-        return swap
-
-    def steps(self, words: int, random: np.random.Generator) -> Iterator[tuple[I32, np.ndarray]]:
-        """For ever: the offsets and rows of about so many words, the longest sentence first.
+    def epoch(self, words: int, random: np.random.Generator) -> Iterator[tuple[I32, np.ndarray]]:
+        """The offsets and rows of each step of about so many words, the longest sentence first.
 
         The sentences of a step are of like length, which keeps the LSTM's products large.
         """
         starts = np.cumsum(self.lengths) - self.lengths
-        while True:
-            order = np.argsort(self.lengths * np.exp(random.normal(0, JITTER, len(starts))))
-            ends = np.cumsum(self.lengths[order])
-            count = max(1, round(ends[-1] / words))
-            groups = np.split(order, np.flatnonzero(np.diff((ends - 1) * count // ends[-1])) + 1)
-            for group in map(groups.__getitem__, random.permutation(len(groups))):
-                group = group[np.argsort(-self.lengths[group], kind="stable")]
-                lengths = self.lengths[group]
-                offsets = np.cumsum([0, *lengths], dtype=np.int32)
-                yield (
-                    offsets,
-                    np.arange(offsets[-1]) + np.repeat(starts[group] - offsets[:-1], lengths),
-                )
+        order = np.argsort(self.lengths * np.exp(random.normal(0, JITTER, len(starts))))
+        ends = np.cumsum(self.lengths[order])
+        count = max(1, round(ends[-1] / words))
+        groups = np.split(order, np.flatnonzero(np.diff((ends - 1) * count // ends[-1])) + 1)
+        for group in map(groups.__getitem__, random.permutation(len(groups))):
+            group = group[np.argsort(-self.lengths[group], kind="stable")]
+            lengths = self.lengths[group]
+            offsets = np.cumsum([0, *lengths], dtype=np.int32)
+            yield (
+                offsets,
+                np.arange(offsets[-1]) + np.repeat(starts[group] - offsets[:-1], lengths),
+            )
+
+
+def of_a_kind(kinds: np.ndarray) -> Callable[[np.ndarray, np.random.Generator], np.ndarray]:
+    """A function that draws, for each of some rows, any row of the same kind."""
+    order = np.argsort(kinds, kind="stable")
+    firsts, ends = (np.searchsorted(kinds[order], kinds, side) for side in ("left", "right"))
+    return lambda rows, random: order[random.integers(firsts[rows], ends[rows])]

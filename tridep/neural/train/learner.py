@@ -9,17 +9,22 @@ from tridep.arrays import F32, I32
 from tridep.core.classifier import row_width
 from tridep.errors import TridepError
 from tridep.kernels.neural.arcs import arc_gradient
-from tridep.kernels.neural.learning import learn_embeddings, softmax_gradient, sum_embeddings
+from tridep.kernels.neural.learning import (
+    add_rows,
+    learn_embeddings,
+    softmax_gradient,
+    sum_embeddings,
+)
+from tridep.kernels.neural.products import LEVELS
 from tridep.kernels.neural.reading import (
     INPUT_REACH,
     LABEL_ADDED,
     LABEL_START,
     LABEL_WIDTH,
-    LEVELS,
     TAG_START,
 )
 from tridep.neural.network import BiLstm, Layer
-from tridep.neural.train.layers import Back, Packing, affine, dropout, recur
+from tridep.neural.train.layers import Back, Packing, affine, dropout, product, recur
 from tridep.neural.train.optimizer import Parameter
 from tridep.neural.train.plan import Plan
 
@@ -153,9 +158,9 @@ class Learner:
         """Leaves its gradient in each parameter, and returns that of each word's embeddings."""
         inputs, outside = sum_embeddings(self.embeddings, step.features), step.outside
         if self.projection and outside is not None:
-            whole = dropout((len(outside), 1), drop * WHOLE, self.random)
-            outside = outside * dropout(outside.shape, drop, self.random) * whole
-            inputs += outside @ self.projection.values
+            outside = dropout(drop, self.random)(outside)
+            outside *= self._kept((len(outside), 1), drop * WHOLE)
+            inputs += product(outside, self.projection.values)
         vectors, back = self.read(inputs, step.offsets, drop)
         gradient = arc_gradient(vectors, step.offsets, step.heads, step.chances)
         self._label_gradient(step, vectors, gradient, drop)
@@ -163,7 +168,7 @@ class Learner:
         softmax_gradient(vectors[:, TAG_START:], self.tag_groups, step.tags, of_tags)
         of_inputs = back(gradient)
         if self.projection and outside is not None:
-            self.projection.gradient = outside.T @ of_inputs
+            self.projection.gradient = product(outside.T, of_inputs)
         return of_inputs
 
     def read(self, inputs: F32, offsets: I32, drop: float) -> tuple[F32, Back]:
@@ -172,49 +177,51 @@ class Learner:
         clipped = inputs.clip(-INPUT_REACH, INPUT_REACH)
         first, first_back = self._layer(0, clipped[packing.words], packing, drop)
         second, second_back = self._layer(2, first, packing, drop)
-        kept = dropout(first.shape, drop, self.random)
-        vectors, output_back = affine((first + second)[unpacked] * kept, *self.output)
+        thin = dropout(drop, self.random)
+        vectors, output_back = affine(thin((first + second)[unpacked]), *self.output)
 
         def back(gradient: F32) -> F32:
-            of_top = (output_back(gradient) * kept)[packing.words]
+            of_top = thin(output_back(gradient))[packing.words]
             return first_back(of_top + second_back(of_top))[unpacked] * (clipped == inputs)
 
         return vectors, back
 
     def _layer(self, first: int, words: F32, packing: Packing, drop: float) -> tuple[F32, Back]:
-        kept = dropout(words.shape, drop, self.random)
-        words, halves = words * kept, []
-        directions = packing.steps, packing.steps[::-1]
+        thin = dropout(drop, self.random)
+        words, halves = thin(words), []
+        directions = packing.steps, packing.steps[::-1].copy()
         for (inputs, loop, biases), steps in zip(self.lstms[first:], directions):
             gates, gates_back = affine(words, inputs, biases)
-            lasting = dropout(
-                (packing.steps[0].stop, len(loop.values)), drop * LASTING, self.random
-            )
+            lasting = self._kept((packing.steps[0, 1], len(loop.values)), drop * LASTING)
             halves.append((*recur(gates, loop, steps, lasting), gates_back))
 
         def back(gradient: F32) -> F32:
             parts = zip(np.hsplit(gradient, 2), halves)
             right, left = (of_gates(of_states(part)) for part, (_, of_states, of_gates) in parts)
-            return (right + left) * kept
+            return thin(right + left)
 
         return np.hstack([states for states, _, _ in halves]), back
+
+    def _kept(self, shape: tuple[int, int], share: float) -> F32:
+        return dropout(share, self.random)(np.ones(shape, np.float32))
 
     def _label_gradient(self, step: Step, vectors: F32, gradient: F32, drop: float) -> None:
         """The hidden layer is that of `join_roles` in the kernel."""
         starts = np.repeat(step.offsets[:-1], np.diff(step.offsets))
         head_rows = starts + np.maximum(step.heads[:, 0] - 1, 0)
         dependent, head = np.hsplit(vectors[:, LABEL_START:TAG_START], 2)
-        head, is_added = head[head_rows], np.arange(LABEL_WIDTH) < LABEL_ADDED
-        joined = np.where(is_added, dependent + head, dependent * head)
-        hidden = joined.clip(np.where(is_added, 0, -INPUT_REACH).astype(np.float32), INPUT_REACH)
-        kept = dropout(hidden.shape, drop * HIDDEN, self.random)
-        logits, back = affine(hidden * kept, *self.labels)
+        head, added, multiplied = head[head_rows], np.s_[:, :LABEL_ADDED], np.s_[:, LABEL_ADDED:]
+        joined = np.hstack([dependent[added] + head[added], (dependent * head)[multiplied]])
+        hidden = joined.clip(-INPUT_REACH, INPUT_REACH)
+        np.maximum(hidden[added], 0, out=hidden[added])
+        thin = dropout(drop * HIDDEN, self.random)
+        logits, back = affine(thin(hidden), *self.labels)
         of_logits = np.zeros_like(logits)
         softmax_gradient(logits, self.label_groups, step.labels[:, None], of_logits)
-        of_joined = back(of_logits) * kept * (hidden == joined)
+        for_dependent = thin(back(of_logits)) * (hidden == joined)
+        for_head = for_dependent.copy()
+        for_dependent[multiplied] *= head[multiplied]
+        for_head[multiplied] *= dependent[multiplied]
         of_dependent, of_head = np.hsplit(gradient[:, LABEL_START:TAG_START], 2)
-        of_dependent += np.where(is_added, of_joined, of_joined * head)
-        order = np.argsort(head_rows, kind="stable")
-        rows, firsts = np.unique(head_rows[order], return_index=True)
-        for_head = np.where(is_added, of_joined, of_joined * dependent)
-        of_head[rows] += np.add.reduceat(for_head[order], firsts)
+        of_dependent += for_dependent
+        add_rows(of_head, head_rows.astype(np.int32), for_head)

@@ -1,21 +1,25 @@
 """Trains the network: a softmax over each word's heads, one over its labels, one for each tag."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
-from tridep.arrays import I32
+from tridep.arrays import F32, I32
 from tridep.core.train.run import Run, stop_if_cancelled
 from tridep.core.train.tables import quantise
 from tridep.kernels.neural.reading import TAG_START
-from tridep.neural.blas import one_blas_thread
 from tridep.neural.network import BiLstm
-from tridep.neural.train.corpus import NO_FEATURE, Corpus, Features
+from tridep.neural.train.corpus import NO_FEATURE, Corpus, Features, of_a_kind
+from tridep.neural.train.grafting import grafted
 from tridep.neural.train.learner import Learner, Step, Weights
 from tridep.neural.train.plan import Plan
 from tridep.neural.train.sources import Source
 from tridep.progress import Progress
+
+# For ever: a step's corpus and offsets, the rows of its trees, and those of its words.
+Stream = Iterator[tuple[Corpus, I32, np.ndarray, np.ndarray]]
 
 
 @dataclass
@@ -28,59 +32,55 @@ class Classes:
     earlier_tags: I32 | None = None  # the class that each was in the network to go on from, or -1
 
 
+@dataclass
+class Course:
+    """What a network learns from."""
+
+    treebank: Corpus
+    taught: Corpus | None
+    features: Features
+    classes: Classes
+    source: Source | None = None
+
+    def plan(self, effort: float = 1.0) -> Plan:
+        taught = len(self.taught.labels) if self.taught else 0
+        return Plan.of(len(self.treebank.labels), taught, self.source, effort)
+
+
 def train_network(
-    treebank: Corpus,
-    taught: Corpus | None,
-    features: Features,
-    classes: Classes,
-    source: Source | None,
-    run: Run,
-    effort: float = 1.0,
-    start: BiLstm | None = None,
-    size: int = 0,
-) -> BiLstm:
-    """A `size` makes the network smaller than it would be."""
-    random = run.random("network")
-    plan = Plan.of(len(treebank.labels), len(taught.labels) if taught else 0, source, effort)
-    plan = plan.narrowed(size) if size else plan
-    plan = plan.resumed() if start else plan
-    weights = _first_weights(plan, features, classes, source, start, random)
+    course: Course, plan: Plan, run: Run, start: BiLstm | None = None, slot: int = 0
+) -> tuple[BiLstm, F32 | None]:
+    """The network, and its projection of the source. Each `slot` has its own seed."""
+    name = f"network {slot + 1}" if slot else "network"
+    random, plan, classes = run.random(name), plan.resumed() if start else plan, course.classes
+    weights = _first_weights(course, plan, start, random)
+    if course.source:
+        width = weights.embeddings.shape[1]
+        weights = weights._replace(projection=course.source.first_projection(width, slot, random))
     learner = Learner(weights, classes.tag_groups, np.array([0, classes.labels], np.int32), random)
-    steps = _steps(plan, treebank, taught, features, classes, source, random)
-    with one_blas_thread():
-        for number, step in enumerate(steps):
-            stop_if_cancelled()
-            learner.learn(step, plan.share(number), plan)
-            if number % 10 == 9 or number + 1 == plan.steps:
-                run.report(Progress("network", number + 1, plan.steps))
-        weights = learner.weights()
-        outside = source.finish(weights.projection) if source else None
+    for number, step in enumerate(_steps(course, plan, random)):
+        stop_if_cancelled()
+        learner.learn(step, plan.share(number), plan)
+        if number % 10 == 9 or number + 1 == plan.steps:
+            run.report(Progress(name, number + 1, plan.steps))
+    weights, features = learner.weights(), course.features
     table, scale = quantise(weights.embeddings, np.int8, 63)
-    return BiLstm(features.templates, features.keys, table, scale, outside, *weights.layers())
+    network = BiLstm(features.templates, features.keys, table, scale, None, *weights.layers())
+    return network, weights.projection
 
 
-def _steps(
-    plan: Plan,
-    treebank: Corpus,
-    taught: Corpus | None,
-    features: Features,
-    classes: Classes,
-    source: Source | None,
-    random: np.random.Generator,
-) -> Iterator[Step]:
+def _steps(course: Course, plan: Plan, random: np.random.Generator) -> Iterator[Step]:
+    features, classes, source = course.features, course.classes, course.source
     losses = np.ones(NO_FEATURE + 1, np.float32)
     losses[: len(features.counts)] = plan.feature_dropout(features.counts)
     tags = np.vstack([classes.tags, np.full(classes.tags.shape[1], -1)], dtype=np.int32)
-    streams = [
-        (corpus, corpus.steps(plan.words, random)) for corpus in (treebank, taught) if corpus
-    ]
-    stand_ins, owed = treebank.stand_ins(), 0.0
+    streams = [_varied(course.treebank, plan, random)]
+    streams += [_plain(course.taught, plan, random)] if course.taught else []
+    owed = 0.0
     for _ in range(plan.steps):
         owed += plan.own_share
-        corpus, stream = streams[0 if owed >= 1 else -1]
+        corpus, offsets, rows, words = next(streams[0 if owed >= 1 else -1])
         owed -= owed >= 1
-        offsets, rows = next(stream)
-        words = stand_ins(rows, plan.swaps, random) if corpus is treebank else rows
         own = corpus.features[words]
         yield Step(
             offsets,
@@ -93,15 +93,29 @@ def _steps(
         )
 
 
+def _plain(corpus: Corpus, plan: Plan, random: np.random.Generator) -> Stream:
+    while True:
+        for offsets, rows in corpus.epoch(plan.words, random):
+            yield corpus, offsets, rows, rows
+
+
+def _varied(treebank: Corpus, plan: Plan, random: np.random.Generator) -> Stream:
+    """A word may give way to another of its kind. The tree stays (Gulordava et al. 2018)."""
+    while True:
+        corpus = treebank
+        for done in range(math.ceil(plan.grafts)):
+            corpus = grafted(corpus, plan.grafts - done, random)
+        another = of_a_kind(corpus.kinds())
+        for offsets, rows in corpus.epoch(plan.words, random):
+            is_swapped = random.random(len(rows)) < plan.swaps
+            yield corpus, offsets, rows, np.where(is_swapped, another(rows, random), rows)
+
+
 def _first_weights(
-    plan: Plan,
-    features: Features,
-    classes: Classes,
-    source: Source | None,
-    start: BiLstm | None,
-    random: np.random.Generator,
+    course: Course, plan: Plan, start: BiLstm | None, random: np.random.Generator
 ) -> Weights:
-    width = start.embeddings.shape[1] if start else source.width if source else plan.width
+    features, classes = course.features, course.classes
+    width = start.embeddings.shape[1] if start else plan.width
     size = len(start.output.weights) // 2 if start else plan.size
     tags = int(classes.tag_groups[-1])
     weights = Weights.fresh(len(features.keys), width, size, tags, max(1, classes.labels), random)
@@ -116,4 +130,4 @@ def _first_weights(
                 :, TAG_START + classes.earlier_tags[kept]
             ]
         weights = weights._replace(lstms=old.lstms)
-    return weights._replace(projection=source.first_projection(random) if source else None)
+    return weights

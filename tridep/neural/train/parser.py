@@ -1,7 +1,6 @@
 """Trains a network that reads a tagger's tags, and blends a network with a linear parser."""
 
-from collections.abc import Callable
-from dataclasses import replace
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
@@ -14,7 +13,7 @@ from tridep.dependency.train.examples import TrainingData
 from tridep.neural.network import BiLstm
 from tridep.neural.parser import NetworkParser
 from tridep.neural.train.corpus import Corpus, Features
-from tridep.neural.train.network import Classes, train_network
+from tridep.neural.train.network import Classes, Course, train_network
 
 SPELLING = listed("""
     w.lower, w.shape, w.p1, w.p2, w.p3, w.p4, w.s1, w.s2, w.s3, w.s4, w.s5, w.first, w.last
@@ -44,13 +43,15 @@ def with_network(
     return blended(network, linear, len(data.labels))
 
 
-def blended(network: BiLstm, linear: GraphParser | None, labels: int) -> NetworkParser:
+def blended(
+    network: BiLstm, linear: GraphParser | None, labels: int, peers: Sequence[BiLstm] = ()
+) -> NetworkParser:
+    weighed = partial(NetworkParser, network, labels, peers=list(peers))
     if linear is None:
         templates = {"arc": ["d.punct"], "crossing": ["d.punct"]}  # every tree has as many arcs
         costs = PartWeights(templates, np.full(64 + OVERHANG, -1, np.int16), CROSSING_COST)
-        return NetworkParser(network, labels, LONE_HEADS, LONE_MARGIN, costs, 1.0, None, 1.0)
-    weighed = linear.parts, ARC_WEIGHT, linear.labeller, LABEL_WEIGHT
-    return NetworkParser(network, labels, MOST_HEADS, MARGIN, *weighed)
+        return weighed(LONE_HEADS, LONE_MARGIN, costs, 1.0, None, 1.0)
+    return weighed(MOST_HEADS, MARGIN, linear.parts, ARC_WEIGHT, linear.labeller, LABEL_WEIGHT)
 
 
 def without_tags(labels: int) -> Classes:
@@ -59,7 +60,7 @@ def without_tags(labels: int) -> Classes:
 
 def train_second(data: TrainingData, run: Run, start: BiLstm | None) -> BiLstm:
     """A small network that reads the tags, and so errs unlike one that finds them."""
-    return _train_on_tags(data, replace(run, seed=run.seed + 1), SECOND_EFFORT, SECOND_SIZE, start)
+    return _train_on_tags(data, run, SECOND_EFFORT, SECOND_SIZE, start)
 
 
 def _train_on_tags(
@@ -74,5 +75,6 @@ def _train_on_tags(
         tags = np.unique(examples.batch["tag"], return_inverse=True)[1].astype(np.int32)
         corpora.append(Corpus.of(examples, features, tags, tags, chances))
     taught = corpora[1] if data.taught else None
-    classes = without_tags(len(data.labels))
-    return train_network(corpora[0], taught, features, classes, None, run, effort, start, size)
+    course = Course(corpora[0], taught, features, without_tags(len(data.labels)))
+    plan, slot = course.plan(effort), 1 if size else 0
+    return train_network(course, plan.narrowed(size) if size else plan, run, start, slot)[0]

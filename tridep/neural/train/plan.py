@@ -9,7 +9,9 @@ from tridep.neural.train.sources import Source
 WORDS_READ = 800_000  # of a treebank of 20,000 words. It grows more slowly than the size.
 LEAST_EPOCHS, MOST_EPOCHS = 3, 80
 ROTE_EPOCHS = 36  # from so many on, a network needs all its dropout
+ENCODER_READ, ENCODER_EPOCHS = 500_000, 24  # on an encoder, no more than the larger is needed
 TAUGHT_EPOCHS = 8  # of 300,000 words. Of more text, fewer.
+MUCH_TAUGHT = 1_000_000  # words, which can fill a larger network
 LEAST_STEPS = 300
 WARM_UP, COOL_DOWN = 0.03, 0.7  # shares of the steps
 RARITY = 1.0  # a feature seen so often is dropped half of the time, as if it were unknown
@@ -26,6 +28,8 @@ class Plan:
     embedding_rate: float = 0.1
     dropout: float = 0.28
     swaps: float = 0.2  # the share of words that give way to another of their tags and label
+    grafts: float = 0.0  # phrases of a sentence that give way to another
+    networks: int = 1  # of this plan, whose scores are averaged
     own_share: float = 1.0  # of the steps that come from the treebank
 
     @classmethod
@@ -40,12 +44,15 @@ class Plan:
         plan = cls(max(10, int(effort * read / words)), words)
         plan = replace(plan, decay=min(plan.decay, 1000 / plan.steps))
         if taught:
-            plan = replace(plan, size=128, rate=0.004, own_share=share)
+            plan = replace(
+                plan, size=128 if taught < MUCH_TAUGHT else 160, rate=0.004, own_share=share
+            )
             return replace(plan, dropout=0.15, swaps=0)
         if source:  # slow embeddings make the network lean on the source
             plan = replace(plan, embedding_rate=0.03, dropout=0.33)
             if source.is_contextual:
-                return replace(plan, size=128, swaps=0)
+                steps = min(plan.steps, max(ENCODER_READ, ENCODER_EPOCHS * own) // words)
+                return replace(plan, steps=steps, size=128, dropout=0.2, swaps=0, networks=4)
             plan = replace(plan, size=112, swaps=0.15, steps=plan.steps * 5 // 4)
         return plan._eased(min(1, read / own / ROTE_EPOCHS))
 

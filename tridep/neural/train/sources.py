@@ -13,10 +13,11 @@ from tridep.arrays import F32, I32
 from tridep.core.batch import Batch
 from tridep.core.train.run import Run, run_all
 from tridep.core.train.tables import quantise
+from tridep.kernels.neural.learning import standardised
+from tridep.neural.blas import one_blas_thread
 from tridep.neural.outside import EncoderVectors, Outside, Subwords, WordVectors
 from tridep.progress import Progress
 
-WIDTH, ENCODER_WIDTH = 128, 256  # of the projection
 TABLE_LEVELS = 63  # fewer than 8 bits hold, since that packs smaller and loses nothing
 ENCODED_AT_ONCE = 2000  # words, for each thread
 SAMPLE_WORDS = 20_000  # that give the mean and spread of an encoder's states
@@ -26,7 +27,6 @@ class Source(ABC):
     """`start` is the projection to go on from."""
 
     size: int  # of an input
-    width = WIDTH
     start: F32 | None = None
     is_contextual = False
 
@@ -40,10 +40,11 @@ class Source(ABC):
     @abstractmethod
     def finish(self, projection: Any) -> Outside: ...
 
-    def first_projection(self, random: np.random.Generator) -> F32:
+    def first_projection(self, width: int, slot: int, random: np.random.Generator) -> F32:
+        """For one of the networks that read the source. Their projections lie side by side."""
         if self.start is not None:
-            return self.start.copy()
-        return random.standard_normal((self.size, self.width), np.float32) * (0.7 / self.size**0.5)
+            return self.start[:, slot * width : (slot + 1) * width].copy()
+        return random.standard_normal((self.size, width), np.float32) * (0.7 / self.size**0.5)
 
 
 class _ByForm(Source):
@@ -72,7 +73,9 @@ class SubwordSource(_ByForm):
     def finish(self, projection: F32) -> Subwords:
         own = self.subwords
         halves = zip((own.as_part, own.as_last), np.vsplit(projection * own.scale, 2))
-        tables, scale = quantise(np.stack([t @ half for t, half in halves]), np.int8, TABLE_LEVELS)
+        with one_blas_thread():
+            floats = np.stack([table @ half for table, half in halves])
+        tables, scale = quantise(floats, np.int8, TABLE_LEVELS)
         return replace(own, as_part=tables[0], as_last=tables[1], scale=scale)
 
 
@@ -86,7 +89,8 @@ class WordSource(_ByForm):
         return self.words.vectors(forms, Batch.spell(forms, [len(forms)]))
 
     def finish(self, projection: F32) -> WordVectors:
-        table = self.words.table @ (projection * self.words.scale)
+        with one_blas_thread():
+            table = self.words.table @ (projection * self.words.scale)
         return WordVectors(self.words.keys, *quantise(table, np.int8, TABLE_LEVELS))
 
 
@@ -127,10 +131,12 @@ class Store:
         spans = [self.starts[tuple(forms)] + np.arange(len(forms)) for forms in sentences]
         return np.concatenate(spans, dtype=np.int32)
 
-    def read(self, numbers: np.ndarray) -> F32:
+    def table(self) -> np.ndarray:
         """Mapped anew each time, so that what was read does not stay in memory."""
-        table = np.memmap(self._file, np.float16, "r", shape=(self.count, self.encoder.width))
-        return np.asarray(table[numbers], np.float32)
+        return np.memmap(self._file, np.float16, "r", shape=(self.count, self.encoder.width))
+
+    def read(self, numbers: np.ndarray) -> F32:
+        return np.asarray(self.table()[numbers], np.float32)
 
     def encode(self, sentences: Sequence[list[str]]) -> F32:
         if all(tuple(forms) in self.starts for forms in sentences):
@@ -141,7 +147,6 @@ class Store:
 class EncoderSource(Source):
     """The encoder's states, each brought to a mean of 0 and a spread of 1."""
 
-    width = ENCODER_WIDTH
     is_contextual = True
 
     def __init__(self, store: Store, earlier: EncoderVectors | None = None) -> None:
@@ -162,11 +167,13 @@ class EncoderSource(Source):
         return numbers
 
     def inputs(self, numbers: I32) -> F32:
-        return (self.store.read(numbers) - self.mean) / self.spread
+        return standardised(self.store.table(), numbers, self.mean, 1 / self.spread)
 
     def finish(self, projection: F32) -> EncoderVectors:
         encoder, projection = self.store.encoder, projection / self.spread[:, None]
-        vectors = EncoderVectors(encoder.name, encoder.fingerprint, self.mean, projection)
+        vectors = EncoderVectors(
+            encoder.name, encoder.fingerprint, self.mean, projection, encoder.recipe
+        )
         vectors.encoder = self.store
         return vectors
 

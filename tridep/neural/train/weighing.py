@@ -43,7 +43,7 @@ def weighed_on_dev(analyzer: NeuralAnalyzer, task: Task) -> NeuralAnalyzer:
 def _weighed(analyzer: NeuralAnalyzer, trust: float) -> NeuralAnalyzer:
     parser = analyzer.parser
     if trust == ALONE:
-        parser = blended(parser.network, None, parser.label_count)
+        parser = blended(parser.network, None, parser.label_count, parser.peers)
     elif parser.labeller:
         share = trust * (SECOND_TRUST if parser.second else 1)
         parser = replace(parser, arc_weight=ARC_WEIGHT * share, label_weight=LABEL_WEIGHT * share)

@@ -1,0 +1,27 @@
+from tridep.arrays import F32, I32
+from tridep.kernels.scratch import Scratch
+
+WIDTH_STEP: int
+
+class Dense:
+    # weights: (outputs, inputs), both multiples of WIDTH_STEP. biases: (outputs,).
+    def __init__(self, weights: F32, biases: F32) -> None: ...
+
+class Norm:
+    def __init__(self, gains: F32, biases: F32, epsilon: float) -> None: ...
+    # Adds the changes to the rows, and normalises each.
+    def apply(self, rows: F32, changes: F32) -> None: ...
+
+class Block:
+    def __init__(
+        self,
+        heads: int,
+        roles: Dense,
+        mixing: Dense,
+        first: Norm,
+        widening: Dense,
+        narrowing: Dense,
+        second: Norm,
+    ) -> None: ...
+    # Changes the states in place. Window w has the rows from offsets[w] to offsets[w + 1].
+    def apply(self, states: F32, offsets: I32, scratch: Scratch) -> None: ...

@@ -1,0 +1,162 @@
+# distutils: depends = csrc/neural/cell_loops.h csrc/neural/transformer_loops.h
+"""The layers of a BERT, with products in seven bits.
+
+Each row is rounded on its own scale, and attention sees one window at a time. So a window's result
+depends on neither its batch nor the CPU.
+"""
+
+cimport cython
+
+import numpy as np
+
+from libc.math cimport sqrtf
+from libc.stddef cimport ptrdiff_t
+from libc.string cimport memcpy, memset
+
+from tridep.kernels.cpu cimport current_path, td_path
+from tridep.kernels.neural.layers cimport multiply_floats
+from tridep.kernels.neural.loops cimport round_row
+from tridep.kernels.neural.products cimport Rounded
+from tridep.kernels.scratch cimport Scratch
+from tridep.kernels.types cimport f32, i32, u8
+
+cdef extern from "neural/transformer_loops.h" nogil:
+    enum: STRIPE, TURNS
+    void rotate(td_path, const f32* row, ptrdiff_t width, f32* spare, f32* out)
+    void gelu(td_path, f32* row, ptrdiff_t width, f32* spare)
+    void add_and_norm(td_path, f32* row, const f32* change, ptrdiff_t, const f32* shape, f32)
+    void softmax(td_path, f32* row, ptrdiff_t count, f32 factor)
+
+cdef enum:
+    ROWS = 48  # that go through the last three products together, and stay in the cache
+    COLUMN_BLOCK = 32  # of a float product
+
+cdef enum:  # scratch buffers
+    SPARE, LEVELS, UNITS, ROLES, MIXED, HIDDEN, CHANGE, KEYS, VALUES, WEIGHTS, HEAD
+
+WIDTH_STEP = STRIPE
+
+
+@cython.final
+cdef class Dense:
+    """`weights` has a row for each output."""
+
+    cdef Rounded product
+    cdef const f32[::1] biases
+    cdef Py_ssize_t inputs, outputs
+
+    def __init__(self, const f32[:, ::1] weights, biases):
+        self.biases, self.outputs, self.inputs = biases, weights.shape[0], weights.shape[1]
+        rotated = np.empty_like(weights)
+        cdef f32[:, ::1] rows = rotated
+        cdef f32[::1] spare = np.empty(self.inputs, np.float32)
+        cdef Py_ssize_t i
+        for i in range(self.outputs):
+            rotate(current_path(), &weights[i, 0], self.inputs, &spare[0], &rows[i, 0])
+        self.product = Rounded(rotated.T)
+
+    cdef int apply(self, Scratch scratch, const f32* rows, int count, f32* out) except -1 nogil:
+        cdef Py_ssize_t width = self.inputs, i
+        cdef f32* spare = <f32*>scratch.reserve(SPARE, 2 * width * sizeof(f32))
+        cdef u8* levels = <u8*>scratch.reserve(LEVELS, count * width)
+        cdef f32* units = <f32*>scratch.reserve(UNITS, count * sizeof(f32))
+        for i in range(count):
+            rotate(current_path(), rows + i * width, width, spare, spare + width)
+            round_row(current_path(), spare + width, width, levels + i * width, units + i)
+            units[i] /= 1 << 2 * TURNS
+        self.product.multiply(levels, units, count, &self.biases[0], 0, out)
+        return 0
+
+
+@cython.final
+cdef class Norm:
+    cdef const f32[::1] shape
+    cdef f32 epsilon
+
+    def __init__(self, gains, biases, f32 epsilon):
+        self.shape, self.epsilon = np.concatenate([gains, biases]), epsilon
+
+    def apply(self, f32[:, ::1] rows, const f32[:, ::1] changes):
+        self.add(&rows[0, 0], &changes[0, 0], rows.shape[0])
+
+    cdef void add(self, f32* rows, const f32* changes, Py_ssize_t count) noexcept nogil:
+        cdef Py_ssize_t width = self.shape.shape[0] // 2, i
+        for i in range(count):
+            add_and_norm(
+                current_path(), rows + i * width, changes + i * width, width, &self.shape[0],
+                self.epsilon,
+            )
+
+
+@cython.final
+cdef class Block:
+    """One layer. `roles` gives the queries, keys and values side by side. Threads may share it."""
+
+    cdef Dense roles, mixing, widening, narrowing
+    cdef Norm first, second
+    cdef Py_ssize_t width, head_width
+
+    def __init__(
+        self, int heads, Dense roles not None, Dense mixing not None, Norm first not None,
+        Dense widening not None, Dense narrowing not None, Norm second not None,
+    ):
+        self.roles, self.mixing, self.widening, self.narrowing = roles, mixing, widening, narrowing
+        self.first, self.second = first, second
+        self.width, self.head_width = roles.inputs, roles.inputs // heads
+
+    def apply(self, f32[:, ::1] states, const i32[::1] offsets, Scratch scratch not None):
+        cdef Py_ssize_t count = states.shape[0], width = self.width, i, head
+        cdef f32* roles = <f32*>scratch.reserve(ROLES, 3 * count * width * sizeof(f32))
+        cdef f32* mixed = <f32*>scratch.reserve(MIXED, count * width * sizeof(f32))
+        with nogil:
+            self.roles.apply(scratch, &states[0, 0], count, roles)
+            for i in range(offsets.shape[0] - 1):
+                for head in range(width // self.head_width):
+                    self.attend(
+                        scratch, roles + 3 * offsets[i] * width + head * self.head_width,
+                        offsets[i + 1] - offsets[i],
+                        mixed + offsets[i] * width + head * self.head_width,
+                    )
+            i = 0
+            while i < count:
+                self.update(scratch, &states[i, 0], mixed + i * width, min(<int>ROWS, count - i))
+                i += ROWS
+
+    cdef int attend(self, Scratch scratch, const f32* queries, int n, f32* out) except -1 nogil:
+        """One head over the `n` pieces of one window."""
+        cdef Py_ssize_t size = self.head_width, stride = 3 * self.width, i, k
+        cdef Py_ssize_t columns = in_blocks(n), wide = in_blocks(size)
+        cdef f32* keys = <f32*>scratch.reserve(KEYS, size * columns * sizeof(f32))
+        cdef f32* values = <f32*>scratch.reserve(VALUES, n * wide * sizeof(f32))
+        cdef f32* weights = <f32*>scratch.reserve(WEIGHTS, n * columns * sizeof(f32))
+        cdef f32* mixed = <f32*>scratch.reserve(HEAD, n * wide * sizeof(f32))
+        memset(keys, 0, size * columns * sizeof(f32))
+        memset(values, 0, n * wide * sizeof(f32))
+        for i in range(n):
+            memcpy(values + i * wide, queries + i * stride + 2 * self.width, size * sizeof(f32))
+            for k in range(size):
+                keys[k * columns + i] = queries[i * stride + self.width + k]
+        multiply_floats(queries, stride, n, keys, size, columns, weights)
+        for i in range(n):
+            softmax(current_path(), weights + i * columns, n, 1 / sqrtf(size))
+        multiply_floats(weights, columns, n, values, n, wide, mixed)
+        for i in range(n):
+            memcpy(out + i * self.width, mixed + i * wide, size * sizeof(f32))
+        return 0
+
+    cdef int update(self, Scratch scratch, f32* states, const f32* mixed, int n) except -1 nogil:
+        cdef Py_ssize_t wide = self.widening.outputs, i
+        cdef f32* change = <f32*>scratch.reserve(CHANGE, ROWS * self.width * sizeof(f32))
+        cdef f32* hidden = <f32*>scratch.reserve(HIDDEN, (ROWS + 1) * wide * sizeof(f32))
+        self.mixing.apply(scratch, mixed, n, change)
+        self.first.add(states, change, n)
+        self.widening.apply(scratch, states, n, hidden)
+        for i in range(n):
+            gelu(current_path(), hidden + i * wide, wide, hidden + ROWS * wide)
+        self.narrowing.apply(scratch, hidden, n, change)
+        self.second.add(states, change, n)
+        return 0
+
+
+cdef inline Py_ssize_t in_blocks(Py_ssize_t count) noexcept nogil:
+    return (count + COLUMN_BLOCK - 1) // COLUMN_BLOCK * COLUMN_BLOCK
