@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, TypeVar
 
 TRACE = "-NONE-"
@@ -95,9 +96,9 @@ class Tree:
                 # Some readers take `\)` for an escaped parenthesis.
                 parts.append(" )" if parts[-1].endswith("\\") else ")")
             elif isinstance(node, str):
-                parts.append(" " + _UNSAFE_IN_WORD.sub(_escape, node))
+                parts.append(" " + (node if node.isalnum() else _UNSAFE_IN_WORD.sub(_escape, node)))
             else:
-                parts.append(" (" + _UNSAFE_IN_LABEL.sub(_escape, node.label))
+                parts.append(_opening(node.label))
                 stack.append(None)
                 stack += node.children[::-1]
         return "".join(parts)[1:]
@@ -116,6 +117,11 @@ class Tree:
         from tridep.sentence import Sentence
 
         return to_svg(Sentence(self.words(), tree=self))
+
+
+@lru_cache(maxsize=1000)
+def _opening(label: str) -> str:
+    return " (" + _UNSAFE_IN_LABEL.sub(_escape, label)
 
 
 def fold(tree: Tree, combine: Callable[[Tree, list[Any]], T]) -> T:

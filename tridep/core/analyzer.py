@@ -11,7 +11,7 @@ from tridep.errors import UsageError
 from tridep.sentence import Sentence
 
 BATCH_WORDS = 4000
-SLOW_BATCH_WORDS = 200  # for work that takes far longer, so that Ctrl-C is soon heard
+SLOW_BATCH_WORDS = 800  # for work that takes far longer, so that Ctrl-C is soon heard
 
 
 @dataclass(frozen=True)

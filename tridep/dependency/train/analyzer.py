@@ -119,7 +119,8 @@ def train_tagging(task: Task, run: Run) -> Tagged:
     lexicon = learn_lexicon(batch, known, slice(None))
     lexicon.look_up(batch)
     look_up_unseen(batch, known)
-    tagger = train_tagger(batch, tagset, combinations, run, start.tagger if start else None)
+    old = start.tagger if start else None
+    tagger = train_tagger(batch, tagset, combinations, run, old, marks=not task.gold_tags)
     if task.gold_tags:
         tagger = replace(tagger, doubts=[*tagger.doubts[:-1], -1e4])  # the parser has seen no rival
         tagset.mark_combinations(batch, combinations)

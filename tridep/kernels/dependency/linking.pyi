@@ -1,11 +1,13 @@
 from collections.abc import Sequence
 
-from tridep.arrays import F32, I32, U32
+from tridep.arrays import F32, I32, U8, U32
 from tridep.kernels.dependency.pruning import Pruning
 from tridep.kernels.dependency.scorer import Scorer
 from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.stages import Stage
+
+def make_sieve(keys: U32) -> U8: ...
 
 class LinkDecoder:
     def __init__(
@@ -14,6 +16,7 @@ class LinkDecoder:
         makers: Sequence[KeyMaker],
         prepositions: U32,
         index: KeyIndex,
+        sieve: U8,
         weights: F32,
     ) -> None:
         """It keeps the `scorer` of the static templates for itself.

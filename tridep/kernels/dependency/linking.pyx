@@ -14,11 +14,21 @@ from tridep.kernels.hashing cimport KeyIndex
 from tridep.kernels.keys cimport NOBODY, KeyMaker, Words, atom_of, row_of, sentence_at
 from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.stages cimport Sentences, Stage
-from tridep.kernels.types cimport f32, i32, u32
+from tridep.kernels.types cimport f32, i32, u8, u32
+
+cdef enum:
+    SIEVED = 256  # keys at once
 
 cdef enum:  # scratch buffers
     STARTS, SCORES, RANKS, RUNS, MEMBERS, KEYS
     BY_COUNT, SIBLING_STARTS, BY_SIBLING, CHILD_STARTS, BY_CHILD
+
+
+def make_sieve(keys):
+    """A bit for the low end of each key. About one in 16 is set."""
+    bits = np.zeros(16 << len(keys).bit_length(), bool)
+    bits[keys & np.uint32(len(bits) - 1 & 0xFFFFFFFF)] = True
+    return np.packbits(bits, bitorder="little")
 
 
 @cython.final
@@ -30,6 +40,7 @@ cdef class LinkDecoder(Scratch):
     cdef const u32[::1] prepositions
     cdef KeyIndex index
     cdef const f32[::1] weights
+    cdef const u8[::1] sieve
     cdef Cky cky
     cdef Words words
     cdef Links links
@@ -38,8 +49,10 @@ cdef class LinkDecoder(Scratch):
     cdef i32* runs  # where each starts in `members`
     cdef i32* members
 
-    def __init__(self, Scorer scorer not None, makers, prepositions, KeyIndex index, weights):
-        self.scorer, self.prepositions = scorer, prepositions
+    def __init__(
+        self, Scorer scorer not None, makers, prepositions, KeyIndex index, sieve, weights
+    ):
+        self.scorer, self.prepositions, self.sieve = scorer, prepositions, sieve
         self.index, self.weights, self.cky = index, weights, Cky()
         self.scorer.mask = 0xFFFFFFFFu  # it only lists keys, and they stay whole
         if makers:
@@ -174,12 +187,22 @@ cdef class LinkDecoder(Scratch):
         maker.make(self.words, roles, self.keys)
 
     cdef inline f32 total(self, const u32* keys, int count, u32 salt) noexcept nogil:
+        """Most keys have no weight. The sieve drops those without a branch to mispredict."""
+        cdef u32 passed[SIEVED]
+        cdef const u8* sieve = &self.sieve[0]
+        cdef u32 mask = self.sieve.shape[0] - 1, key
         cdef f32 total = 0
-        cdef int t, place
-        for t in range(count):
-            place = self.index.position(keys[t] ^ salt)
-            if place >= 0:
-                total += self.weights[place]
+        cdef int t, place, found
+        while count > 0:
+            found = 0
+            for t in range(min(count, <int>SIEVED)):
+                key = passed[found] = keys[t] ^ salt
+                found += sieve[key >> 3 & mask] >> (key & 7) & 1
+            for t in range(found):
+                place = self.index.position(passed[t])
+                if place >= 0:
+                    total += self.weights[place]
+            keys, count = keys + <int>SIEVED, count - SIEVED
         return total
 
     cdef bint is_preposition(self, int word) noexcept nogil:

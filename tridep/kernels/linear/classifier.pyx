@@ -104,6 +104,13 @@ def learn_rows(
         for step in range(order.shape[0]):
             i = order[step]
             rows.count = 0
+            if step + 2 < order.shape[0]:  # the order is random, so nothing else loads these early
+                for t in range(0, keys.shape[1], 16):
+                    td_prefetch(&keys[order[step + 2], t])
+                td_prefetch(&classes[order[step + 2], 0])
+                for t in range(keys.shape[1]):
+                    for c in range(0, min(width, 64), 16):
+                        td_prefetch(&table[(keys[order[step + 1], t] & rows.mask) + c])
             for t in range(keys.shape[1]):
                 seed += 0x9E3779B9u
                 kept[rows.count] = keys[i, t]

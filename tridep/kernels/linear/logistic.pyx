@@ -12,6 +12,7 @@ from tridep.kernels.cpu cimport td_prefetch
 cdef f64 LONGEST_STEP = 4, SHORTEST_STEP = 1e-3
 cdef f32 ONE = 1
 cdef i64 AHEAD = 12  # links to prefetch
+cdef Py_ssize_t FEATURES_AHEAD = 3
 
 
 cdef inline (f64, f64) derivatives(
@@ -45,14 +46,22 @@ def descend(
     classes. At most one is above zero, and a step on it stops at zero. The step is Newton's,
     shortened so that the loss cannot rise: curvature grows at most e-fold in a unit.
     """
-    cdef Py_ssize_t turn
+    cdef Py_ssize_t turn, last = features.shape[0] - 1
     cdef i64 i
-    cdef int f
+    cdef int f, ahead
     cdef f64 derivative, curvature, side, step
     cdef f32 factor
     with nogil:
         for turn in range(features.shape[0]):
             f = features[turn]
+            # Most features have a few links, so the loads of those to come must overlap.
+            ahead = features[min(turn + 3 * FEATURES_AHEAD, last)]
+            td_prefetch(&starts[ahead])
+            td_prefetch(&weights[ahead])
+            td_prefetch(&links[starts[features[min(turn + 2 * FEATURES_AHEAD, last)]]])
+            ahead = features[min(turn + FEATURES_AHEAD, last)]
+            for i in range(starts[ahead], min(starts[ahead] + AHEAD, starts[ahead + 1])):
+                td_prefetch(&pairs[links[i] >> 1, 0])
             derivative, curvature = derivatives(pairs, &links[starts[f]], starts[f + 1] - starts[f])
             if weights[f] == 0 and fabs(derivative) <= penalty:
                 continue

@@ -18,7 +18,7 @@ from tridep.kernels.types cimport i8, i32, u32
 LEVELS, PANEL = TD_LEVELS, TD_PANEL
 
 cdef enum:
-    ROWS = 48  # of a product at once, which then stay in the cache
+    ROWS = 144  # of a product at once: enough to pay for loading large weights
 
 
 cdef void affine(const td_layer* layer, const u8* levels, Py_ssize_t rows, f32* out) noexcept nogil:

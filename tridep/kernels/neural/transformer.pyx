@@ -28,7 +28,7 @@ cdef extern from "neural/transformer_loops.h" nogil:
     void softmax(td_path, f32* row, ptrdiff_t count, f32 factor)
 
 cdef enum:
-    ROWS = 48  # that go through the last three products together, and stay in the cache
+    ROWS = 144  # that go through the last three products together, and stay in the cache
     COLUMN_BLOCK = 32  # of a float product
 
 cdef enum:  # scratch buffers

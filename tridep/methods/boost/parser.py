@@ -4,14 +4,14 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from tridep.arrays import F32, U32
+from tridep.arrays import F32, U8, U32
 from tridep.core.checks import require_writable
 from tridep.core.templates import PartTemplates, compile_keys
 from tridep.dependency.graph_parser import OVERHANG, Pruner
 from tridep.dependency.labeller import Labeller
 from tridep.dependency.parser import Parser
 from tridep.errors import require
-from tridep.kernels.dependency.linking import LinkDecoder, Linking
+from tridep.kernels.dependency.linking import LinkDecoder, Linking, make_sieve
 from tridep.kernels.dependency.scorer import Scorer
 from tridep.kernels.hashing import KeyIndex, hash_text
 from tridep.kernels.keys import KeyMaker
@@ -54,16 +54,18 @@ class LinkModel:
     keys: U32
     weights: F32
     _index: KeyIndex = field(init=False)
+    _sieve: U8 = field(init=False)
 
     def __post_init__(self) -> None:
         fits = self.keys.ndim == 1 and self.keys.shape == self.weights.shape
         require(fits and (np.abs(self.weights) < 1e6).all(), "the link weights are malformed")
-        self._index = KeyIndex(self.keys)
+        self._index, self._sieve = KeyIndex(self.keys), make_sieve(self.keys)
 
     def decoder(self) -> LinkDecoder:
         features = self.features
         makers, prepositions = list(features.dynamic.values()), features.preposition_atoms
-        return LinkDecoder(features.static(), makers, prepositions, self._index, self.weights)
+        table = self._index, self._sieve, self.weights
+        return LinkDecoder(features.static(), makers, prepositions, *table)
 
 
 @dataclass

@@ -42,7 +42,7 @@ class Beam(NamedTuple):
     forest_edge: float
 
 
-USUAL_BEAM = Beam(3e-3, 1e-4, 5e-5, 5e-4, 2e-3)
+USUAL_BEAMS = *Beam(3e-3, 1e-4, 5e-5, 5e-4, 2e-3), *Beam(3e-4, 1e-5, 5e-6, 2e-5, 1e-4)
 CAREFUL = Beam(1e-3, 0, 3e-5, 0, 3e-4)  # of a model that names none
 WIDE = Beam(0, 0, 1e-8, 0, 0)
 
@@ -73,7 +73,10 @@ class Emissions(NamedTuple):
 @dataclass
 class PhraseParser:
     """The unsplit grammar prunes the chart, and the first refinement prunes further. The product
-    of the other refinements' posteriors picks the tree, or the first's if it is alone."""
+    of the other refinements' posteriors picks the tree, or the first's if it is alone.
+
+    `beam` has the fields of one `Beam` after another, each for where the last left no tree.
+    """
 
     grammar: Grammar
     refinements: list[Refinement]
@@ -92,10 +95,11 @@ class PhraseParser:
                 "bad subtags",
             )
         self._tag_numbers = {tag: number for number, tag in enumerate(grammar.tags)}
-        require(len(self.beam) == len(WIDE), "its beam is malformed")
-        self._beam = Beam(*self.beam)
-        require(min(self.beam) >= 0 and max(self.beam) < 1, "its beam is out of range")
-        require(self._beam.chart_edge >= WIDE.chart_edge, "its beam is out of range")
+        size = len(WIDE)
+        require(len(self.beam) in (size, 2 * size), "its beam is malformed")
+        self._beams = [Beam(*self.beam[i : i + size]) for i in range(0, len(self.beam), size)]
+        fits = all(beam.chart_edge >= WIDE.chart_edge for beam in self._beams)
+        require(fits and min(self.beam) >= 0 and max(self.beam) < 1, "its beam is out of range")
         self._rules = Rules(
             grammar.rules, grammar.probabilities, len(grammar.labels), grammar.first_tag
         )
@@ -151,15 +155,16 @@ class PhraseParser:
             group.append(piece)
             words += len(piece.words)
             if words >= GROUP_WORDS or number == len(pieces):
-                for emissions in self._emissions(group, self._beam):
-                    yield self._decode(emissions, self._beam)
+                for emissions in self._emissions(group, self._beams[0]):
+                    yield self._decode(emissions, self._beams[0])
                 group, words = [], 0
 
     def _parse_widely(self, piece: Piece) -> list[Tree]:
-        """Try with hardly any pruning, and then without the given tags."""
+        """Try with less pruning, with hardly any, and then without the given tags."""
         free = Piece(piece.words, [FREE] * len(piece.words))
-        for attempt in [piece] if piece == free else [piece, free]:
-            derivation = self._decode(next(self._emissions([attempt], WIDE)), WIDE)
+        attempts = [(piece, beam) for beam in (*self._beams[1:], WIDE)]
+        for attempt, beam in attempts + [(free, WIDE)] * (piece != free):
+            derivation = self._decode(next(self._emissions([attempt], beam)), beam)
             if found := self._subtrees(piece, derivation):
                 return found
         return []

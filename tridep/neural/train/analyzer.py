@@ -43,7 +43,8 @@ def train_neural_analyzer(
     data = replace(tagged.data, start=_linear_part(start.parser, run) if start else None)
     is_alone = bool(task.taught) or (start is not None and data.start is None)
     earlier = start.parser.second if start else None
-    has_second = earlier if start else not (is_alone or source or task.gold_tags)
+    needs_none = is_alone or task.gold_tags or (source and source.is_contextual)
+    has_second = earlier if start else not needs_none
     course = _course(task, tagged, source, start, run)
     plan = course.plan()
     starts: Sequence[BiLstm | None] = start.parser.alike if start else [None] * plan.networks

@@ -145,18 +145,29 @@ class Learner:
         return Weights(self.embeddings, projection, lstms, output, labels)
 
     def learn(self, step: Step, share: float, plan: Plan) -> None:
-        """One step down the loss, at this `share` of the plan's rates."""
-        of_inputs = self.find_gradients(step, plan.dropout)
+        """One step down the loss, at this `share` of the plan's rates.
+
+        With a nudge, a second follows on inputs that are moved the worst way (Miyato et al. 2017).
+        """
+        of_inputs = self._descend(step, share, plan)
+        if plan.nudge:
+            lengths, sizes = np.diff(step.offsets), np.square(of_inputs).mean(axis=1)
+            spreads = np.sqrt(np.add.reduceat(sizes, step.offsets[:-1]) / lengths) + 1e-8
+            factors = np.repeat(plan.nudge / spreads, lengths).astype(np.float32)
+            self._descend(step, share, plan, of_inputs * factors[:, None])
+
+    def _descend(self, step: Step, share: float, plan: Plan, nudges: F32 | float = 0) -> F32:
+        of_inputs = self.find_gradients(step, plan.dropout, nudges)
         sizes, rate = np.square(of_inputs).mean(axis=1), share * plan.embedding_rate
         learn_embeddings(self.embeddings, self.squares, step.features, of_inputs, sizes, rate)
-        for parameter in filter(
-            None, chain(*self.lstms, self.output, self.labels, [self.projection])
-        ):
+        parameters = chain(*self.lstms, self.output, self.labels, [self.projection])
+        for parameter in filter(None, parameters):
             parameter.step(share * plan.rate, plan.decay)
+        return of_inputs
 
-    def find_gradients(self, step: Step, drop: float) -> F32:
+    def find_gradients(self, step: Step, drop: float, nudges: F32 | float = 0) -> F32:
         """Leaves its gradient in each parameter, and returns that of each word's embeddings."""
-        inputs, outside = sum_embeddings(self.embeddings, step.features), step.outside
+        inputs, outside = sum_embeddings(self.embeddings, step.features) + nudges, step.outside
         if self.projection and outside is not None:
             outside = dropout(drop, self.random)(outside)
             outside *= self._kept((len(outside), 1), drop * WHOLE)

@@ -1,6 +1,5 @@
 """Trains the network: a softmax over each word's heads, one over its labels, one for each tag."""
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 
@@ -102,9 +101,7 @@ def _plain(corpus: Corpus, plan: Plan, random: np.random.Generator) -> Stream:
 def _varied(treebank: Corpus, plan: Plan, random: np.random.Generator) -> Stream:
     """A word may give way to another of its kind. The tree stays (Gulordava et al. 2018)."""
     while True:
-        corpus = treebank
-        for done in range(math.ceil(plan.grafts)):
-            corpus = grafted(corpus, plan.grafts - done, random)
+        corpus = grafted(treebank, plan.grafts, random) if plan.grafts else treebank
         another = of_a_kind(corpus.kinds())
         for offsets, rows in corpus.epoch(plan.words, random):
             is_swapped = random.random(len(rows)) < plan.swaps

@@ -26,9 +26,10 @@ class Plan:
     rate: float = 0.005
     decay: float = 0.5
     embedding_rate: float = 0.1
-    dropout: float = 0.28
+    dropout: float = 0.16
     swaps: float = 0.2  # the share of words that give way to another of their tags and label
-    grafts: float = 0.0  # phrases of a sentence that give way to another
+    grafts: float = 1.0  # the share of sentences in which a phrase does
+    nudge: float = 0.15  # the spread of adversarial changes to the inputs
     networks: int = 1  # of this plan, whose scores are averaged
     own_share: float = 1.0  # of the steps that come from the treebank
 
@@ -43,23 +44,22 @@ class Plan:
         words = int(min(max(500, read / 6000), max(50, read / LEAST_STEPS)))
         plan = cls(max(10, int(effort * read / words)), words)
         plan = replace(plan, decay=min(plan.decay, 1000 / plan.steps))
+        plain = replace(plan, size=128, swaps=0, grafts=0, nudge=0)
         if taught:
-            plan = replace(
-                plan, size=128 if taught < MUCH_TAUGHT else 160, rate=0.004, own_share=share
-            )
-            return replace(plan, dropout=0.15, swaps=0)
+            size = 128 if taught < MUCH_TAUGHT else 160
+            return replace(plain, size=size, rate=0.004, dropout=0.15, own_share=share)
+        if source and source.is_contextual:
+            steps = min(plan.steps, max(ENCODER_READ, ENCODER_EPOCHS * own) // words)
+            return replace(plain, steps=steps, embedding_rate=0.03, dropout=0.2, networks=4)
         if source:  # slow embeddings make the network lean on the source
-            plan = replace(plan, embedding_rate=0.03, dropout=0.33)
-            if source.is_contextual:
-                steps = min(plan.steps, max(ENCODER_READ, ENCODER_EPOCHS * own) // words)
-                return replace(plan, steps=steps, size=128, dropout=0.2, swaps=0, networks=4)
-            plan = replace(plan, size=112, swaps=0.15, steps=plan.steps * 5 // 4)
+            plan = replace(plan, embedding_rate=0.03, dropout=0.2, swaps=0.15)
         return plan._eased(min(1, read / own / ROTE_EPOCHS))
 
     def _eased(self, risk: float) -> "Plan":
         """A treebank that is read only a few times runs less `risk` of being learned by heart."""
-        dropout, rate = self.dropout * (0.45 + 0.55 * risk), self.embedding_rate / risk**0.5
-        return replace(self, dropout=dropout, swaps=self.swaps * risk, embedding_rate=rate)
+        plan = replace(self, swaps=self.swaps * risk, grafts=self.grafts * risk)
+        dropout, rate = self.dropout * (0.6 + 0.4 * risk), self.embedding_rate / risk**0.5
+        return replace(plan, dropout=dropout, embedding_rate=rate)
 
     def narrowed(self, size: int) -> "Plan":
         """A small network needs less dropout, and takes longer steps."""

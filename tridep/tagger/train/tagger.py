@@ -25,12 +25,20 @@ SCORED_WORDS = 50_000  # at once, to save memory
 
 
 def train_tagger(
-    batch: Batch, tagset: Tagset, combinations: I32, run: Run, start: Tagger | None = None
+    batch: Batch,
+    tagset: Tagset,
+    combinations: I32,
+    run: Run,
+    start: Tagger | None = None,
+    marks: bool = True,
 ) -> Tagger:
-    """Leaves in `batch`, for each word, the tags of a tagger that never saw its sentence."""
+    """If it `marks`, each word of `batch` gets the tags of a tagger that never saw its sentence.
+
+    Else only its own later passes need such tags, and fewer folds will do.
+    """
     classes = right_classes(tagset, combinations)
-    fold_of = np.repeat(folds(len(batch), FOLDS), batch.lengths)
-    held_out = [np.flatnonzero(fold_of == fold) for fold in np.unique(fold_of)]
+    fold_of = np.repeat(folds(len(batch), FOLDS if marks else 2), batch.lengths)
+    every_fold = [np.flatnonzero(fold_of == fold) for fold in np.unique(fold_of)]
     templates = [old.templates for old in start.passes] if start else run.preset.tagger
     if batch["listed"].any() and LISTED[0] not in templates[0]:
         templates = [[*templates[0], *LISTED], *templates[1:]]
@@ -39,6 +47,7 @@ def train_tagger(
     scores = np.zeros((len(combinations), tagset.groups[-1]), np.int16)
 
     def train_pass(number: int, texts: list[str]) -> Classifier:
+        held_out = every_fold if marks or number + 1 < len(templates) else []
         keys = compile_keys(texts).keys(batch.atoms, batch.offsets)
         problem = Problem(texts, keys, classes, tagset.groups, _start(start, number, tagset))
         tasks = [

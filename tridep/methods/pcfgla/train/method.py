@@ -17,7 +17,7 @@ from tridep.errors import UsageError, warn
 from tridep.methods.pcfgla.analyzer import PhraseAnalyzer
 from tridep.methods.pcfgla.grammar import MAX_CYCLES, MAX_GRAMMARS, Refinement
 from tridep.methods.pcfgla.lexicon import Lookup
-from tridep.methods.pcfgla.parser import USUAL_BEAM, PhraseParser
+from tridep.methods.pcfgla.parser import USUAL_BEAMS, PhraseParser
 from tridep.methods.pcfgla.train import graph_lexicon, self_training
 from tridep.methods.pcfgla.train.binarization import Treebank, binarize
 from tridep.methods.pcfgla.train.graph_propagation import Penalties
@@ -204,7 +204,7 @@ class Trainer:
     def parser(self, trained: list[Trained], unknown_model: str) -> PhraseParser:
         lexicon = self.words.lexicon([t.word_counts for t in trained], unknown_model)
         refinements = [t.refinement for t in trained]
-        return PhraseParser(self.treebank.grammar, refinements, lexicon, list(USUAL_BEAM))
+        return PhraseParser(self.treebank.grammar, refinements, lexicon, list(USUAL_BEAMS))
 
     def choose_unknown_model(self, trained: list[Trained]) -> PhraseParser:
         given = self.options.unknown_words
