@@ -94,10 +94,12 @@ class Subwords(Outside):
 
     def pool(self, forms: list[str], width: int) -> F32:
         """At twice the table's `width`, the two parts stand side by side."""
-        words = list(map(fold_word, map(str.lower, forms) if self.lower else forms))
+        distinct: dict[str, int] = {}
+        rows = [distinct.setdefault(form, len(distinct)) for form in forms]
+        words = list(map(fold_word, map(str.lower, distinct) if self.lower else distinct))
         out = np.zeros((len(words), width), np.float32)
         pool_pieces(words, self._index, self.costs, self.as_part, self.as_last, self.scale, out)
-        return out
+        return out.take(rows, axis=0)
 
 
 @dataclass

@@ -1,39 +1,42 @@
 """`--preset accurate` and `best`: a network that tags and parses, beside the linear models."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 
-from tridep.core.train.run import Run, run_all, stop_if_cancelled
+from tridep.arrays import F32
+from tridep.core.train.run import Run, run_all
 from tridep.core.train.tables import new_table
-from tridep.core.train.task import Lesson, Task
+from tridep.core.train.task import Task
 from tridep.dependency.graph_parser import OVERHANG, GraphParser, PartWeights, Pruner
-from tridep.dependency.train.analyzer import Tagged, TrainParser, fitting, train_tagging
+from tridep.dependency.parser import UNKNOWN
+from tridep.dependency.train.analyzer import TrainParser, fitting, train_tagging
 from tridep.dependency.train.calibration import calibrate
-from tridep.dependency.train.examples import Examples
+from tridep.dependency.train.examples import Examples, TrainingData
 from tridep.kernels.columns import column
 from tridep.neural.analyzer import NeuralAnalyzer
 from tridep.neural.network import BiLstm
 from tridep.neural.parser import NetworkParser
-from tridep.neural.train.corpus import Corpus, Features
-from tridep.neural.train.network import Classes, Course, train_network
-from tridep.neural.train.parser import SPELLING, TAGS, blended, train_second, without_tags
-from tridep.neural.train.sources import Source, resumed_source
+from tridep.neural.train.course import make_course
+from tridep.neural.train.network import Course, train_network
+from tridep.neural.train.parser import blended, train_second
+from tridep.neural.train.sources import resumed_source
 from tridep.neural.train.weighing import weighed_like, weighed_on_dev
-from tridep.tagger.train.tagger import right_classes
-from tridep.tagger.train.tagset import class_names
+from tridep.sentence import Sentence
 
-COUNTED_LESSONS = 200  # that decide which features get embeddings
+TRIED = 2  # networks on an encoder, which show what it is worth
+LEAST_HELP = 0.18  # the share of the linear parser's wrong heads that a helpful encoder saves
+
+Trained = tuple[BiLstm, F32 | None]
+Training = Callable[[], Any]
 
 
 def train_neural_analyzer(
     train_linear: TrainParser, task: Task, options: Any, run: Run
 ) -> NeuralAnalyzer:
-    """A network that has had a teacher is so far ahead of the linear parser that it goes alone."""
     run = fitting(run, task)
     start = task.start if isinstance(task.start, NeuralAnalyzer) else None
     source = resumed_source(start.parser.network.outside) if start else task.outside
@@ -41,26 +44,18 @@ def train_neural_analyzer(
         source.number([sentence.forms for sentence in (*task.train, *task.dev)], run)
     tagged = train_tagging(task, run)
     data = replace(tagged.data, start=_linear_part(start.parser, run) if start else None)
-    is_alone = bool(task.taught) or (start is not None and data.start is None)
-    earlier = start.parser.second if start else None
-    needs_none = is_alone or task.gold_tags or (source and source.is_contextual)
-    has_second = earlier if start else not needs_none
-    course = _course(task, tagged, source, start, run)
-    plan = course.plan()
-    starts: Sequence[BiLstm | None] = start.parser.alike if start else [None] * plan.networks
-    tasks: list[Any] = [
-        *(partial(train_network, course, plan, run, old, slot) for slot, old in enumerate(starts)),
-        (lambda: None) if is_alone else partial(train_linear, data, options, run),
-        partial(train_second, data, run, earlier) if has_second else lambda: None,
-    ]
-    *trained, linear, second = run_all(tasks, run.threads)
-    (network, *peers), projections = zip(*trained)
-    del course, tasks
-    if source:
-        network = replace(network, outside=source.finish(np.hstack(projections)))
-    parser = replace(blended(network, linear, len(data.labels), peers), second=second)
+    course = make_course(task, tagged, source, start, run)
+    linear = partial(train_linear, data, options, run)
+    if start:
+        parser = _resumed(start.parser, course, linear if data.start else _none, data, run)
+    elif task.taught:  # such a network is so far ahead of the linear parser that it goes alone
+        parser = _joined(course, [train_network(course, course.plan(), run)], None, None, data)
+    else:
+        second = _none if task.gold_tags else partial(train_second, data, run, None)
+        parser = _fresh(course, linear, second, data, task, run)
+    del course
     tagger = tagged.tagger
-    if is_alone and network.tag_columns:
+    if parser.labeller is None and parser.network.tag_columns:
         tagger = replace(tagger, passes=tagger.passes[:1], doubts=tagger.doubts[:1])
     analyzer = NeuralAnalyzer(tagged.lexicon, tagger, tagged.lemmatizer, parser, data.labels, 1.0)
     analyzer = weighed_like(analyzer, start) if start else weighed_on_dev(analyzer, task)
@@ -69,49 +64,67 @@ def train_neural_analyzer(
     return analyzer
 
 
-def _course(
-    task: Task, tagged: Tagged, source: Source | None, start: NeuralAnalyzer | None, run: Run
-) -> Course:
-    earlier, labels = start.parser.network if start else None, tagged.data.labels
-    reads_tags = not earlier.tag_columns if earlier else task.gold_tags
-    templates = run.preset.usable(SPELLING) + TAGS * reads_tags
-    templates += ["w.listed"] * bool(task.sources.entries)
+def _fresh(
+    course: Course, linear: Training, second: Training, data: TrainingData, task: Task, run: Run
+) -> NetworkParser:
+    """An encoder gets several networks. If it helps little, `accurate`'s take the later places."""
+    plan = course.plan()
+    tasks: list[Training] = [
+        partial(train_network, course, plan, run, None, slot) for slot in range(plan.networks)
+    ]
+    if plan.networks == 1:
+        second = _none if course.source else second  # it adds nothing to a table of vectors
+        only, graph, small = run_all([*tasks, linear, second], run.threads)
+        return _joined(course, [only], graph, small, data)
+    *tried, graph = run_all([*tasks[:TRIED], linear], run.threads)
+    if _helps(_joined(course, tried, None, None, data), graph, data.dev, task.dev):
+        return _joined(course, tried + run_all(tasks[TRIED:], run.threads), graph, None, data)
+    plain = replace(course, source=None)
+    tasks = [partial(train_network, plain, plain.plan(), run, None, TRIED), second]
+    (network, _), small = run_all(tasks, run.threads)
+    return _joined(course, [*tried, (network, np.zeros_like(tried[0][1]))], graph, small, data)
 
-    def examples(lesson: Lesson) -> Examples:
-        stop_if_cancelled()
-        sentences = lesson.sentences
-        batch = tagged.lexicon.encode(column(sentences, "forms"), map(len, sentences))
-        if reads_tags:
-            tagged.tagger.tagset.mark_combinations(batch, tagged.combine(sentences))
-        return Examples.of(batch, sentences, labels)
 
-    def corpus(examples: Examples, lesson: Lesson) -> Corpus:
-        tags = tagged.combine(lesson.sentences)
-        outside = source.number([s.forms for s in lesson.sentences], run) if source else tags
-        return Corpus.of(examples, features, outside, tags, lesson.chances)
+def _resumed(
+    old: NetworkParser, course: Course, linear: Training, data: TrainingData, run: Run
+) -> NetworkParser:
+    plan = course.plan()
+    tasks: list[Training] = [
+        partial(train_network, course, plan, run, network, slot)
+        for slot, network in enumerate(old.alike)
+    ]
+    tasks += [linear, partial(train_second, data, run, old.second) if old.second else _none]
+    *trained, graph, small = run_all(tasks, run.threads)
+    return _joined(course, trained, graph, small, data)
 
-    counted: Iterator[Examples] = map(examples, islice(task.taught, COUNTED_LESSONS))
-    features = Features(
-        earlier.templates if earlier else templates,
-        (each.batch for each in chain([tagged.data.train], counted)),
-        earlier.keys if earlier else np.empty(0, np.uint32),
+
+def _none() -> None:
+    return None
+
+
+def _joined(
+    course: Course,
+    trained: list[Trained],
+    linear: GraphParser | None,
+    second: BiLstm | None,
+    data: TrainingData,
+) -> NetworkParser:
+    (network, *peers), projections = zip(*trained)
+    if course.source:
+        network = replace(network, outside=course.source.finish(np.hstack(projections)))
+    return replace(blended(network, linear, len(data.labels), peers), second=second)
+
+
+def _helps(
+    networks: NetworkParser, linear: GraphParser, dev: Examples, sentences: list[Sentence]
+) -> bool:
+    assert networks.network.outside
+    batch = networks.network.outside.attach(column(sentences, "forms"), dev.batch)
+    ours, theirs = (
+        np.count_nonzero((parser.parse(batch).heads != dev.heads) & (dev.heads != UNKNOWN))
+        for parser in (networks, linear)
     )
-    treebank = corpus(tagged.data.train, Lesson(task.train, None))
-    parts = [corpus(examples(lesson), lesson) for lesson in task.taught]
-    taught = Corpus.join(parts) if parts else None
-    del parts
-    classes = without_tags(len(labels)) if reads_tags else _classes(tagged, start)
-    return Course(treebank, taught, features, classes, source)
-
-
-def _classes(tagged: Tagged, start: NeuralAnalyzer | None) -> Classes:
-    tagset = tagged.tagger.tagset
-    tags = right_classes(tagset, np.arange(len(tagset.combinations), dtype=np.int32))
-    classes = Classes(len(tagged.data.labels) - 1, tagset.groups, tags)
-    if start:
-        old = {name: c for c, name in enumerate(class_names(start.tagger.tagset.decisions))}
-        classes.earlier_tags = np.array([old.get(n, -1) for n in class_names(tagset.decisions)])
-    return classes
+    return bool(ours <= (1 - LEAST_HELP) * theirs)
 
 
 def _linear_part(parser: NetworkParser, run: Run) -> GraphParser | None:

@@ -52,7 +52,7 @@ class Plan:
             steps = min(plan.steps, max(ENCODER_READ, ENCODER_EPOCHS * own) // words)
             return replace(plain, steps=steps, embedding_rate=0.03, dropout=0.2, networks=4)
         if source:  # slow embeddings make the network lean on the source
-            plan = replace(plan, embedding_rate=0.03, dropout=0.2, swaps=0.15)
+            plan = replace(plan, size=112, embedding_rate=0.03, nudge=0.25)
         return plan._eased(min(1, read / own / ROTE_EPOCHS))
 
     def _eased(self, risk: float) -> "Plan":

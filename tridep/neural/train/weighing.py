@@ -22,7 +22,8 @@ def weighed_on_dev(analyzer: NeuralAnalyzer, task: Task) -> NeuralAnalyzer:
     """With the trust that its help usually earns, unless dev shows that it earned less or more."""
     usual = 1.0
     if task.taught or task.outside:
-        usual = ALONE if task.taught or task.outside.is_contextual else WITH_TABLE
+        is_ahead = task.taught or (task.outside.is_contextual and not analyzer.parser.second)
+        usual = ALONE if is_ahead else WITH_TABLE
     best = _weighed(analyzer, usual)
     if task.outside is None or task.taught:
         return best
