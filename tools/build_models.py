@@ -12,7 +12,7 @@ from pathlib import Path
 import tridep
 
 ENCODER = "FacebookAI/roberta-base"
-RAW_WORDS = 2_400_000
+RAW_WORDS = 2_000_000
 KINDS = {  # the graph parser learns 2 LAS more from a teacher than the transition parser
     "en": {"preset": "accurate"},
     "en-fast": {"preset": "fast", "method": "svm"},

@@ -97,6 +97,16 @@ def test_training_encodes_each_sentence_once(folder, monkeypatch):
     assert any(report.stage == "encoder" for report in reports)
 
 
+@pytest.mark.parametrize("helps", [True, False])
+def test_an_encoder_that_helps_little_gives_up_places(folder, monkeypatch, helps):
+    monkeypatch.setattr("tridep.neural.train.analyzer._helps", lambda *_: helps)
+    parser = tridep.train(TRAIN, dev=DEV, preset="best", encoder=folder)._pipeline.analyzer.parser
+    projections = np.hsplit(parser.network.outside.projection, 4)
+    assert [each.any() for each in projections] == [True, True, helps, helps]
+    assert len({each.output.weights.tobytes() for each in parser.alike}) == 4
+    assert (parser.second is None) == helps
+
+
 def test_a_moved_encoder_is_found_and_another_is_refused(folder, tmp_path, monkeypatch):
     shutil.copytree(folder, tmp_path / "first")
     model = tridep.train(TRAIN, dev=DEV, preset="best", encoder=tmp_path / "first")

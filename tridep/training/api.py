@@ -54,9 +54,9 @@ def train(
 ) -> Model:
     """Learn a whole pipeline from a treebank: a path, or Sentences.
 
-    `settings` are the method's own. `scheduler` is a Dask client or its address.
-    `progress` is called with a `Progress` now and then, from
-    any thread. The same seed gives the same model at any number of threads.
+    `settings` are the method's own. `scheduler` is a Dask client or its address. `progress` is
+    called with a `Progress` now and then, from any thread. The same seed gives the same model at
+    any number of threads.
     """
     run = _run(preset, seed, threads, progress)
     start = _resumed(resume, method, raw)

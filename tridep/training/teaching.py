@@ -81,7 +81,7 @@ def _teach(
     scores = student.score(teacher, task) if teaching.teacher else teacher.info.get("dev", {})
     run.report(Progress("teacher", 1, 1, _line("Teacher", scores)))
     lessons = Lessons(os.path.join(cache, teacher.checksum[:32]), parts)
-    _label(lessons, teacher, teaching.scheduler, run)
+    label_missing(lessons, teacher, teaching.scheduler, run)
     report = {"words": lessons.words(), "teacher": scores, "baseline": baseline.info.get("dev", {})}
     if encoder := teacher.info.get("encoder"):
         report["encoder"] = os.path.basename(encoder) if os.path.isabs(encoder) else encoder
@@ -134,7 +134,7 @@ def label_part(teacher: Model, part: str) -> bytes:
     return packed(label(cast(DependencyAnalyzer, teacher._pipeline.analyzer), sentences_of(part)))
 
 
-def _label(lessons: Lessons, teacher: Model, scheduler: Any, run: Run) -> None:
+def label_missing(lessons: Lessons, teacher: Model, scheduler: Any, run: Run) -> None:
     missing = list(lessons.missing())
     kept = len(lessons) - len(missing)
     note = f"Labelling {lessons.words():,} words: {kept:,} of {len(lessons):,} parts are on disk."

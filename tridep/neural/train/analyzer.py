@@ -73,16 +73,19 @@ def _fresh(
         partial(train_network, course, plan, run, None, slot) for slot in range(plan.networks)
     ]
     if plan.networks == 1:
-        second = _none if course.source else second  # it adds nothing to a table of vectors
-        only, graph, small = run_all([*tasks, linear, second], run.threads)
+        tasks += [linear, _none if course.source else second]  # it adds nothing to word vectors
+        only, graph, small = run_all(tasks, run.threads)
         return _joined(course, [only], graph, small, data)
     *tried, graph = run_all([*tasks[:TRIED], linear], run.threads)
     if _helps(_joined(course, tried, None, None, data), graph, data.dev, task.dev):
         return _joined(course, tried + run_all(tasks[TRIED:], run.threads), graph, None, data)
     plain = replace(course, source=None)
-    tasks = [partial(train_network, plain, plain.plan(), run, None, TRIED), second]
-    (network, _), small = run_all(tasks, run.threads)
-    return _joined(course, [*tried, (network, np.zeros_like(tried[0][1]))], graph, small, data)
+    later = range(TRIED, plan.networks)
+    tasks = [partial(train_network, plain, plain.plan(), run, None, slot) for slot in later]
+    tasks.append(second)
+    *others, small = run_all(tasks, run.threads)
+    blind = [(network, np.zeros_like(tried[0][1])) for network, _ in others]
+    return _joined(course, tried + blind, graph, small, data)
 
 
 def _resumed(

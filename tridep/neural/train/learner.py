@@ -42,6 +42,7 @@ class Step(NamedTuple):
     chances: F32  # of those
     labels: I32  # label c + 1 is class c
     tags: I32  # a class of each group
+    nudge: float = 0.0
 
 
 class Weights(NamedTuple):
@@ -150,10 +151,10 @@ class Learner:
         With a nudge, a second follows on inputs that are moved the worst way (Miyato et al. 2017).
         """
         of_inputs = self._descend(step, share, plan)
-        if plan.nudge:
+        if step.nudge:
             lengths, sizes = np.diff(step.offsets), np.square(of_inputs).mean(axis=1)
             spreads = np.sqrt(np.add.reduceat(sizes, step.offsets[:-1]) / lengths) + 1e-8
-            factors = np.repeat(plan.nudge / spreads, lengths).astype(np.float32)
+            factors = np.repeat(step.nudge / spreads, lengths).astype(np.float32)
             self._descend(step, share, plan, of_inputs * factors[:, None])
 
     def _descend(self, step: Step, share: float, plan: Plan, nudges: F32 | float = 0) -> F32:

@@ -89,6 +89,7 @@ def _steps(course: Course, plan: Plan, random: np.random.Generator) -> Iterator[
             corpus.chances[rows],
             corpus.labels[rows],
             tags[corpus.combinations[rows] if tags.size else np.zeros_like(rows)],
+            0.0 if corpus is course.taught else plan.nudge,
         )
 
 

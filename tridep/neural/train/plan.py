@@ -29,7 +29,7 @@ class Plan:
     dropout: float = 0.16
     swaps: float = 0.2  # the share of words that give way to another of their tags and label
     grafts: float = 1.0  # the share of sentences in which a phrase does
-    nudge: float = 0.15  # the spread of adversarial changes to the inputs
+    nudge: float = 0.15  # the spread of adversarial changes to the treebank's inputs
     networks: int = 1  # of this plan, whose scores are averaged
     own_share: float = 1.0  # of the steps that come from the treebank
 
@@ -38,21 +38,21 @@ class Plan:
         """For a treebank of `own` words, and so many that a teacher has labelled."""
         read = min(MOST_EPOCHS * own, max(WORDS_READ * (own / 20_000) ** 0.4, LEAST_EPOCHS * own))
         if taught:
-            share = min(0.4, max(0.08, 1.5 * own / (own + taught)))
+            share = min(0.4, max(0.08, 2 * own / (own + taught)))
             epochs = max(2, TAUGHT_EPOCHS * min(1, 300_000 / taught) ** 0.25)
             read = max(read, epochs * taught / (1 - share))
         words = int(min(max(500, read / 6000), max(50, read / LEAST_STEPS)))
         plan = cls(max(10, int(effort * read / words)), words)
         plan = replace(plan, decay=min(plan.decay, 1000 / plan.steps))
-        plain = replace(plan, size=128, swaps=0, grafts=0, nudge=0)
         if taught:
-            size = 128 if taught < MUCH_TAUGHT else 160
-            return replace(plain, size=size, rate=0.004, dropout=0.15, own_share=share)
+            plan = replace(plan, size=128 if taught < MUCH_TAUGHT else 160, rate=0.004)
+            return replace(plan, dropout=0.12, swaps=0.05, grafts=0.4, own_share=share)
         if source and source.is_contextual:
+            plan = replace(plan, size=128, embedding_rate=0.03, dropout=0.2, networks=4)
             steps = min(plan.steps, max(ENCODER_READ, ENCODER_EPOCHS * own) // words)
-            return replace(plain, steps=steps, embedding_rate=0.03, dropout=0.2, networks=4)
+            return replace(plan, steps=steps, swaps=0, grafts=0, nudge=0)
         if source:  # slow embeddings make the network lean on the source
-            plan = replace(plan, size=112, embedding_rate=0.03, nudge=0.25)
+            plan = replace(plan, size=112, embedding_rate=0.03, nudge=0.3)
         return plan._eased(min(1, read / own / ROTE_EPOCHS))
 
     def _eased(self, risk: float) -> "Plan":

@@ -18,7 +18,7 @@ from tridep.neural.blas import one_blas_thread
 from tridep.neural.outside import EncoderVectors, Outside, Subwords, WordVectors
 from tridep.progress import Progress
 
-TABLE_LEVELS = 63  # fewer than 8 bits hold, since that packs smaller and loses nothing
+TABLE_LEVELS = 31  # fewer than 8 bits hold, since that packs smaller and loses nothing
 ENCODED_AT_ONCE = 2000  # words, for each thread
 SAMPLE_WORDS = 20_000  # that give the mean and spread of an encoder's states
 
