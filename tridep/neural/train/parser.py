@@ -25,7 +25,7 @@ ARC_WEIGHT = 0.27  # a logit of the network, in units of the SVM's margin
 LABEL_WEIGHT = 1.4
 LONE_HEADS, LONE_MARGIN = 3, 3.0  # with no linear parser to rescore them
 SECOND_EFFORT, SECOND_SIZE = 0.7, 64
-SECOND_TRUST = 1.5  # of two networks, over that of one
+SECOND_TRUST = 2.0  # of two networks, over that of one
 CROSSING_COST = 2.0  # logits, for a network alone
 
 

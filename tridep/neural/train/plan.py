@@ -8,6 +8,7 @@ from tridep.neural.train.sources import Source
 
 WORDS_READ = 800_000  # of a treebank of 20,000 words. It grows more slowly than the size.
 LEAST_EPOCHS, MOST_EPOCHS = 3, 80
+USUAL_EPOCHS, MOST_USUAL = 20, 4_000_000  # words; what a network with no encoder needs at least
 ROTE_EPOCHS = 36  # from so many on, a network needs all its dropout
 ENCODER_READ, ENCODER_EPOCHS = 500_000, 24  # on an encoder, no more than the larger is needed
 TAUGHT_EPOCHS = 8  # of 300,000 words. Of more text, fewer.
@@ -36,7 +37,10 @@ class Plan:
     @classmethod
     def of(cls, own: int, taught: int, source: Source | None, effort: float) -> "Plan":
         """For a treebank of `own` words, and so many that a teacher has labelled."""
-        read = min(MOST_EPOCHS * own, max(WORDS_READ * (own / 20_000) ** 0.4, LEAST_EPOCHS * own))
+        read = max(WORDS_READ * (own / 20_000) ** 0.4, LEAST_EPOCHS * own)
+        if not (source and source.is_contextual):
+            read = max(read, min(USUAL_EPOCHS * own, MOST_USUAL))
+        read = min(read, MOST_EPOCHS * own)
         if taught:
             share = min(0.4, max(0.08, 2 * own / (own + taught)))
             epochs = max(2, TAUGHT_EPOCHS * min(1, 300_000 / taught) ** 0.25)
