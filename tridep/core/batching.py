@@ -26,7 +26,7 @@ def batches(items: Iterable[Item], words: int) -> Iterator[list[Sentence | Passa
                 size += len(unit.text) // CHARACTERS_A_WORD + 1
             else:
                 if not (isinstance(unit, Sentence) and unit.line and is_whole(unit)):
-                    unit = _checked(unit)
+                    unit = checked_words(unit)
                 size += len(unit.forms)
             batch.append(unit)
             if size >= words:
@@ -36,7 +36,7 @@ def batches(items: Iterable[Item], words: int) -> Iterator[list[Sentence | Passa
         yield batch
 
 
-def _checked(words: Sentence | Iterable[str]) -> Sentence:
+def checked_words(words: Sentence | Iterable[str]) -> Sentence:
     """A sentence that a program made or changed. A reader has checked the others."""
     if is_plain(words, WORD_CHARACTERS):
         return Sentence(cast("list[str]", words)[:])

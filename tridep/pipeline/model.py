@@ -10,8 +10,9 @@ from functools import cached_property, partial
 from itertools import chain, groupby
 from typing import Any
 
+from tridep import limits
 from tridep.core.analyzer import SLOW_BATCH_WORDS, Request
-from tridep.core.batching import Item, batches
+from tridep.core.batching import Item, batches, checked_words
 from tridep.core.threads import map_in_order, run_alone, thread_count
 from tridep.errors import ModelError, UsageError
 from tridep.formats.files import FilePath, output_errors, path_text, replacing
@@ -26,7 +27,8 @@ BUNDLED: dict[FilePath, str] = {
     name: os.path.join(_MODELS, f"{name}.tridep") for name in ("en", "en-fast")
 }
 DEFAULT_MODEL = "en"
-SHORT_ITEM = 1000  # characters or words
+SHORT_ITEM = limits.SENTENCE_WORDS  # characters or words
+_PLAIN_REQUESTS = Request(retag=False), Request(retag=True)
 
 
 class Model:
@@ -63,14 +65,18 @@ class Model:
         `confidence` gives each word the probability that its head is right. `k_best` gives up
         to that many sentences in a row for each, with their `rank` and `score`.
         """
-        request = Request(retag, keep_heads, confidence, k_best)
-        lone = None if keep_heads or confidence or k_best else _short_item(items)
+        lone = None if keep_heads or confidence or k_best is not None else _short_item(items)
         if lone is None:
-            return list(self._stream(items, request, threads))
+            return list(
+                self._stream(items, Request(retag, keep_heads, confidence, k_best), threads)
+            )
         if threads is not None:
             thread_count(threads)
+        request, analyzer = _PLAIN_REQUESTS[bool(retag)], self._pipeline.analyzer
+        if not isinstance(lone, str):
+            return Namer().name(run_alone(analyzer.analyze([checked_words(lone)], request)))
         namer, parsed = Namer(), []
-        for batch in self._batches([lone], self._pipeline.analyzer.batch_words):
+        for batch in self._batches([lone], analyzer.batch_words):
             parsed += namer.name(run_alone(self._pipeline.run(batch, request)))
         return parsed
 
