@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tridep.arrays import F32
+from tridep.arrays import F32, I32
 from tridep.errors import ModelError, UsageError
 from tridep.kernels.hashing import fold_word
 from tridep.neural.recipes import NEWEST_RECIPE, RECIPES
@@ -38,7 +38,8 @@ class Pieces(NamedTuple):
 
     texts: list[str]
     costs: F32
-    vectors: F32
+    rows: I32  # of the `table`, which is too large to copy
+    table: F32
     lower: bool  # whether words are put in lower case first
 
 
@@ -113,7 +114,8 @@ class Encoder:
         else:  # the commonest pieces come first
             costs = [math.log(rank + 1000) for rank in range(len(ids))]
         lower = bool(backend.normalizer) and backend.normalizer.normalize_str("A").strip() == "a"
-        return Pieces(texts, np.array(costs, np.float32).clip(0, 50), self._table[ids], lower)
+        rows = np.array(ids, np.int32)
+        return Pieces(texts, np.array(costs, np.float32).clip(0, 50), rows, self._table, lower)
 
     def _cut(self, forms: set[str]) -> dict[str, list[int]]:
         """A word with no pieces gets the unknown one. No word is read as a special token."""

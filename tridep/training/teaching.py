@@ -30,7 +30,7 @@ from tridep.training.presets import PRESETS
 from tridep.version import __version__
 
 RAW_PER_WORD = 45  # raw words to label for each word of the treebank, unless told
-MOST_RAW = 600_000  # an encoder labels so many in about ten minutes on two cores
+MOST_RAW = 900_000  # an encoder labels so many in about a quarter of an hour on two cores
 NOTE_SECONDS = 60
 
 

@@ -42,7 +42,7 @@ def cut_subwords(pieces: Any, treebank: Sequence[Sentence]) -> Subwords:
     if not len(rows):
         raise InputError("the encoder has no subwords in the treebank's script. Try --vectors.")
     keys, first = _distinct_keys([pieces.texts[row] for row in rows])
-    table, scale = _components(pieces.vectors[rows[first]])
+    table, scale = _components(pieces.table[pieces.rows[rows[first]]])
     return Subwords(keys, pieces.costs[rows[first]], table, table, scale, pieces.lower)
 
 
