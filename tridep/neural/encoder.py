@@ -4,8 +4,9 @@ import hashlib
 import json
 import math
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from threading import Lock
 from typing import Any, NamedTuple
 
@@ -66,10 +67,12 @@ class Encoder:
         self.name, self.recipe = os.path.abspath(name) if os.path.isdir(name) else name, recipe
         depth, mix, may_round = RECIPES[recipe]
         with _quiet():
-            self._tokenizer, model = _load(self.name, depth)
+            self._tokenizer, load_model = _load(self.name, depth)
+            # Each load maps the file anew, so the rows that only this reads do not stay in memory.
+            self.fingerprint = _fingerprint(self._tokenizer, load_model())
+            model = load_model()
         self._shares = mix(model.config.num_hidden_layers)
         self.width: int = len(self._shares) * model.config.hidden_size
-        self.fingerprint = _fingerprint(self._tokenizer, model)
         is_rounded = may_round and RoundedTransformer.fits(model)
         self._layers = (RoundedTransformer if is_rounded else FloatTransformer)(model)
         self._table = model.get_input_embeddings().weight.detach().numpy()
@@ -139,8 +142,8 @@ class Encoder:
         return np.split(mixed, ends[:-1])
 
 
-def _load(name: str, depth: float) -> tuple[Any, Any]:
-    """From the cache if it is there, so that parsing needs no network."""
+def _load(name: str, depth: float) -> tuple[Any, Callable[[], Any]]:
+    """The tokenizer, and a way to the model: from the cache if it is there."""
     for local in (True,) if os.path.isdir(name) else (True, False):
         safely = {"trust_remote_code": False, "local_files_only": local}
         try:
@@ -151,23 +154,14 @@ def _load(name: str, depth: float) -> tuple[Any, Any]:
                     f"Give an encoder of one of these: {', '.join(KINDS)}."
                 )
             config.num_hidden_layers = math.ceil(depth * config.num_hidden_layers)
-            model, found = transformers.AutoModel.from_pretrained(
-                name,
-                config=config,
-                use_safetensors=True,
-                dtype=torch.float32,
-                output_loading_info=True,
-                **safely,
-            )
+            load_model = partial(_load_model, name, config=config, **safely)
+            load_model()
             tokenizer = transformers.AutoTokenizer.from_pretrained(
                 name, add_prefix_space=True, **safely
             )
-            if any("pooler" not in key for key in found["missing_keys"]):
-                raise ValueError("some of its weights are missing")
             if not tokenizer.is_fast or len(tokenizer) <= len(tokenizer.all_special_ids):
                 raise ValueError("it has no tokenizer")
-            model.pooler = None
-            return tokenizer, model.eval()
+            return tokenizer, load_model
         except UsageError:
             raise
         except Exception as error:  # the hub, safetensors and tokenizers each raise their own
@@ -176,6 +170,16 @@ def _load(name: str, depth: float) -> tuple[Any, Any]:
         f"cannot load the encoder {name}: {cause}. It must be in the Hugging Face cache, on the "
         "hub with the network up, or in a folder, with its weights as safetensors."
     )
+
+
+def _load_model(name: str, **settings: Any) -> Any:
+    model, found = transformers.AutoModel.from_pretrained(
+        name, use_safetensors=True, dtype=torch.float32, output_loading_info=True, **settings
+    )
+    if any("pooler" not in key for key in found["missing_keys"]):
+        raise ValueError("some of its weights are missing")
+    model.pooler = None
+    return model.eval()
 
 
 def _fingerprint(tokenizer: Any, model: Any) -> str:

@@ -13,7 +13,7 @@ from tridep.core.train.tables import new_table
 from tridep.core.train.task import Task
 from tridep.dependency.graph_parser import OVERHANG, GraphParser, PartWeights, Pruner
 from tridep.dependency.parser import UNKNOWN
-from tridep.dependency.train.analyzer import TrainParser, fitting, train_tagging
+from tridep.dependency.train.analyzer import Tagged, TrainParser, fitting, train_tagging
 from tridep.dependency.train.calibration import calibrate
 from tridep.dependency.train.examples import Examples, TrainingData
 from tridep.kernels.columns import column
@@ -23,8 +23,9 @@ from tridep.neural.parser import NetworkParser
 from tridep.neural.train.course import make_course
 from tridep.neural.train.network import Course, train_network
 from tridep.neural.train.parser import blended, train_second
+from tridep.neural.train.plan import Plan
 from tridep.neural.train.sources import resumed_source
-from tridep.neural.train.weighing import weighed_like, weighed_on_dev
+from tridep.neural.train.weighing import right_words, weighed_like, weighed_on_dev
 from tridep.sentence import Sentence
 
 TRIED = 2  # networks on an encoder, which show what it is worth
@@ -59,6 +60,9 @@ def train_neural_analyzer(
         tagger = replace(tagger, passes=tagger.passes[:1], doubts=tagger.doubts[:1])
     analyzer = NeuralAnalyzer(tagged.lexicon, tagger, tagged.lemmatizer, parser, data.labels, 1.0)
     analyzer = weighed_like(analyzer, start) if start else weighed_on_dev(analyzer, task)
+    if task.taught:
+        choices = analyzer, _after_last_pass(analyzer, replace(task, taught=()), tagged, run)
+        analyzer = max(choices, key=lambda choice: sum(right_words(choice, task)))
     dev = Examples.of(analyzer.tag(task.dev, not task.gold_tags), task.dev, data.labels)
     analyzer.parser.calibration = calibrate(analyzer.parser, dev)
     return analyzer
@@ -91,7 +95,7 @@ def _fresh(
 def _resumed(
     old: NetworkParser, course: Course, linear: Training, data: TrainingData, run: Run
 ) -> NetworkParser:
-    plan = course.plan()
+    plan = course.plan().resumed()
     tasks: list[Training] = [
         partial(train_network, course, plan, run, network, slot)
         for slot, network in enumerate(old.alike)
@@ -99,6 +103,16 @@ def _resumed(
     tasks += [linear, partial(train_second, data, run, old.second) if old.second else _none]
     *trained, graph, small = run_all(tasks, run.threads)
     return _joined(course, trained, graph, small, data)
+
+
+def _after_last_pass(
+    student: NeuralAnalyzer, task: Task, tagged: Tagged, run: Run
+) -> NeuralAnalyzer:
+    """Raw text is seldom of the treebank's own kind, so a student ends on the treebank."""
+    network = student.parser.network
+    course = make_course(task, tagged, resumed_source(network.outside), student, run)
+    trained = train_network(course, Plan.last_pass(len(course.treebank.labels)), run, network)
+    return replace(student, parser=_joined(course, [trained], None, None, tagged.data))
 
 
 def _none() -> None:

@@ -51,7 +51,7 @@ def train_network(
 ) -> tuple[BiLstm, F32 | None]:
     """The network, and its projection of the source. Each `slot` has its own seed."""
     name = f"network {slot + 1}" if slot else "network"
-    random, plan, classes = run.random(name), plan.resumed() if start else plan, course.classes
+    random, classes = run.random(name), course.classes
     weights = _first_weights(course, plan, start, random)
     if course.source:
         width = weights.embeddings.shape[1]

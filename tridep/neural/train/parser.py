@@ -77,4 +77,5 @@ def _train_on_tags(
     taught = corpora[1] if data.taught else None
     course = Course(corpora[0], taught, features, without_tags(len(data.labels)))
     plan, slot = course.plan(effort), 1 if size else 0
-    return train_network(course, plan.narrowed(size) if size else plan, run, start, slot)[0]
+    plan = plan.narrowed(size) if size else plan
+    return train_network(course, plan.resumed() if start else plan, run, start, slot)[0]

@@ -12,6 +12,7 @@ USUAL_EPOCHS, MOST_USUAL = 20, 4_000_000  # words; what a network with no encode
 ROTE_EPOCHS = 36  # from so many on, a network needs all its dropout
 ENCODER_READ, ENCODER_EPOCHS = 500_000, 24  # on an encoder, no more than the larger is needed
 TAUGHT_EPOCHS = 8  # of 300,000 words. Of more text, fewer.
+LAST_EPOCHS = 1.5
 MUCH_TAUGHT = 1_000_000  # words, which can fill a larger network
 LEAST_STEPS = 300
 WARM_UP, COOL_DOWN = 0.03, 0.7  # shares of the steps
@@ -56,8 +57,15 @@ class Plan:
             steps = min(plan.steps, max(ENCODER_READ, ENCODER_EPOCHS * own) // words)
             return replace(plan, steps=steps, swaps=0, grafts=0, nudge=0)
         if source:  # slow embeddings make the network lean on the source
-            plan = replace(plan, size=112, embedding_rate=0.03, nudge=0.3)
+            plan = replace(plan, size=112, embedding_rate=0.03, nudge=0.25)
         return plan._eased(min(1, read / own / ROTE_EPOCHS))
+
+    @classmethod
+    def last_pass(cls, own: int) -> "Plan":
+        """Short steps on the treebank alone, after a teacher's text."""
+        words = min(1200, max(50, own // 100))
+        plan = cls(max(10, int(LAST_EPOCHS * own / words)), words, rate=5e-4, embedding_rate=0.01)
+        return replace(plan, decay=0.1, dropout=0.12, swaps=0.03, grafts=0.3)
 
     def _eased(self, risk: float) -> "Plan":
         """A treebank that is read only a few times runs less `risk` of being learned by heart."""

@@ -10,7 +10,8 @@ from tridep.metrics import paired_p_value
 from tridep.neural.analyzer import NeuralAnalyzer
 from tridep.neural.train.parser import ARC_WEIGHT, LABEL_WEIGHT, SECOND_TRUST, blended
 
-TAG_WEIGHT, MOST_TAG_WEIGHT = 1.5, 20.0
+TAG_WEIGHT = 1.5
+MOST_TAG_WEIGHT = 5.0  # for each network; more would clip its large logits, and tie them
 ALONE = 6.0  # a network with this trust does without the linear parser
 WITH_TABLE = 1.4
 TRUSTS = (1.0, 2.5)  # to try on dev
@@ -27,18 +28,19 @@ def weighed_on_dev(analyzer: NeuralAnalyzer, task: Task) -> NeuralAnalyzer:
     best = _weighed(analyzer, usual)
     if task.outside is None or task.taught:
         return best
-    dev = task.dev[:: 1 + len(task.dev) // MOST_SENTENCES]
-
-    def right_words(model: NeuralAnalyzer) -> list[int]:
-        gold = Examples.of(model.tag(dev, retag=not task.gold_tags), dev, model.labels)
-        trees = model.parser.parse(gold.batch)
-        right = (trees.heads == gold.heads) & (trees.labels == gold.labels)
-        return np.add.reduceat(right, gold.batch.offsets[:-1], dtype=int).tolist()
-
     others = [_weighed(analyzer, trust) for trust in TRUSTS if trust != usual]
-    rights, before = list(map(right_words, others)), right_words(best)
+    rights, before = [right_words(other, task) for other in others], right_words(best, task)
     other, now = max(zip(others, rights), key=lambda pair: sum(pair[1]))
     return other if sum(now) > sum(before) and paired_p_value(now, before) < DOUBT else best
+
+
+def right_words(model: NeuralAnalyzer, task: Task) -> list[int]:
+    """For each of some dev sentences, how many words get the right head and label."""
+    dev = task.dev[:: 1 + len(task.dev) // MOST_SENTENCES]
+    gold = Examples.of(model.tag(dev, retag=not task.gold_tags), dev, model.labels)
+    trees = model.parser.parse(gold.batch)
+    right = (trees.heads == gold.heads) & (trees.labels == gold.labels)
+    return np.add.reduceat(right, gold.batch.offsets[:-1], dtype=int).tolist()
 
 
 def _weighed(analyzer: NeuralAnalyzer, trust: float) -> NeuralAnalyzer:
@@ -48,7 +50,8 @@ def _weighed(analyzer: NeuralAnalyzer, trust: float) -> NeuralAnalyzer:
     elif parser.labeller:
         share = trust * (SECOND_TRUST if parser.second else 1)
         parser = replace(parser, arc_weight=ARC_WEIGHT * share, label_weight=LABEL_WEIGHT * share)
-    return replace(analyzer, parser=parser, tag_weight=min(TAG_WEIGHT * trust**2, MOST_TAG_WEIGHT))
+    tag_weight = min(TAG_WEIGHT * trust**2, MOST_TAG_WEIGHT * len(parser.alike))
+    return replace(analyzer, parser=parser, tag_weight=tag_weight)
 
 
 def weighed_like(analyzer: NeuralAnalyzer, other: NeuralAnalyzer) -> NeuralAnalyzer:

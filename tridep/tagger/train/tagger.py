@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from tridep.arrays import I32
+from tridep.arrays import I16, I32, U32
 from tridep.core.batch import Batch
 from tridep.core.classifier import Classifier
 from tridep.core.templates import compile_keys
@@ -56,9 +56,8 @@ def train_tagger(
         ]
         whole, *partial_ones = run_all(tasks, run.threads)
         for rows, classifier in zip(held_out, partial_ones):
-            for first in range(rows[0], rows[-1] + 1, SCORED_WORDS):  # a fold is a run of rows
-                part = slice(first, min(first + SCORED_WORDS, rows[-1] + 1))
-                scores[part] += classifier.scores(keys[part])[:, : len(classifier)]
+            fold = slice(rows[0], rows[-1] + 1)  # a fold is a run of rows
+            _add_scores(scores[fold], classifier, keys[fold])
         return whole
 
     for number, texts in enumerate(templates):
@@ -81,7 +80,8 @@ def retrain_tagger(tagger: Tagger, batch: Batch, combinations: I32, run: Run) ->
         passes.append(
             problem.fit(rows, replace(SCHEDULE, epochs=4), run.random(f"taught {number}"))
         )
-        scores += passes[-1].scores(keys)[:, : len(old)]
+        _add_scores(scores, passes[-1], keys)
+        del keys, problem  # before the next pass makes its own
         tagset.choose(batch, scores, doubt / old.scale)
     run.report(Progress("tagger", len(passes), len(passes)))
     return replace(tagger, passes=passes)
@@ -92,6 +92,12 @@ def right_classes(tagset: Tagset, combinations: I32) -> I32:
     if tagset.filled[0]:
         classes[classes[:, 0] == tagset.upos_class["_"]] = -1  # an untagged word teaches nothing
     return classes
+
+
+def _add_scores(scores: I16, classifier: Classifier, keys: U32) -> None:
+    for first in range(0, len(keys), SCORED_WORDS):
+        part = slice(first, first + SCORED_WORDS)
+        scores[part] += classifier.scores(keys[part])[:, : len(classifier)]
 
 
 def _fit_without(problem: Problem, rows: np.ndarray, random: np.random.Generator) -> Classifier:
