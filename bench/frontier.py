@@ -6,8 +6,11 @@ Each tags and parses the gold words of the test file, on one thread, with its mo
 ready model has other labels, so it gets only a speed. `--spacy train` trains one on the same file.
 """
 
+import math
 import tempfile
+import time
 from functools import partial
+from itertools import product
 from pathlib import Path
 
 import fire
@@ -15,9 +18,10 @@ import matplotlib.pyplot as plt
 from threadpoolctl import threadpool_limits
 
 import tridep
-from bench.common import header, least_seconds, official_scores, peer, row, run, trained, treebank
+from bench.common import header, official_scores, peer, row, run, trained, treebank
 
 NAME = "en_ewt-1k"
+ROUNDS = 7
 SCORES = ("UPOS", "UFeats", "Lemmas", "UAS", "LAS")
 SPACY_STAGES = "tagger,morphologizer,trainable_lemmatizer,parser"
 
@@ -82,13 +86,21 @@ def measure(models: str, spacy_model: str) -> dict[str, tuple[float, dict[str, f
         train_spacy(models) if spacy_model == "train" else spacy_model, exclude=["ner"]
     )
     parsers["best"].func(words[:1])  # loads the encoder
-    for name, parse in (parsers | {"spaCy": lambda: parse_spacy(nlp, words)}).items():
-        trees: list[list[tridep.Sentence]] = []
-        with threadpool_limits(1):
-            rounds = 1 if name in ("best", "spaCy") else 3
-            seconds = least_seconds(lambda: trees.append(parse()), rounds)  # noqa: B023
+    parsers["spaCy"] = partial(parse_spacy, nlp, words)
+    trees: dict[str, list[tridep.Sentence]] = {}
+    seconds = dict.fromkeys(parsers, math.inf)
+    with threadpool_limits(1):
+        for turn, name in product(range(ROUNDS), parsers):  # so that a slow spell hits all alike
+            if turn == 0 or name not in ("best", "spaCy"):
+                start = time.process_time()
+                trees[name] = parsers[name]()
+                seconds[name] = min(seconds[name], time.process_time() - start)
+    for name in parsers:
         is_scored = name != "spaCy" or spacy_model == "train"
-        results[name] = count / seconds, official_scores(test, trees[0]) if is_scored else {}
+        results[name] = (
+            count / seconds[name],
+            official_scores(test, trees[name]) if is_scored else {},
+        )
     with tempfile.TemporaryDirectory() as folder:
         source, output = Path(folder, "in.conllu"), Path(folder, "out.conllu")
         tridep.write(map(tridep.Sentence, words), source)

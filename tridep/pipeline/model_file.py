@@ -24,6 +24,7 @@ FORMAT_VERSION = 3
 HEADER = struct.Struct("<8sIIQQQ")  # magic, version, CRC-32 of the body, and three sizes
 ALIGNMENT = 64
 HUGE_PAGE = 2 << 20
+INFLATED_AT_ONCE = 1 << 14  # bytes, so that no second copy of the whole is made
 METADATA_DEPTH = 16
 DTYPES = {"|i1", "|u1", "<i2", "<i4", "<u4", "<i8", "<f4", "<f8"}
 
@@ -120,15 +121,19 @@ def _inflate(file: BinaryIO, checksum: int, packed: int, unpacked: int) -> memor
     body = file.read(packed + 1)
     require(len(body) >= packed, "it is cut short")
     require(len(body) == packed and zlib.crc32(body) == checksum, "its checksum is wrong")
-    try:
-        data = zlib.decompressobj().decompress(body, unpacked + 1)
-    except zlib.error as error:
-        raise ModelError("it does not unpack") from error
-    require(len(data) == unpacked, "it unpacks to the wrong size")
     # NumPy asks for huge pages, which make random lookups in the weights much quicker.
     memory = np.empty(unpacked + 2 * HUGE_PAGE, np.uint8)
     aligned = memory[-memory.ctypes.data % HUGE_PAGE :][:unpacked].data
-    aligned[:] = data
+    inflater, done = zlib.decompressobj(), 0
+    for first in range(0, packed, INFLATED_AT_ONCE):
+        try:
+            data = inflater.decompress(body[first : first + INFLATED_AT_ONCE], unpacked - done + 1)
+        except zlib.error as error:
+            raise ModelError("it does not unpack") from error
+        require(done + len(data) <= unpacked, "it unpacks to the wrong size")
+        aligned[done : done + len(data)] = data
+        done += len(data)
+    require(done == unpacked, "it unpacks to the wrong size")
     return aligned.toreadonly()
 
 
