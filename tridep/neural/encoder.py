@@ -155,7 +155,7 @@ def _load(name: str, depth: float) -> tuple[Any, Callable[[], Any]]:
                 )
             config.num_hidden_layers = math.ceil(depth * config.num_hidden_layers)
             load_model = partial(_load_model, name, config=config, **safely)
-            load_model()
+            load_model()  # so that its faults show here
             tokenizer = transformers.AutoTokenizer.from_pretrained(
                 name, add_prefix_space=True, **safely
             )
