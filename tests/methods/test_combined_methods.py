@@ -143,6 +143,8 @@ def places(part):
         items = [(part, i) for i in range(len(part))]
     for holder, key in items:
         value = holder[key]
+        if isinstance(value, list) and not value:
+            continue
         if is_dataclass(value) or (isinstance(value, list) and is_dataclass(value[0])):
             yield from places(value)
         if isinstance(value, np.ndarray | int | float | list):

@@ -56,7 +56,8 @@ def test_a_changed_bit_is_noticed(packed, refusal, random):
     for bit in [*range(8 * HEADER.size), *random.integers(8 * len(packed), size=20)]:
         changed = bytearray(packed)
         changed[bit // 8] ^= 1 << bit % 8
-        refusal(changed)
+        if not 0 < HEADER.unpack_from(changed)[1] < FORMAT_VERSION:  # which is read the same way
+            refusal(changed)
     assert "damaged" in refusal(packed + b"\n")
 
 

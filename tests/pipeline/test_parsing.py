@@ -205,7 +205,7 @@ def test_text_without_paragraphs_comes_in_batches_of_the_usual_size(model, sizes
 
 
 def test_slow_work_on_a_long_passage_comes_in_small_batches(model, sizes):
-    text = " ".join(sentence.text for sentence in GOLD * 2)
+    text = " ".join(sentence.text for sentence in GOLD * 8)
     slowly = model.parse(text, keep_heads=True)
     assert max(sizes) < 2 * SLOW_BATCH_WORDS < sum(sizes)
     assert [(s, s.starts) for s in slowly] == [(s, s.starts) for s in model.parse(text)]

@@ -152,7 +152,7 @@ class Model:
                 yield from batches(run_alone(tokenized(self._pipeline.tokenizer, batch)), words)
 
 
-def _short_item(items: object) -> Item | None:
+def _short_item(items: object) -> str | list[str] | None:
     """One short text or list of words, for which a stream would cost more than it is worth."""
     if type(items) is list and len(items) == 1 and type(items[0]) in (str, list):
         return items[0] if len(items[0]) < SHORT_ITEM else None
