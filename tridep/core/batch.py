@@ -8,7 +8,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from tridep.arrays import I32, U32
+from tridep.arrays import I32, I64, U32
 from tridep.kernels.atoms import COLUMNS
 from tridep.kernels.hashing import spell_words
 from tridep.kernels.stages import Stage, run_stages
@@ -62,6 +62,11 @@ class Batch:
 
     def copy(self) -> Batch:
         return Batch(self.atoms.copy(), self.offsets)
+
+
+def ranges(starts: np.ndarray, lengths: np.ndarray) -> I64:
+    """All of `range(start, start + length)`, one after another."""
+    return np.repeat(starts - (lengths.cumsum() - lengths), lengths) + np.arange(lengths.sum())
 
 
 def _offsets(lengths: I32) -> I32:

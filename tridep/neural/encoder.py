@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import os
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from functools import partial
 from threading import Lock
@@ -67,10 +67,7 @@ class Encoder:
         self.name, self.recipe = os.path.abspath(name) if os.path.isdir(name) else name, recipe
         depth, mix, may_round = RECIPES[recipe]
         with _quiet():
-            self._tokenizer, load_model = _load(self.name, depth)
-            # Each load maps the file anew, so the rows that only this reads do not stay in memory.
-            self.fingerprint = _fingerprint(self._tokenizer, load_model())
-            model = load_model()
+            self._tokenizer, self.fingerprint, model = _load(self.name, depth)
         self._shares = mix(model.config.num_hidden_layers)
         self.width: int = len(self._shares) * model.config.hidden_size
         is_rounded = may_round and RoundedTransformer.fits(model)
@@ -142,8 +139,8 @@ class Encoder:
         return np.split(mixed, ends[:-1])
 
 
-def _load(name: str, depth: float) -> tuple[Any, Callable[[], Any]]:
-    """The tokenizer, and a way to the model: from the cache if it is there."""
+def _load(name: str, depth: float) -> tuple[Any, str, Any]:
+    """The tokenizer, the fingerprint and the model: from the cache if it is there."""
     for local in (True,) if os.path.isdir(name) else (True, False):
         safely = {"trust_remote_code": False, "local_files_only": local}
         try:
@@ -155,13 +152,14 @@ def _load(name: str, depth: float) -> tuple[Any, Callable[[], Any]]:
                 )
             config.num_hidden_layers = math.ceil(depth * config.num_hidden_layers)
             load_model = partial(_load_model, name, config=config, **safely)
-            load_model()  # so that its faults show here
+            model = load_model()
             tokenizer = transformers.AutoTokenizer.from_pretrained(
                 name, add_prefix_space=True, **safely
             )
             if not tokenizer.is_fast or len(tokenizer) <= len(tokenizer.all_special_ids):
                 raise ValueError("it has no tokenizer")
-            return tokenizer, load_model
+            # The model is mapped anew, so that rows which only the fingerprint reads leave memory.
+            return tokenizer, _fingerprint(tokenizer, model), load_model()
         except UsageError:
             raise
         except Exception as error:  # the hub, safetensors and tokenizers each raise their own

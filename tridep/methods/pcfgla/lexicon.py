@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tridep.arrays import F32, I32, I64
+from tridep.core.batch import ranges
 from tridep.errors import require
 from tridep.methods.pcfgla import spelling
 
@@ -179,8 +180,3 @@ def shrink(counts: F32, prior: F32, strength: float) -> F32:
     shrunk = prior * np.float32(strength) + counts
     shrunk /= row_sums(counts) + strength + TINY
     return shrunk
-
-
-def ranges(starts: I32, lengths: I32) -> I64:
-    """All of `range(start, start + length)`, one after another."""
-    return np.repeat(starts - (lengths.cumsum() - lengths), lengths) + np.arange(lengths.sum())

@@ -9,6 +9,7 @@ import numpy as np
 
 from tridep import errors
 from tridep.arrays import F32, I32
+from tridep.core.batch import ranges
 from tridep.errors import require
 from tridep.kernels.phrase.chart import Chart, Rules
 from tridep.kernels.phrase.inside_outside import InsideOutside, best_edges
@@ -20,7 +21,7 @@ from tridep.methods.pcfgla.grammar import (
     Grammar,
     Refinement,
 )
-from tridep.methods.pcfgla.lexicon import Lookup, PhraseLexicon, normalised, ranges
+from tridep.methods.pcfgla.lexicon import Lookup, PhraseLexicon, normalised
 from tridep.methods.pcfgla.spelling import treebank_forms
 from tridep.sentence import BLANK, Sentence, locate
 from tridep.tree import Tree

@@ -6,7 +6,7 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from tridep.arrays import F32, I32, U32
-from tridep.core.batch import Batch
+from tridep.core.batch import Batch, ranges
 from tridep.core.templates import compile_keys
 from tridep.core.train.task import HeadChances
 from tridep.dependency.parser import UNKNOWN
@@ -96,10 +96,7 @@ class Corpus:
             group = group[np.argsort(-self.lengths[group], kind="stable")]
             lengths = self.lengths[group]
             offsets = np.cumsum([0, *lengths], dtype=np.int32)
-            yield (
-                offsets,
-                np.arange(offsets[-1]) + np.repeat(starts[group] - offsets[:-1], lengths),
-            )
+            yield offsets, ranges(starts[group], lengths)
 
 
 def of_a_kind(kinds: np.ndarray) -> Callable[[np.ndarray, np.random.Generator], np.ndarray]:

@@ -4,6 +4,7 @@ from dataclasses import fields, replace
 
 import numpy as np
 
+from tridep.core.batch import ranges
 from tridep.neural.train.corpus import Corpus, of_a_kind
 
 
@@ -25,8 +26,7 @@ def grafted(corpus: Corpus, share: float, random: np.random.Generator) -> Corpus
     added = np.where(new == old, 0, sizes[new])
     spans = np.column_stack([cut - starts, added, starts + lengths - resumed])
     sources = np.column_stack([starts, firsts[new], resumed]).ravel()
-    rows = np.repeat(sources - (spans.cumsum() - spans.ravel()), spans.ravel())
-    rows += np.arange(len(rows))
+    rows = ranges(sources, spans.ravel())
 
     sentence, part = np.divmod(np.repeat(np.arange(spans.size), spans.ravel()), 3)
     above = np.where((part == 1) & (rows == new[sentence]), parents[old][sentence], parents[rows])
