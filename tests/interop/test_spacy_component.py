@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
+import tridep
 from tridep.sentence import Sentence
 
 spacy = pytest.importorskip("spacy")
@@ -121,3 +122,11 @@ def test_a_saved_pipeline_carries_its_model(blank, model, tmp_path):
     from_bytes = pipeline(blank, None).from_bytes(nlp.to_bytes())
     for copy in (spacy.load(tmp_path / "pipeline"), from_bytes, pickle.loads(pickle.dumps(nlp))):
         assert copy(TEXT).to_json() == nlp(TEXT).to_json()
+
+
+def test_a_missing_model_is_an_error_only_when_it_is_needed(blank, tmp_path):
+    nlp = blank()
+    component = nlp.add_pipe("tridep", config={"model": str(tmp_path / "gone.tridep")})
+    assert not hasattr(component, "model")  # spaCy asks so, or not, by the order of a set
+    with pytest.raises(tridep.ModelError, match="gone.tridep"):
+        nlp(TEXT)

@@ -20,12 +20,17 @@ from spacy.training import Example
 from spacy.util import minibatch, raise_error
 
 import tridep
+from tridep.errors import ModelError
 from tridep.limits import WORD_CHARACTERS
 from tridep.sentence import BLANK, Sentence, Word
 
 _FILE = "model.tridep"
 _NOT_IN_A_WORD = re.compile("[\t\n\r]+")
 ErrorHandler = Callable[[str, Any, list[Doc], Exception], Any]
+
+
+class _NoModelError(ModelError, AttributeError):
+    """spaCy may ask `hasattr(component, "model")` before it has read a saved pipeline's copy."""
 
 
 class Component:
@@ -40,7 +45,10 @@ class Component:
     @cached_property
     def model(self) -> tridep.Model:
         # Lazy, since a saved pipeline brings its own copy, and `path` may be gone by then.
-        return tridep.load(self.path)
+        try:
+            return tridep.load(self.path)
+        except ModelError as error:
+            raise _NoModelError(*error.args) from None
 
     def __call__(self, doc: Doc) -> Doc:
         self._parse([doc])
