@@ -31,7 +31,6 @@ KINDS = ("bert", "camembert", "distilbert", "electra", "roberta", "xlm-roberta")
 MOST_PIECES = 16  # of a word
 MOST_WINDOW = 510  # pieces
 BATCH_PIECES = 1024
-PADDING = 32  # pieces cost about as much as loading the weights for one more batch
 
 
 class Pieces(NamedTuple):
@@ -89,7 +88,7 @@ class Encoder:
             windows += _windows(own, self._window, total)
             total += len(own)
         states = np.empty((total, self.width), np.float32)
-        for group in _groups(windows):
+        for group in _groups(windows, self._layers.most_padding):
             for window, rows in zip(group, self._run(group)):
                 kept = rows[1:][window.kept]
                 states[window.first : window.first + len(kept)] = kept
@@ -198,13 +197,13 @@ def _windows(pieces: list[int], size: int, first: int) -> Iterator[Window]:
         done = end
 
 
-def _groups(windows: list[Window]) -> Iterator[list[Window]]:
+def _groups(windows: list[Window], most_padding: float) -> Iterator[list[Window]]:
     """Windows of like length, the longest last."""
     group: list[Window] = []
     for window in sorted(windows, key=lambda window: len(window.pieces)):
         size = len(window.pieces) + 2
-        is_padded = group and len(group) * (len(window.pieces) - len(group[0].pieces)) > 2 * PADDING
-        if group and (is_padded or (len(group) + 1) * size > BATCH_PIECES):
+        padding = sum(len(window.pieces) - len(earlier.pieces) for earlier in group)
+        if group and (padding > most_padding or (len(group) + 1) * size > BATCH_PIECES):
             yield group
             group = []
         group.append(window)

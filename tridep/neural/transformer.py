@@ -4,6 +4,7 @@ Both take windows of pieces, with their special tokens, and give each layer's st
 for each piece.
 """
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -21,6 +22,8 @@ from tridep.neural.blas import one_blas_thread
 
 class RoundedTransformer:
     """Nearly three times as fast as floats. No batch and no CPU changes a bit of it."""
+
+    most_padding = math.inf  # its windows lie end to end
 
     def __init__(self, model: Any) -> None:
         table = model.embeddings
@@ -64,6 +67,8 @@ class RoundedTransformer:
 
 
 class FloatTransformer:
+    most_padding = 32  # pieces, which cost about as much as loading the weights for one more batch
+
     def __init__(self, model: Any) -> None:
         self._model = model
         for linear in _parts(model, torch.nn.Linear):
