@@ -5,7 +5,6 @@ python -m bench.stages [--models FOLDER]
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from itertools import chain
 
 import fire
 import numpy as np
@@ -17,11 +16,11 @@ from tridep.arrays import I16
 from tridep.core.batch import Batch
 from tridep.core.classifier import Classifier
 from tridep.core.templates import PartTemplates, compile_keys
-from tridep.core.threads import run_alone
 from tridep.dependency.graph_parser import GraphParser
 from tridep.dependency.labeller import label_keys
 from tridep.dependency.parser import Candidates, found_trees
 from tridep.kernels.dependency.labelling import ROLES
+from tridep.kernels.forms import Lines
 from tridep.pipeline.direct import CHUNK_WORDS, Direct
 
 ROUNDS = 9
@@ -65,25 +64,21 @@ def seconds(work: Callable[[], object]) -> float:
 def stages(model: tridep.Model, text: str) -> Iterator[tuple[str, float, int, float]]:
     """Each stage with its seconds, its lookups and its limit in seconds."""
     analyzer, direct = model._pipeline.analyzer, Direct(model._pipeline)
-    sentences = list(map(str.split, text.splitlines()))
-    forms, lengths = list(chain.from_iterable(sentences)), list(map(len, sentences))
-    batch, lemmas = run_alone(analyzer.annotate(forms, lengths))
-    tagging, _, (attaching, labelling) = analyzer._stages()
+    forms, strings = Lines(text), text.split()
+    batch, lemmas = analyzer.annotate(forms, forms.offsets)
+    tagging, (editing,), (attaching, labelling) = analyzer._stages()
     parser, labeller = analyzer.parser, analyzer.parser.labeller.classifier
     keys = label_keys(compile_keys(labeller.templates, ROLES), batch, found_trees(batch).heads)
 
-    reading = seconds(lambda: [*chain.from_iterable(map(str.split, text.split("\n")))])
-    spelling = seconds(partial(Batch.spell, forms, lengths))
-    yield "Splitting and spelling", reading + spelling, 0, seconds(text.split) + seconds(batch.copy)
+    reading = seconds(partial(Lines, text)) + seconds(partial(Batch.of, forms, forms.offsets))
+    yield "Splitting and spelling", reading, 0, seconds(text.split) + seconds(batch.copy)
     passes = analyzer.tagger.passes
     tag_keys = [compile_keys(each.templates).keys(batch.atoms, batch.offsets) for each in passes]
     limit = sum(row_seconds(each, own) * own.size for each, own in zip(passes, tag_keys))
     yield "Tagging", seconds(lambda: batch.run(*tagging)), sum(k.size for k in tag_keys), limit
     limit = seconds(partial(analyzer.lemmatizer.choices.index.find, batch["lower"]))
-    limit += seconds(lambda: list(map(str.lower, forms)))
-    fresh = [analyzer.lemmatizer.stage() for _ in range(ROUNDS)]  # none remembers a guess
-    taken = seconds(lambda: batch.run(editing := fresh.pop()) or editing.lemmas(forms))
-    yield "Lemmas", taken, len(forms), limit
+    limit += seconds(lambda: list(map(str.lower, strings)))
+    yield "Lemmas", seconds(lambda: batch.run(editing) or editing.lemmas(forms)), len(forms), limit
     if isinstance(parser, GraphParser):
         kept = parser.pruner.prune(batch)
         pruned, scored = lookups(parser, batch, kept)
@@ -97,10 +92,8 @@ def stages(model: tridep.Model, text: str) -> Iterator[tuple[str, float, int, fl
         yield "Moves", seconds(partial(batch.run, attaching)), count, limit
     limit = keys.size * row_seconds(labeller, keys)
     yield "Labelling", seconds(partial(batch.run, labelling)), keys.size, limit
-    found = (batch[name] for name in ("bundle", "found_head", "found_label"))
-    names = direct.tags, analyzer.labels, "", 0
-    write = partial(direct.formatter.format_found, sentences, lemmas, *found, *names)
-    yield "Writing", seconds(write), 0, seconds(partial("\t".join, forms))
+    write = partial(direct.writer.write, forms, lemmas, batch.atoms, batch.offsets, 0)
+    yield "Writing", seconds(write), 0, seconds(partial("\t".join, strings))
 
 
 def main(models: str = "build/models") -> None:

@@ -6,7 +6,7 @@ import pytest
 
 import tridep
 from tridep.core.batch import Batch
-from tridep.kernels.hashing import fold_word
+from tridep.kernels.forms import fold_word
 
 FOLDED = {
     unicodedata.normalize("NFD", "Việt"): "Việt",

@@ -8,6 +8,7 @@ from tridep.core.batch import Batch
 from tridep.core.templates import compile_keys
 from tridep.kernels.atoms import LEXICON_ATOMS, TAG_ATOMS
 from tridep.kernels.dependency.labelling import ROLES, Labelling, find_relatives
+from tridep.kernels.forms import Forms
 from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.linear.classifier import Judge
 from tridep.kernels.text.lemmas import Editing
@@ -117,4 +118,5 @@ def test_a_lemma_comes_from_the_first_rule_that_fits():
     editing = Editing(maker, KeyIndex(keys[0].copy()), np.int32([0, 1]), rules)
     batch.run(editing)
     lemmas = ["city", "die", "İ".lower(), "ran", "s"]
-    assert editing.lemmas(forms) == editing.lemmas(forms, keys) == lemmas
+    assert editing.lemmas(Forms(forms)).strings() == lemmas
+    assert editing.lemmas(Forms(forms), keys).strings() == lemmas

@@ -7,7 +7,6 @@ import tridep
 from tridep import limits
 from tridep.formats.text import read_tokens
 from tridep.formats.writing import formatter
-from tridep.pipeline import direct
 from tridep.pipeline.direct import Source
 from tridep.pipeline.jobs import plan
 
@@ -39,7 +38,6 @@ def test_the_bytes_are_those_of_sentences(job, threads):
 
 def test_limits_are_heard_of_with_their_lines(job, monkeypatch):
     monkeypatch.setattr(limits, "SENTENCE_WORDS", 50)
-    monkeypatch.setattr(direct, "PLAIN_LINE", 100)
     with pytest.warns(tridep.TridepWarning, match="a, line 41: the sentence has 51 words"):
         ours, usual = both_ways(job, [LINES + "a " * 51 + "\n" + LINES])
     assert ours == usual

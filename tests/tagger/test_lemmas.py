@@ -12,6 +12,7 @@ from tridep.core.batch import Batch
 from tridep.core.train.sources import Entry, Sources, read_sources
 from tridep.dependency.analyzer import tags_of
 from tridep.kernels.columns import column
+from tridep.kernels.forms import Forms
 from tridep.kernels.text.lemmas import edit
 from tridep.tagger.train.lemmatizer import learn_lemmatizer
 from tridep.tagger.train.readings import edit_rule
@@ -42,7 +43,7 @@ def lemmas(words, treebank=VERBS, sources=None, start=None):
     batch = Batch.spell(forms := column(words, "forms"), map(len, words))
     tagset.mark_tags(batch, tags_of(words))
     batch.run(stage)
-    return stage.lemmas(forms)
+    return stage.lemmas(Forms(forms)).strings()
 
 
 @pytest.mark.parametrize(

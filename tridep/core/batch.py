@@ -10,6 +10,7 @@ import numpy as np
 
 from tridep.arrays import I32, I64, U32
 from tridep.kernels.atoms import COLUMNS
+from tridep.kernels.forms import Forms
 from tridep.kernels.hashing import spell_words
 from tridep.kernels.stages import Stage, run_stages
 
@@ -25,10 +26,14 @@ class Batch:
 
     @classmethod
     def spell(cls, forms: list[str], lengths: Iterable[int]) -> Batch:
+        return cls.of(Forms(forms), offsets_of(lengths))
+
+    @classmethod
+    def of(cls, forms: Forms, offsets: I32) -> Batch:
         """A batch with only the atoms that a word's spelling gives."""
         atoms = np.zeros((len(forms), len(COLUMNS)), np.uint32)
         spell_words(forms, atoms)
-        return cls(atoms, np.array([0, *accumulate(lengths)], np.int32))
+        return cls(atoms, offsets)
 
     @classmethod
     def join(cls, batches: Sequence[Batch]) -> Batch:
@@ -53,9 +58,7 @@ class Batch:
 
     def rows(self, sentences: np.ndarray) -> I32:
         """The rows of the words of `sentences`, which are indices or a mask."""
-        lengths = self.lengths[sentences]
-        shifts = self.offsets[:-1][sentences] - _offsets(lengths)[:-1]
-        return np.arange(lengths.sum(), dtype=np.int32) + np.repeat(shifts, lengths)
+        return ranges(self.offsets[:-1][sentences], self.lengths[sentences]).astype(np.int32)
 
     def take(self, sentences: np.ndarray) -> Batch:
         return Batch(self.atoms[self.rows(sentences)], _offsets(self.lengths[sentences]))
@@ -67,6 +70,10 @@ class Batch:
 def ranges(starts: np.ndarray, lengths: np.ndarray) -> I64:
     """All of `range(start, start + length)`, one after another."""
     return np.repeat(starts - (lengths.cumsum() - lengths), lengths) + np.arange(lengths.sum())
+
+
+def offsets_of(lengths: Iterable[int]) -> I32:
+    return np.array([0, *accumulate(lengths)], np.int32)
 
 
 def _offsets(lengths: I32) -> I32:

@@ -1,6 +1,7 @@
 """A map from hashes to small integers."""
 
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -14,12 +15,14 @@ class KeyMap:
     keys: U32
     values: I32
     index: KeyIndex = field(init=False)
-    _values_or_miss: I32 = field(init=False)
 
     def __post_init__(self) -> None:
         require(self.keys.ndim == 1 and self.keys.shape == self.values.shape, "a map is malformed")
         self.index = KeyIndex(self.keys)
-        self._values_or_miss = np.append(self.values, np.int32(-1))
+
+    @cached_property
+    def _values_or_miss(self) -> I32:
+        return np.append(self.values, np.int32(-1))
 
     def get(self, keys: U32) -> I32:
         """The value of each key, or -1."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from tridep.arrays import I32
 from tridep.core.analyzer import Analyzer, Request
-from tridep.core.batch import Batch
+from tridep.core.batch import Batch, offsets_of
 from tridep.core.checks import require_cells
 from tridep.core.key_map import KeyMap
 from tridep.core.threads import Pool, Steps
@@ -18,6 +18,7 @@ from tridep.dependency.given import given_heads, keep_labels
 from tridep.dependency.parser import ROOT_LABEL, Parser, Trees
 from tridep.errors import require
 from tridep.kernels.columns import annotated, carried_over, column, fill, has_values, pick
+from tridep.kernels.forms import Forms
 from tridep.kernels.stages import Stage
 from tridep.kernels.text.lemmas import Editing
 from tridep.sentence import BLANK, Sentence
@@ -79,20 +80,21 @@ class DependencyAnalyzer(Analyzer):
             return bool(self.seen.get(Batch.spell([form], [1])["lower"])[0] >= 0)
         return bool(self.lexicon.encode([form], [1])["ambiguity"][0])
 
-    def spell(self, forms: list[str], lengths: list[int]) -> Batch:
-        return Batch.spell(forms, lengths)
+    def spell(self, forms: Forms, offsets: I32) -> Batch:
+        return Batch.of(forms, offsets)
 
     def tag(self, sentences: Sequence[Sentence], retag: bool) -> Batch:
         """The batch as the parser sees it."""
-        batch = self.spell(column(sentences, "forms"), list(map(len, sentences)))
+        batch = self.spell(Forms(column(sentences, "forms")), offsets_of(map(len, sentences)))
         self._tag_then((), self._stages(), batch, _given_tags(sentences, retag))
         return batch
 
     def analyze(self, sentences: Sequence[Sentence], request: Request) -> Steps[list[Sentence]]:
-        forms, lengths = column(sentences, "forms"), [len(each.forms) for each in sentences]
-        batch, tags = self.spell(forms, lengths), _given_tags(sentences, request.retag)
+        forms, lengths = Forms(column(sentences, "forms")), [len(each.forms) for each in sentences]
+        batch, tags = self.spell(forms, offsets_of(lengths)), _given_tags(sentences, request.retag)
         given = given_heads(sentences) if request.keep_heads else None
-        lemmas, tags = yield partial(self._predict, batch, forms, tags, given, max(lengths))
+        edited, tags = yield partial(self._predict, batch, forms, tags, given, max(lengths))
+        lemmas = edited.strings() if edited else [BLANK] * len(forms)
         if not request.retag and has_values(sentences, ("lemmas",)):
             lemmas = fill(column(sentences, "lemmas"), lemmas)
         upos, xpos, feats = tags or self.tagger.tagset.spell_out(batch)
@@ -102,11 +104,10 @@ class DependencyAnalyzer(Analyzer):
             results = yield partial(self._extended, sentences, results, batch, given, request)
         return results
 
-    def annotate(self, forms: list[str], lengths: list[int]) -> Steps[tuple[Batch, list[str]]]:
-        """For bare words: a batch that holds their tags and trees, and their lemmas."""
-        batch = self.spell(forms, lengths)
-        lemmas, _ = yield partial(self._predict, batch, forms, None, None, max(lengths))
-        return batch, lemmas
+    def annotate(self, forms: Forms, offsets: I32) -> tuple[Batch, Forms | None]:
+        """For bare words: a batch that holds their tags and trees, and any lemmas."""
+        batch = self.spell(forms, offsets)
+        return batch, self._predict(batch, forms, None, None, batch.lengths.max())[0]
 
     def _stages(self) -> ThreadStages:
         editing = (self.lemmatizer.stage(),) if self.lemmatizer else ()
@@ -115,13 +116,13 @@ class DependencyAnalyzer(Analyzer):
         )
 
     def _predict(
-        self, batch: Batch, forms: list[str], tags: Tags | None, given: I32 | None, longest: int
-    ) -> tuple[list[str], Tags | None]:
-        """Leave the tags and trees in `batch`. Returns the lemmas, and `tags` completed."""
+        self, batch: Batch, forms: Forms, tags: Tags | None, given: I32 | None, longest: int
+    ) -> tuple[Forms | None, Tags | None]:
+        """Leave the tags and trees in `batch`. Returns any lemmas, and `tags` completed."""
         stages = self._pool.take(self._stages)
         parsing = stages.parsing if given is None else ()
         tags = self._tag_then(stages.editing + parsing, stages, batch, tags)
-        lemmas = stages.editing[0].lemmas(forms) if stages.editing else [BLANK] * len(forms)
+        lemmas = stages.editing[0].lemmas(forms) if stages.editing else None
         if longest <= LONGEST_KEPT:
             self._pool.give_back(stages)
         if not parsing:

@@ -8,8 +8,7 @@ import numpy as np
 
 from tridep.arrays import I32
 from tridep.core.analyzer import Analyzer
-from tridep.core.batch import Batch
-from tridep.core.threads import run_alone
+from tridep.core.batch import Batch, offsets_of
 from tridep.core.train.run import stop_if_cancelled
 from tridep.core.train.task import HeadChances, Lesson
 from tridep.dependency.analyzer import DependencyAnalyzer
@@ -17,6 +16,7 @@ from tridep.dependency.parser import Parser, found_trees
 from tridep.dependency.tagging_only import TaggingAnalyzer
 from tridep.errors import UsageError
 from tridep.kernels.columns import column
+from tridep.kernels.forms import Forms
 from tridep.neural.parser import NetworkParser
 from tridep.sentence import BLANK, Sentence
 
@@ -29,7 +29,7 @@ SAMPLE = 100  # sentences of the treebank, on which a teacher shows its tags
 def label(teacher: DependencyAnalyzer, raw: Sequence[list[str]]) -> Lesson:
     stop_if_cancelled()
     sentences = [Sentence(forms) for forms in raw]
-    batch, _ = run_alone(teacher.annotate(column(sentences, "forms"), list(map(len, raw))))
+    batch, _ = teacher.annotate(Forms(column(sentences, "forms")), offsets_of(map(len, raw)))
     tags, trees = teacher.tagger.tagset.spell_out(batch), found_trees(batch)
     for sentence, span in zip(sentences, map(batch.span, range(len(batch)))):
         sentence.upos, sentence.xpos, sentence.feats = (values[span] for values in tags)

@@ -337,36 +337,6 @@ cdef class Formatter:
         self.claim(1)[0] = c'\n'
         return PyBytes_FromStringAndSize(self.data, self.size)
 
-    @cython.boundscheck(True)
-    def format_found(
-        self, list sentences, list lemmas, const uint32_t[:] bundles, const uint32_t[:] heads,
-        const uint32_t[:] deprels, list tags, list labels, str prefix, long before,
-    ):
-        cdef list forms
-        cdef str opening = "# sent_id = " + prefix
-        cdef Py_ssize_t i, word = 0
-        self.size = 0
-        for forms in sentences:
-            before += 1
-            self.put_cell(opening, 0)
-            self.size -= 1  # the number follows at once
-            self.put_number(before, c'\n')
-            memcpy(self.claim(9), b"# text = ", 9)
-            for form in forms:
-                self.put_cell(form, c' ')
-            self.data[self.size - 1] = c'\n'
-            for i in range(len(forms)):
-                self.put_number(i + 1, c'\t')
-                self.put_cell(forms[i], c'\t')
-                self.put_cell(lemmas[word], c'\t')
-                self.put_cell(tags[bundles[word]], c'\t')
-                self.put_number(heads[word], c'\t')
-                self.put_cell(labels[deprels[word]], c'\t')
-                memcpy(self.claim(4), b"_\t_\n", 4)
-                word += 1
-            self.claim(1)[0] = c'\n'
-        return PyBytes_FromStringAndSize(self.data, self.size)
-
     cdef inline char* claim(self, Py_ssize_t size) except NULL:
         """The next `size` bytes of the result."""
         cdef char* grown

@@ -4,6 +4,7 @@ from tridep.kernels.types cimport u32
 cdef extern from "Python.h" nogil:
     u32 read_character "PyUnicode_READ"(int kind, const void* data, Py_ssize_t index)
     u32 to_lower "Py_UNICODE_TOLOWER"(u32 character)
+    u32 to_upper "Py_UNICODE_TOUPPER"(u32 character)
     bint is_upper "Py_UNICODE_ISUPPER"(u32 character)
     bint is_lower "Py_UNICODE_ISLOWER"(u32 character)
     bint is_alpha "Py_UNICODE_ISALPHA"(u32 character)

@@ -1,31 +1,17 @@
 """Strings to integers: the atoms of a word's spelling, and a map keyed by hashes."""
 
-from unicodedata import normalize
-
 import numpy as np
 
-from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND
-
 from tridep.kernels.atoms cimport EMOJI, FIRST, FORM, LAST, LENGTH, LOWER, P1, PUNCT, S1, SHAPE
-from tridep.kernels.characters cimport (
-    OTHER, category, fold, is_invisible, is_picture, is_restyled, plain, read_character,
-)
-from tridep.kernels.scratch cimport Scratch
+from tridep.kernels.characters cimport OTHER, category, fold, is_picture
+from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step, td_mix, td_prefetch
+from tridep.kernels.forms cimport Forms, Text, character_at
 from tridep.kernels.types cimport i32, u32
-from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step, td_mix
-
-cdef extern from "Python.h":
-    bint PyUnicode_IS_ASCII(object text)
 
 cdef enum:
     AFFIXES = 5
     SHAPE_RUNS = 5
     MAX_LENGTH = 12
-
-cdef struct Text:
-    const void* data
-    Py_ssize_t length
-    int kind
 
 
 def hash_text(str text):
@@ -37,44 +23,12 @@ def hash_text(str text):
     return state
 
 
-cpdef str fold_word(str form):
-    """The form as every stage sees it: in NFC, with plain characters and no invisible ones.
-
-    Case and digits are kept. A word with nothing visible stays as it is.
-    """
-    if PyUnicode_IS_ASCII(form):
-        return form
-    cdef Py_UCS4 c
-    for c in form:
-        if plain(c) != <u32>c or is_invisible(c) or is_restyled(c):
-            form = "".join([fold_character(c) for c in form]) or form
-            break
-    return normalize("NFC", form) if PyUnicode_KIND(form) > 1 else form
-
-
-cdef str fold_character(Py_UCS4 c):
-    if is_invisible(c):
-        return ""
-    return normalize("NFKC", c) if is_restyled(c) else chr(plain(c))
-
-
-def spell_words(list forms, u32[:, ::1] atoms):
+def spell_words(Forms forms not None, u32[:, ::1] atoms):
     """Write the atoms of each folded form's spelling into its row."""
-    cdef list kept = forms[:]  # so that no other thread can free a string
-    cdef Scratch scratch = Scratch()
-    cdef Py_ssize_t i, count = len(kept)
-    cdef Text* texts = <Text*>scratch.reserve(0, count * sizeof(Text))
-    cdef str form
-    for i in range(count):
-        form = kept[i]
-        if form is None:
-            raise TypeError("a word must be a string")
-        if not PyUnicode_IS_ASCII(form):
-            form = kept[i] = fold_word(form)
-        texts[i] = Text(PyUnicode_DATA(form), PyUnicode_GET_LENGTH(form), PyUnicode_KIND(form))
+    cdef Py_ssize_t i
     with nogil:
-        for i in range(count):
-            spell(texts[i], &atoms[i, 0])
+        for i in range(forms.count):
+            spell(forms.folded[i], &atoms[i, 0])
 
 
 cdef void spell(Text text, u32* atoms) noexcept nogil:
@@ -84,7 +38,7 @@ cdef void spell(Text text, u32* atoms) noexcept nogil:
     cdef int runs = 0
     cdef u32 first = 0, last = TD_HASH_START
     for i in range(text.length):
-        character = read_character(text.kind, text.data, i)
+        character = character_at(text, i)
         kind = category(character)
         punct &= kind == OTHER
         form = td_hash_step(form, character)
@@ -102,23 +56,23 @@ cdef void spell(Text text, u32* atoms) noexcept nogil:
         previous = symbol
     for i in range(AFFIXES):
         if i < text.length:
-            character = read_character(text.kind, text.data, text.length - 1 - i)
+            character = character_at(text, text.length - 1 - i)
             suffix = td_hash_step(suffix, fold(character, category(character)))
         else:
             atoms[P1 + i] = lower
         atoms[S1 + i] = suffix
     atoms[PUNCT], atoms[FORM], atoms[LOWER], atoms[SHAPE] = punct, form, lower, shape
     atoms[FIRST], atoms[LAST] = first or last, last
-    atoms[LENGTH] = <u32>min(text.length, <Py_ssize_t>MAX_LENGTH)
+    atoms[LENGTH] = min(text.length, <int>MAX_LENGTH)
     atoms[EMOJI] = text.kind > 1 and is_emoji(text)
 
 
 cdef inline bint is_emoji(Text text) noexcept nogil:
     """A picture, a keycap, or a sign that a selector shows as a picture."""
-    cdef u32 last = read_character(text.kind, text.data, text.length - 1)
+    cdef u32 last = character_at(text, text.length - 1)
     if last == 0x20E3 or last == 0xFE0F and text.length == 2:
         return True
-    return is_picture(read_character(text.kind, text.data, 0)) and category(last) == OTHER
+    return is_picture(character_at(text, 0)) and category(last) == OTHER
 
 
 cdef class KeyIndex:
@@ -143,6 +97,9 @@ cdef class KeyIndex:
         while self.entries[slot, 1] >= 0 and <u32>self.entries[slot, 0] != key:
             slot = (slot + 1) & self.mask
         return self.entries[slot, 1]
+
+    cdef void prefetch(self, u32 key) noexcept nogil:
+        td_prefetch(&self.entries[td_mix(key) & self.mask, 0])
 
     def find(self, const u32[:] keys):
         """The position of each key, or -1."""

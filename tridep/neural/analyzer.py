@@ -3,11 +3,13 @@
 from dataclasses import dataclass, field
 from typing import Any
 
+from tridep.arrays import I32
 from tridep.core.batch import Batch
 from tridep.core.classifier import Classifier, row_width
 from tridep.core.templates import compile_keys
 from tridep.dependency.analyzer import DependencyAnalyzer, ThreadStages
 from tridep.errors import require
+from tridep.kernels.forms import Forms
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.neural.reading import TagJudge
 from tridep.kernels.text.tagging import MOST_PASSES, Tagging
@@ -41,9 +43,9 @@ class NeuralAnalyzer(DependencyAnalyzer):
         outside = self.parser.network.outside
         return outside.summary() if outside else {}
 
-    def spell(self, forms: list[str], lengths: list[int]) -> Batch:
-        batch, outside = super().spell(forms, lengths), self.parser.network.outside
-        return outside.attach(forms, batch) if outside else batch
+    def spell(self, forms: Forms, offsets: I32) -> Batch:
+        batch, outside = super().spell(forms, offsets), self.parser.network.outside
+        return outside.attach(forms.strings(), batch) if outside else batch
 
     def _stages(self) -> ThreadStages:
         if not self.parser.network.tag_columns:

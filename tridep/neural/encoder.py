@@ -14,7 +14,7 @@ import numpy as np
 
 from tridep.arrays import F32, I32
 from tridep.errors import ModelError, UsageError
-from tridep.kernels.hashing import fold_word
+from tridep.kernels.forms import fold_word
 from tridep.neural.recipes import NEWEST_RECIPE, RECIPES
 
 try:

@@ -15,7 +15,8 @@ import numpy as np
 from tridep.arrays import F32, I8, U32
 from tridep.core.batch import Batch
 from tridep.errors import ModelError, require
-from tridep.kernels.hashing import KeyIndex, fold_word
+from tridep.kernels.forms import Forms
+from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.neural.layers import BLOCK, product
 from tridep.kernels.neural.reading import Reading
 from tridep.kernels.neural.subwords import pool_pieces
@@ -96,7 +97,7 @@ class Subwords(Outside):
         """At twice the table's `width`, the two parts stand side by side."""
         distinct: dict[str, int] = {}
         rows = [distinct.setdefault(form, len(distinct)) for form in forms]
-        words = list(map(fold_word, map(str.lower, distinct) if self.lower else distinct))
+        words = Forms(list(map(str.lower, distinct) if self.lower else distinct))
         out = np.zeros((len(words), width), np.float32)
         pool_pieces(words, self._index, self.costs, self.as_part, self.as_last, self.scale, out)
         return out.take(rows, axis=0)

@@ -1,8 +1,11 @@
-"""From tokenised lines straight to CoNLL-U, with no `Sentence` between. The bytes are the same."""
+"""From tokenised lines straight to CoNLL-U, with no object for a word. The bytes are the same."""
 
 from collections.abc import Iterable, Iterator
+from functools import partial
 from itertools import chain, groupby
 from typing import NamedTuple
+
+import numpy as np
 
 from tridep import limits
 from tridep.core.analyzer import BATCH_WORDS, Request
@@ -12,12 +15,13 @@ from tridep.dependency.analyzer import DependencyAnalyzer
 from tridep.formats._conll import Formatter, count_line_feeds
 from tridep.formats.decoding import line_blocks
 from tridep.formats.text import read_tokens
+from tridep.kernels.forms import Lines
+from tridep.kernels.text.writing import Writer
 from tridep.pipeline.naming import Namer
 from tridep.pipeline.pipeline import Pipeline
 from tridep.sentence import Sentence
 
 CHUNK_WORDS = 12_000  # words take less room here, and each chunk must warm the cache anew
-PLAIN_LINE = min(2 * limits.SENTENCE_WORDS, limits.WORD_CHARACTERS)  # no limit is in its reach
 
 
 class Source(NamedTuple):
@@ -43,8 +47,8 @@ class Direct:
         assert isinstance(pipeline.analyzer, DependencyAnalyzer)
         self.pipeline, self.analyzer, self.prefix = pipeline, pipeline.analyzer, prefix
         tagset = self.analyzer.tagger.tagset
-        self.tags = list(map("\t".join, zip(tagset.upos, tagset.xpos, tagset.feats)))
-        self.formatter = Formatter()
+        tags = list(map("\t".join, zip(tagset.upos, tagset.xpos, tagset.feats)))
+        self.writer = Writer(tags, self.analyzer.labels, prefix)
         self.count = 0
 
     def parse(self, sources: Iterable[Source], threads: int | None) -> Iterator[bytes]:
@@ -67,18 +71,15 @@ class Direct:
 
     def _work(self, chunk: _Chunk) -> Steps[bytes]:
         """Chunks are begun in their order, so each can take the next numbers."""
-        lines, before = chunk.text.split("\n"), self.count
-        if max(map(len, lines)) > PLAIN_LINE or "\ufeff" in chunk.text:
+        lines, before = Lines(chunk.text), self.count
+        if _is_past_limits(lines) or "\ufeff" in chunk.text:
             return (yield from self._through_sentences(chunk))
-        sentences = list(filter(None, map(str.split, lines)))
-        self.count += len(sentences)
-        if not sentences:
-            return b""
-        forms = list(chain.from_iterable(sentences))
-        batch, lemmas = yield from self.analyzer.annotate(forms, list(map(len, sentences)))
-        found = batch["bundle"], batch["found_head"], batch["found_label"]
-        names = self.tags, self.analyzer.labels
-        return self.formatter.format_found(sentences, lemmas, *found, *names, self.prefix, before)
+        self.count += len(lines.offsets) - 1
+        return (yield partial(self._parse, lines, before)) if len(lines) else b""
+
+    def _parse(self, lines: Lines, before: int) -> bytes:
+        batch, lemmas = self.analyzer.annotate(lines, lines.offsets)
+        return self.writer.write(lines, lemmas, batch.atoms, batch.offsets, before)
 
     def _through_sentences(self, chunk: _Chunk) -> Steps[bytes]:
         items = read_tokens([chunk.text], chunk.source, first_line=chunk.first_line)
@@ -88,4 +89,9 @@ class Direct:
         )
         namer.place, self.count = self.count, self.count + len(sentences)
         parsed = yield from self.pipeline.run(sentences, Request())
-        return b"".join(map(self.formatter.format, namer.name(parsed)))
+        return b"".join(map(Formatter().format, namer.name(parsed)))
+
+
+def _is_past_limits(lines: Lines) -> bool:
+    words = np.diff(lines.offsets).max(initial=0)
+    return words > limits.SENTENCE_WORDS or lines.longest_word > limits.WORD_CHARACTERS

@@ -1,7 +1,6 @@
 """The lemmatizer: the edit rule of a known word, or else the best of the edits that fit."""
 
 from dataclasses import dataclass, field
-from sys import intern
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from tridep.core.checks import require_indices, require_table, require_writable
 from tridep.core.key_map import KeyMap
 from tridep.core.templates import compile_keys
 from tridep.errors import require
-from tridep.kernels.hashing import fold_word
+from tridep.kernels.forms import fold_word
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.text.guessing import CONTEXTS, PART_LENGTH, Guesser
 from tridep.kernels.text.lemmas import Editing
@@ -42,7 +41,7 @@ class Lemmatizer:
         require_indices(self.choices.values, len(self.rules), "a lemma rule")
         self._maker = compile_keys(self.templates)
         self._rules = [
-            (intern(case), fold_word(old_start), new_start, fold_word(old_end), new_end)
+            (case, fold_word(old_start), new_start, fold_word(old_end), new_end)
             for case, old_start, new_start, old_end, new_end in self.rules
         ]
         self.guesser = self._guesser(self.vocabulary) if self.vocabulary else None

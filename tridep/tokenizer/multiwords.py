@@ -8,7 +8,7 @@ from tridep.arrays import I8
 from tridep.core.checks import require_table, require_writable
 from tridep.core.key_map import KeyMap
 from tridep.errors import require
-from tridep.kernels.hashing import fold_word
+from tridep.kernels.forms import fold_word
 from tridep.kernels.text.clitics import AFFIX_LENGTH, Reader
 
 DOUBT = -72  # a new token with a lower margin for being several words is left whole

@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from tridep.kernels.forms import Forms
 from tridep.kernels.hashing import KeyIndex, hash_text
 from tridep.kernels.neural.subwords import pool_pieces
 
@@ -18,7 +19,7 @@ def cuts(text):
 def pooled(forms, costs):
     index = KeyIndex(np.array(list(map(hash_text, PIECES)), np.uint32))
     table, out = np.eye(len(PIECES), dtype=np.int8), np.zeros((len(forms), 20), np.float32)
-    pool_pieces(forms, index, costs, table, table, 1.0, out)
+    pool_pieces(Forms(forms), index, costs, table, table, 1.0, out)
     return out
 
 

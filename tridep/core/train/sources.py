@@ -12,7 +12,7 @@ from tridep.errors import InputError, warn
 from tridep.formats import stream
 from tridep.formats.decoding import decode, lines
 from tridep.formats.files import STANDARD, FilePath, byte_blocks, source_name
-from tridep.kernels.hashing import fold_word
+from tridep.kernels.forms import fold_word
 from tridep.sentence import BLANK, Passage, Sentence
 
 MOST_CHARACTERS = 30_000_000  # of raw text are counted

@@ -1,14 +1,12 @@
 # distutils: depends = csrc/cpu.h csrc/lanes.h csrc/neural/cell_loops.h
 """Cuts words into an encoder's pieces, and pools their vectors."""
 
-from cpython.unicode cimport PyUnicode_DATA, PyUnicode_GET_LENGTH, PyUnicode_KIND
 from libc.math cimport INFINITY
 
-from tridep.kernels.characters cimport read_character
 from tridep.kernels.cpu cimport TD_HASH_START, current_path, td_hash_step
+from tridep.kernels.forms cimport Forms, Text, character_at
 from tridep.kernels.hashing cimport KeyIndex
 from tridep.kernels.neural.loops cimport add_row
-from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.types cimport f32, i8, i32, u32
 
 LONGEST_PIECE = LONGEST
@@ -19,30 +17,18 @@ cdef enum:
 
 cdef f32 SKIP = 100  # the cost of a character that no piece has
 
-cdef struct Text:
-    const void* data
-    Py_ssize_t length
-    int kind
-
 
 def pool_pieces(
-    list forms, KeyIndex index not None, const f32[::1] costs, const i8[:, ::1] as_part,
+    Forms forms not None, KeyIndex index not None, const f32[::1] costs, const i8[:, ::1] as_part,
     const i8[:, ::1] as_last, f32 scale, f32[:, ::1] out,
 ):
     """Add the mean of a word's pieces at the left of its row, and its last piece at the right."""
-    cdef list kept = forms[:]  # so that no other thread can free a string
-    cdef Scratch scratch = Scratch()
-    cdef Py_ssize_t word, words = len(kept), width = as_part.shape[1]
-    cdef Text* texts = <Text*>scratch.reserve(0, words * sizeof(Text))
+    cdef Py_ssize_t word, width = as_part.shape[1]
     cdef i32 pieces[CHARACTERS]
     cdef int count, i
-    cdef str form
-    for word in range(words):
-        form = <str?>kept[word]
-        texts[word] = Text(PyUnicode_DATA(form), PyUnicode_GET_LENGTH(form), PyUnicode_KIND(form))
     with nogil:
-        for word in range(words):
-            count = cut(texts[word], index, &costs[0], pieces)
+        for word in range(forms.count):
+            count = cut(forms.folded[word], index, &costs[0], pieces)
             for i in range(count):
                 add_row(current_path(), &as_part[pieces[i], 0], scale / count, width, &out[word, 0])
             if count:
@@ -57,7 +43,7 @@ cdef int cut(Text text, KeyIndex index, const f32* costs, i32* pieces) noexcept 
 
     best[j] = the least of best[i] + cost(characters i to j), over i < j
     """
-    cdef int length = 1 + min(text.length, <Py_ssize_t>CHARACTERS - 1), i, j, count = 0
+    cdef int length = 1 + min(text.length, <int>CHARACTERS - 1), i, j, count = 0
     cdef u32 characters[CHARACTERS]
     cdef f32 best[CHARACTERS + 1]
     cdef i32 starts[CHARACTERS + 1]
@@ -65,7 +51,7 @@ cdef int cut(Text text, KeyIndex index, const f32* costs, i32* pieces) noexcept 
     cdef i32 piece
     cdef u32 state
     for i in range(length):
-        characters[i] = read_character(text.kind, text.data, i - 1) if i else 32
+        characters[i] = character_at(text, i - 1) if i else 32
         best[i + 1] = INFINITY
     best[0] = 0
     for i in range(length):

@@ -1,3 +1,4 @@
+from tridep.kernels.forms cimport Text
 from tridep.kernels.hashing cimport KeyIndex
 from tridep.kernels.keys cimport KeyMaker, Words
 from tridep.kernels.types cimport i8, i32, u32
@@ -5,6 +6,16 @@ from tridep.kernels.types cimport i8, i32, u32
 cdef enum:
     LONGEST_PART = 8  # characters, of each part of an edit
     MOST_CONTEXTS = 24
+
+cdef enum:
+    OLD_START, NEW_START, OLD_END, NEW_END
+
+cdef enum:  # a guess chooses among the first three
+    AS_IT_IS, LOWER, TITLE, UPPER
+
+cdef struct Rule:
+    int case
+    Text parts[4]
 
 # What the guess at one word's lemma hangs on, besides its letters.
 cdef struct Context:
@@ -31,9 +42,9 @@ cdef class Guesser:
     cdef Edit* edits
     cdef int features
     cdef void read(self, Words words, i32 word, Context* context) noexcept nogil
-    cdef str guess(self, str form, const Context* context)
+    cdef bint guess(self, Text lower, const Context* context, Rule* rule) noexcept nogil
     cdef int list_edits(
-        self, str lower, const Context* context, Candidate hidden, Candidate* found, u32* keys
-    ) except -1
-    cdef void list_cases(self, const Context* context, u32 status, u32* keys) noexcept
-    cdef u32 status(self, u32 word) noexcept
+        self, Text lower, const Context* context, Candidate hidden, Candidate* found, u32* keys
+    ) noexcept nogil
+    cdef void list_cases(self, const Context* context, u32 status, u32* keys) noexcept nogil
+    cdef u32 status(self, u32 word) noexcept nogil

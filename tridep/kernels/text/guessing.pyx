@@ -8,20 +8,18 @@ cimport cython
 
 import numpy as np
 
-from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
+from cpython.ref cimport PyObject
 from libc.string cimport memcmp, memcpy
 
 from tridep.kernels.atoms cimport TAG_CLASS, UPOS
-from tridep.kernels.characters cimport category, fold, read_character
+from tridep.kernels.characters cimport category, fold
 from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step, td_mix
+from tridep.kernels.forms cimport character_at, text_of
 from tridep.kernels.keys cimport row_of
 from tridep.kernels.text.ranking cimport feature, weigh
 from tridep.kernels.types cimport u8
 
 from tridep.kernels.hashing import hash_text
-
-cdef enum:
-    OLD_START, NEW_START, OLD_END, NEW_END
 
 cdef enum:
     LONGEST_FORM = 48
@@ -96,7 +94,8 @@ cdef class Guesser:
             count = offsets[sentences[i] + 1] - first
             self.read(Words(&atoms[first, 0], count, atoms.shape[1]), rows[i] - first + 1, &context)
             own = Candidate(NULL, lemmas[i], statuses[i])
-            count = self.list_edits(forms[i].lower(), &context, own, found, &keys[0, 0])
+            lower = (<str?>forms[i]).lower()
+            count = self.list_edits(text_of(<PyObject*>lower), &context, own, found, &keys[0, 0])
             self.list_cases(&context, own.status, &case_keys[i, 0])
             data += (<char*>&keys[0, 0])[:count * self.features * sizeof(u32)]
             counts.append(count)
@@ -112,36 +111,37 @@ cdef class Guesser:
         context.upos, context.upos_bit = row[UPOS], 1u << (row[TAG_CLASS] & 63) % UPOS_BITS
         self.maker.make(words, &word, context.keys)
 
-    cdef str guess(self, str form, const Context* context):
+    cdef bint guess(self, Text lower, const Context* context, Rule* rule) noexcept nogil:
+        """Write the best rule, if there is any."""
         cdef Candidate found[MOST_CANDIDATES]
         cdef u32 keys[MOST_CANDIDATES * MOST_FEATURES]
-        cdef str lower = form.lower()
-        cdef int count = self.list_edits(lower, context, nothing, found, keys)
+        cdef int part, count = self.list_edits(lower, context, nothing, found, keys)
         if not count:
-            return form
-        cdef Candidate best = found[first_best(self, keys, count)]
+            return False
+        cdef Candidate best = found[first_best(self, keys, count) if count > 1 else 0]
         self.list_cases(context, best.status, keys)
-        cdef int case = first_best(self, keys, 3)
-        cdef str lemma = form if case == 0 and len(form) == len(lower) else lower
-        if best.edit != &unchanged:
-            lemma = lemma[best.edit.sizes[OLD_START]:len(lemma) - best.edit.sizes[OLD_END]]
-            lemma = spelled(best.edit, NEW_START) + lemma + spelled(best.edit, NEW_END)
-        return lemma[:1].upper() + lemma[1:] if case == 2 else lemma
+        rule.case = first_best(self, keys, 3)
+        for part in range(4):
+            rule.parts[part] = Text(&best.edit.parts[part][0], NULL, best.edit.sizes[part], 4)
+        return True
 
     cdef int list_edits(
-        self, str lower, const Context* context, Candidate hidden, Candidate* found, u32* keys
-    ) except -1:
+        self, Text lower, const Context* context, Candidate hidden, Candidate* found, u32* keys
+    ) noexcept nogil:
         """Write the candidates and their keys, and return their number. An address has none."""
-        cdef int length = min(len(lower), LONGEST_FORM + 1), i, size, group, count = 0
+        cdef int length = lower.length, i, size, group, count = 0
         cdef u32 form[LONGEST_FORM]
         cdef u32 ending = context.upos
         cdef const Edit* edit = &unchanged
         cdef const Edit* stop = edit + 1
+        cdef bint has_slash = False, has_period = False
         if length > LONGEST_FORM:
             return 0
         for i in range(length):
-            form[i] = read_character(PyUnicode_KIND(lower), PyUnicode_DATA(lower), i)
-            if form[i] == c"@" or form[i] == c"/" and "." in lower:
+            form[i] = character_at(lower, i)
+            has_slash |= form[i] == c"/"
+            has_period |= form[i] == c"."
+            if form[i] == c"@" or has_slash and has_period:
                 return 0
         for size in range(-1, min(length, LONGEST_PART + 1)):  # first, the word as it is
             if size > 0:
@@ -160,7 +160,7 @@ cdef class Guesser:
                 edit += 1
         return count
 
-    cdef void list_cases(self, const Context* context, u32 status, u32* keys) noexcept:
+    cdef void list_cases(self, const Context* context, u32 status, u32* keys) noexcept nogil:
         cdef int case, t, count = self.maker.count
         cdef u32 casing = status >> CASE_SHIFT | ((status & context.upos_bit) != 0) << 4
         for case in range(3):
@@ -170,7 +170,7 @@ cdef class Guesser:
                 keys[count + t] = feature(110 + case, context.keys[t], casing) if t < 3 else 0
             keys += self.features
 
-    cdef u32 status(self, u32 word) noexcept:
+    cdef u32 status(self, u32 word) noexcept nogil:
         cdef i32 place = self.vocabulary.position(word)
         return self.statuses[place] if place >= 0 else 0
 
@@ -178,7 +178,7 @@ cdef class Guesser:
 cdef bint try_edit(
     Guesser guesser, const u32* form, int length, const Context* context, Candidate hidden,
     const Candidate* itself, Candidate* candidate, u32* keys,
-) noexcept:
+) noexcept nogil:
     """Whether the candidate's edit fits the form. If so, complete it and write its keys."""
     cdef const Edit* edit = candidate.edit
     cdef int start = edit.sizes[OLD_START], stem = length - start - edit.sizes[OLD_END], i
@@ -214,17 +214,13 @@ cdef bint try_edit(
     return True
 
 
-cdef int first_best(Guesser guesser, const u32* keys, int count) noexcept:
+cdef int first_best(Guesser guesser, const u32* keys, int count) noexcept nogil:
     cdef int c, score, best = 0, most = -(1 << 30), width = guesser.features
     for c in range(count):
         score = weigh(&guesser.weights[0], guesser.weights.shape[0] - 1, keys + c * width, width)
         if score > most:
             best, most = c, score
     return best
-
-
-cdef str spelled(const Edit* edit, int part):
-    return "".join([chr(edit.parts[part][i]) for i in range(edit.sizes[part])])
 
 
 cdef u32 ending_key(u32 upos, str ending) except? 0:

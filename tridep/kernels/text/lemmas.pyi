@@ -1,4 +1,5 @@
 from tridep.arrays import I32, U32
+from tridep.kernels.forms import Forms
 from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.stages import Stage
@@ -13,6 +14,6 @@ class Editing(Stage):
         rules: list[tuple[str, ...]],
         guesser: Guesser | None = None,
     ) -> None: ...
-    def lemmas(self, forms: list[str], keys: U32 | None = None) -> list[str]: ...
+    def lemmas(self, forms: Forms, keys: U32 | None = None) -> Forms: ...
 
 def edit(form: str, rule: tuple[str, ...]) -> str: ...

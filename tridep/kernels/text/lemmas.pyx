@@ -1,22 +1,25 @@
 """Lemmas by edit rules. A rule is (case, old start, new start, old end, new end)."""
 
 cimport cython
-from cpython.unicode cimport PyUnicode_DATA, PyUnicode_KIND
-from libc.stdint cimport uint64_t
+from cpython.ref cimport PyObject
+from libc.string cimport memcpy
 
-from tridep.kernels.characters cimport read_character, to_lower
-from tridep.kernels.hashing cimport KeyIndex, fold_word
+from tridep.kernels.forms cimport Forms, Text, character_at, string_of, text_of
+from tridep.kernels.hashing cimport KeyIndex
 from tridep.kernels.keys cimport KeyMaker, Words
+from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.stages cimport Sentences, Stage, words_of
-from tridep.kernels.text.guessing cimport Context, Guesser
+from tridep.kernels.text.casing cimport MOST_GROWTH, has_capitals, recase
+from tridep.kernels.text.guessing cimport (
+    AS_IT_IS, LOWER, NEW_END, NEW_START, OLD_END, OLD_START, TITLE, UPPER, Context, Guesser, Rule,
+)
 from tridep.kernels.types cimport i32, u32
 
-cdef enum:
-    MOST_GUESSES = 10_000
-    LONGEST_REMEMBERED = 48
+cdef extern from "Python.h" nogil:
+    PyObject* item_of "PyTuple_GET_ITEM"(PyObject* items, Py_ssize_t index)
 
-cdef enum:  # scratch buffers
-    KEYS, CURSORS, CONTEXTS
+cdef enum:  # scratch buffers: the stage's, then those of one word and of the lemmas
+    KEYS, CURSORS, CONTEXTS, SMALL, EDITED, RECASED, LETTERS
 
 # A word's keys that are yet to be tried, and the position of the last one in the index, or -1.
 cdef struct Cursor:
@@ -28,23 +31,21 @@ cdef struct Cursor:
 cdef class Editing(Stage):
     """Edits each form by the rule of its first key that has one, and whose rule fits it.
 
-    The `guesser` has the words without a rule. The stage finds the rules. `lemmas` then makes the
-    strings, which needs the GIL.
+    The `guesser` has the words without a rule. The stage finds the rules, and `lemmas` uses them.
     """
 
     cdef KeyMaker maker
     cdef KeyIndex index
     cdef const i32[::1] values
-    cdef list rules
+    cdef tuple rules
     cdef Guesser guesser
-    cdef dict guesses
     cdef Cursor* cursors
     cdef Context* contexts  # of the words without a rule
     cdef Py_ssize_t count
 
-    def __init__(self, KeyMaker maker, KeyIndex index, values, list rules, Guesser guesser=None):
-        self.maker, self.index, self.values, self.rules = maker, index, values, rules
-        self.guesser, self.guesses = guesser, {}
+    def __init__(self, KeyMaker maker, KeyIndex index, values, rules, Guesser guesser=None):
+        self.maker, self.index, self.values, self.guesser = maker, index, values, guesser
+        self.rules = tuple(rules)
 
     cdef int run(self, Sentences batch) except -1 nogil:
         cdef Py_ssize_t sentence
@@ -56,8 +57,10 @@ cdef class Editing(Stage):
         cdef Context* context = self.contexts
         for sentence in range(batch.count):
             words = words_of(batch, sentence)
+            self.maker.make_rows(words, NULL, 0, words.count, keys)
+            for word in range(words.count):
+                self.index.prefetch(keys[word * self.maker.padded])
             for word in range(1, words.count + 1):
-                self.maker.make(words, &word, keys)
                 cursor[0] = Cursor(keys, self.maker.count, -1)
                 self.advance(cursor)
                 if cursor.position < 0 and self.guesser is not None:
@@ -67,47 +70,68 @@ cdef class Editing(Stage):
                 keys += self.maker.padded
         return 0
 
-    def lemmas(self, list forms, const u32[:, :] keys=None):
+    def lemmas(self, Forms forms not None, const u32[:, :] keys=None):
         """Of the batch that the stage last ran on, or else by these `keys` and with no guess."""
         cdef Py_ssize_t word
-        cdef const Context* context = self.contexts if self.guesser and keys is None else NULL
-        cdef str form
+        cdef const Context* contexts = self.contexts if self.guesser and keys is None else NULL
         if keys is not None:
             self.make_room(keys.shape[0])
             for word in range(self.count):
                 self.cursors[word] = Cursor(&keys[word, 0], keys.shape[1], -1)
                 self.advance(self.cursors + word)
-        cdef list edited = forms[:]
-        cdef Cursor* cursor
-        for word in range(min(self.count, len(forms))):
-            cursor = self.cursors + word
-            form = edited[word] = fold_word(forms[word])
-            if cursor.position < 0 and context:
-                edited[word] = self.guess(form, context)
-                context += 1
-            while cursor.position >= 0:
-                lemma = edit(form, self.rules[self.values[cursor.position]])
-                if lemma:
-                    edited[word] = lemma
-                    break
-                self.advance(cursor)
+        if self.count != forms.count:
+            raise ValueError("these are not the batch's forms")
+        cdef Forms lemmas = Forms.__new__(Forms)
+        lemmas.owners = [forms]
+        with nogil:
+            self.write(forms, contexts, lemmas)
         self.count = 0
-        return edited
+        return lemmas
 
-    cdef str guess(self, str form, const Context* context):
-        """New words tend to come again, so the last `MOST_GUESSES` or fewer are remembered."""
-        cdef uint64_t digest = context.upos_bit | <uint64_t>context.upos << 32
-        cdef int t
-        for t in range(self.guesser.maker.count):
-            digest = (digest ^ digest >> 29 ^ context.keys[t]) * 0x9E3779B97F4A7C15ULL
-        lemma = self.guesses.get(key := (form, digest))
-        if lemma is None:
-            if len(self.guesses) == MOST_GUESSES:
-                self.guesses.clear()
-            lemma = self.guesser.guess(form, context)
-            if len(form) <= LONGEST_REMEMBERED:
-                self.guesses[key] = lemma
-        return lemma
+    cdef int write(self, Forms forms, const Context* context, Forms lemmas) except -1 nogil:
+        """A lemma that is its form shares the form's characters."""
+        cdef Py_ssize_t word, used = 0
+        cdef u32* letters = NULL
+        cdef Text form, lemma
+        lemmas.make_room(forms.count)
+        lemmas.folded = lemmas.given
+        for word in range(forms.count):
+            form = lemma = forms.folded[word]
+            if self.cursors[word].position < 0 and context:
+                self.guess(&lemma, context)
+                context += 1
+            else:
+                self.follow(&lemma, self.cursors + word)
+            if lemma.data != form.data and not is_equal(lemma, form):
+                used += lemma.length
+                letters = <u32*>lemmas.reserve(LETTERS, (used | 1023) * sizeof(u32))
+                copy(lemma, 0, lemma.length, letters + used - lemma.length)
+                form = Text(NULL, NULL, lemma.length, 4)
+            lemmas.given[word] = form
+        for word in range(forms.count):  # only now will the letters stay where they are
+            if lemmas.given[word].data == NULL:
+                lemmas.given[word].data = letters
+                letters += lemmas.given[word].length
+        return 0
+
+    cdef inline int follow(self, Text* text, Cursor* cursor) except -1 nogil:
+        cdef PyObject* rule
+        while cursor.position >= 0:
+            rule = item_of(<PyObject*>self.rules, self.values[cursor.position])
+            if edit_if_fits(self, text, rule):
+                break
+            self.advance(cursor)
+        return 0
+
+    cdef int guess(self, Text* text, const Context* context) except -1 nogil:
+        cdef Text lower = text[0]
+        cdef Rule rule
+        lower_case(self, &lower)
+        if not self.guesser.guess(lower, context, &rule):
+            return 0
+        if rule.case != AS_IT_IS or text.length != lower.length:
+            text[0] = lower
+        return splice(self, text, &rule)
 
     cdef Cursor* make_room(self, Py_ssize_t count) except NULL nogil:
         self.cursors, self.count = <Cursor*>self.reserve(CURSORS, count * sizeof(Cursor)), count
@@ -121,27 +145,82 @@ cdef class Editing(Stage):
             cursor.left -= 1
 
 
-cpdef str edit(str form, tuple rule):
+def edit(str form not None, tuple rule not None):
     """The form as the rule edits it, or nothing if the rule does not fit."""
-    cdef str old_start = rule[1], new_start = rule[2], old_end = rule[3], new_end = rule[4]
-    cdef str case = rule[0]
-    if case and has_capitals(form):
-        form = form.lower()
-    cdef Py_ssize_t start = len(old_start), end = len(form) - len(old_end)
-    if old_start or new_start or old_end or new_end:
-        if start > end or not form.startswith(old_start) or not form.endswith(old_end):
-            return ""
-        form = new_start + form[start:end] + new_end
-    if not case or case == "lower":
-        return form
-    return form.upper() if case == "upper" else form[:1].upper() + form[1:]
+    cdef Scratch room = Scratch()
+    cdef Text text = text_of(<PyObject*>form)
+    return string_of(text) if edit_if_fits(room, &text, <PyObject*>rule) else ""
 
 
-cdef inline bint has_capitals(str form) except -1:
-    cdef Py_ssize_t i
-    cdef u32 character
-    for i in range(len(form)):
-        character = read_character(PyUnicode_KIND(form), PyUnicode_DATA(form), i)
-        if character - 65 < 26 if character < 128 else to_lower(character) != character:
-            return True
-    return False
+cdef inline bint edit_if_fits(Scratch room, Text* text, PyObject* strings) except -1 nogil:
+    """A rule that would leave nothing does not fit."""
+    cdef Text edited = text[0]
+    cdef Rule rule
+    read_rule(strings, &rule)
+    if rule.case != AS_IT_IS:
+        lower_case(room, &edited)
+    cdef Text start = rule.parts[OLD_START], end = rule.parts[OLD_END]
+    cdef int rest = edited.length - end.length
+    if not (start.length <= rest and has_at(edited, start, 0) and has_at(edited, end, rest)):
+        return False
+    splice(room, &edited, &rule)
+    if edited.length:
+        text[0] = edited
+    return edited.length > 0
+
+
+cdef inline void read_rule(PyObject* strings, Rule* rule) noexcept nogil:
+    cdef Text case = text_of(item_of(strings, 0))
+    cdef u32 initial = character_at(case, 0)  # a string ends in a NUL
+    cdef int part
+    rule.case = LOWER if initial == c"l" else UPPER if initial == c"u" else TITLE * (initial > 0)
+    for part in range(4):
+        rule.parts[part] = text_of(item_of(strings, 1 + part))
+
+
+cdef inline int lower_case(Scratch room, Text* text) except -1 nogil:
+    cdef u32* out
+    if has_capitals(text[0]):
+        out = <u32*>room.reserve(SMALL, MOST_GROWTH * text.length * sizeof(u32))
+        text[0] = Text(out, NULL, recase(text[0], False, out), 4)
+    return 0
+
+
+cdef inline int splice(Scratch room, Text* text, const Rule* rule) except -1 nogil:
+    """Give it the rule's new ends for its old ones, and the rule's capitals."""
+    cdef Text start = rule.parts[NEW_START], end = rule.parts[NEW_END]
+    cdef int first = rule.parts[OLD_START].length, stop = text.length - rule.parts[OLD_END].length
+    cdef int length = start.length + stop - first + end.length
+    if length == stop - first == text.length and rule.case < TITLE:
+        return 0
+    cdef u32* out = <u32*>room.reserve(EDITED, length * sizeof(u32))
+    copy(end, 0, end.length, copy(text[0], first, stop, copy(start, 0, start.length, out)))
+    text[0] = Text(out, NULL, length, 4)
+    if rule.case < TITLE:
+        return 0
+    cdef int raised = length if rule.case == UPPER else min(1, length)
+    cdef u32* cased = <u32*>room.reserve(RECASED, MOST_GROWTH * length * sizeof(u32))
+    cdef int size = recase(Text(out, NULL, raised, 4), True, cased)
+    memcpy(cased + size, out + raised, (length - raised) * sizeof(u32))
+    text[0] = Text(cased, NULL, size + length - raised, 4)
+    return 0
+
+
+cdef inline bint is_equal(Text one, Text other) noexcept nogil:
+    return one.length == other.length and has_at(one, other, 0)
+
+
+cdef inline bint has_at(Text text, Text part, int start) noexcept nogil:
+    cdef int i
+    for i in range(part.length):
+        if character_at(text, start + i) != character_at(part, i):
+            return False
+    return True
+
+
+cdef inline u32* copy(Text text, int first, int stop, u32* out) noexcept nogil:
+    """Returns the place after the copy."""
+    cdef int i
+    for i in range(first, stop):
+        out[i - first] = character_at(text, i)
+    return out + stop - first

@@ -42,6 +42,10 @@ cdef class LookUp(Stage):
         cdef u32* row
         cdef int word, found
         for word in range(1, words.count + 1):
+            self.index.prefetch(row_of(words, word)[LOWER])
+            if self.listed is not None:
+                self.listed.prefetch(row_of(words, word)[LOWER])
+        for word in range(1, words.count + 1):
             row = row_of(words, word)
             memcpy(
                 row + WORD, &self.entries[self.index.position(row[LOWER]) + 1, 0],

@@ -11,7 +11,8 @@ import numpy as np
 from tridep.arrays import F32, I8, U32
 from tridep.core.train.task import Clusters
 from tridep.errors import InputError, warn
-from tridep.kernels.hashing import fold_word, hash_text
+from tridep.kernels.forms import fold_word
+from tridep.kernels.hashing import hash_text
 from tridep.kernels.neural.subwords import LONGEST_PIECE
 from tridep.neural.blas import one_blas_thread
 from tridep.neural.outside import Subwords, WordVectors

@@ -9,6 +9,7 @@ import numpy as np
 from tridep.core.key_map import KeyMap
 from tridep.core.templates import compile_keys, listed
 from tridep.core.train.sources import Sources
+from tridep.kernels.forms import Forms
 from tridep.kernels.text.lemmas import Editing
 from tridep.sentence import Sentence
 from tridep.tagger.lemmatizer import Lemmatizer
@@ -62,7 +63,8 @@ def _with_known_words(start: Lemmatizer, readings: Readings) -> Lemmatizer:
         winners = _elect(keys[:, level], rules, votes, is_listed)
         if level != levels[-1]:
             editing = Editing(maker, choices.index, choices.values, list(index))
-            guesses = editing.lemmas([forms[i] for i in winners], keys[winners, level:])
+            own = Forms([forms[i] for i in winners])
+            guesses = editing.lemmas(own, keys[winners, level:]).strings()
             winners = winners[[guess != lemmas[i] for guess, i in zip(guesses, winners)]]
         choices = choices.updated(KeyMap(keys[winners, level], rules[winners]))
     return replace(start, choices=choices, rules=list(map(list, index)))

@@ -16,7 +16,7 @@ from tridep.arrays import I32
 from tridep.core.batch import Batch
 from tridep.core.train.sources import Entry
 from tridep.kernels.columns import column
-from tridep.kernels.hashing import fold_word
+from tridep.kernels.forms import fold_word
 from tridep.sentence import BLANK, Sentence
 from tridep.tagger.tagset import Tags, Tagset
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from sys import intern
 from typing import NamedTuple
 
-from tridep.kernels.hashing import fold_word
+from tridep.kernels.forms import fold_word
 from tridep.sentence import Sentence, has_space_after, tokens
 
 _NEW_PARAGRAPH = re.compile(r"#\s*new(par|doc)")
