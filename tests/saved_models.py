@@ -10,12 +10,14 @@ import tempfile
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import tiny_encoder
 import toy
 import toy_phrases
 
 import tridep
 from tridep.pipeline.model_file import FORMAT_VERSION
+from tridep.tokenizer.probe import Probe
 
 FOLDER = Path(__file__).parent / "saved"
 CURRENT = FOLDER / f"format-{FORMAT_VERSION}"
@@ -35,6 +37,7 @@ SETTINGS = {
     "subwords": {"preset": "accurate", "encoder": True},
     "best": {"preset": "best"},
     "best-rounded": {"preset": "best", "seed": 1},
+    "best-probe": {"preset": "best"},
     "tagger": {"preset": "fast"},
     "pcfgla": {"method": "pcfgla", "cycles": 2, "preset": "fast"},
 }
@@ -77,7 +80,18 @@ def train(name, raw):
     sentences, dev = source.treebank(30), source.treebank(10, seed=1)
     if name == "tagger":
         sentences = [replace(sentence, heads=[], deprels=[]) for sentence in sentences]
-    return tridep.train(sentences, dev=dev, **settings)
+    if name == "best-probe":  # a random encoder earns no probe, so it is given one
+        for sentence in sentences:
+            sentence.misc, sentence.comments = ["SpaceAfter=No"] * len(sentence), []
+    model = tridep.train(sentences, dev=dev, **settings)
+    if name == "best-probe":
+        weights = np.random.default_rng(0).standard_normal((32, 3), np.float32)
+        model._pipeline.tokenizer.segmenter.probe = Probe(weights, weights[0])
+        parser = model._pipeline.analyzer.parser  # one network keeps the file small
+        parser.peers, parser.second, outside = [], None, parser.network.outside
+        outside.projection = np.hsplit(outside.projection, 4)[0].copy()
+        model = tridep.Model(replace(model._pipeline, analyzer=replace(model._pipeline.analyzer)))
+    return model
 
 
 def add_missing():

@@ -7,7 +7,12 @@ import tiny_encoder
 import toy
 
 import tridep
+from tridep.core.train.run import Run
 from tridep.kernels.cpu import cpu_path, cpu_paths, set_cpu_path
+from tridep.progress import silent
+from tridep.tokenizer.train.probe import train_probe
+from tridep.training.extras import DEFAULT_ENCODER
+from tridep.training.presets import PRESETS
 
 torch = pytest.importorskip("torch")
 pytest.importorskip("transformers")
@@ -71,10 +76,18 @@ def test_no_path_or_batch_changes_a_bit(folder):
         set_cpu_path(usual)
 
 
+def test_text_is_read_piece_by_piece(folder):
+    encoder = encoders.Encoder(folder)
+    states, starts = encoder.read_text([" the  xy", "\u200b", "a \ud800 " * 40])
+    assert [own.tolist() for own in starts] == [[0, 6, 7], [0], list(range(0, 160, 2))]
+    np.testing.assert_allclose(states[:1], encoder.encode([["the", "xy"]])[:1], atol=3e-3)
+    assert len(states) == 84
+
+
 @pytest.mark.parametrize("length", [1, 31, 32, 33, 57, 200])
 def test_windows_overlap_and_keep_each_piece_once(length):
     pieces = list(range(length))
-    windows = list(encoders._windows(pieces, 32, 0))
+    windows = list(encoders._windows(pieces, 32, 8, 0))
     assert [piece for window in windows for piece in window.pieces[window.kept]] == pieces
     for window in windows:
         kept = window.pieces[window.kept]
@@ -151,3 +164,10 @@ def test_the_real_encoder_helps(tmp_path):
     dev = tridep.read(os.path.join(folder, "dev.conllu"))[:60]
     best, plain = (tridep.train(train, dev=dev, preset=preset) for preset in ("best", "default"))
     assert best.info["dev"]["LAS"] > plain.info["dev"]["LAS"] + 4
+
+
+@pytest.mark.skipif(not os.environ.get("TRIDEP_TEST_ENCODER"), reason="it downloads 1 GB")
+def test_the_real_encoder_finds_vietnamese_words(data):
+    treebank = tridep.read(data / "vi_vtb" / "train.conllu")[:300]
+    encoder, run = encoders.Encoder(DEFAULT_ENCODER), Run(PRESETS["best"], 0, 1, silent)
+    assert train_probe(treebank, encoder, run)  # it is kept only if it mends held-out text

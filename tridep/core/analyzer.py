@@ -51,6 +51,10 @@ class Analyzer(ABC):
     def knows(self, form: str) -> bool:
         """Whether the treebank had this word."""
 
+    def encoder(self) -> Any:
+        """The vectors of the encoder that it runs, if any. They can read text for the tokenizer."""
+        return None
+
     def offers(self, flag: str) -> bool:
         return False
 

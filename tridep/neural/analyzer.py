@@ -13,6 +13,7 @@ from tridep.kernels.forms import Forms
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.neural.reading import TagJudge
 from tridep.kernels.text.tagging import MOST_PASSES, Tagging
+from tridep.neural.outside import EncoderVectors
 from tridep.neural.parser import NetworkParser
 
 
@@ -42,6 +43,10 @@ class NeuralAnalyzer(DependencyAnalyzer):
     def summary(self) -> dict[str, Any]:
         outside = self.parser.network.outside
         return outside.summary() if outside else {}
+
+    def encoder(self) -> EncoderVectors | None:
+        outside = self.parser.network.outside
+        return outside if isinstance(outside, EncoderVectors) else None
 
     def spell(self, forms: Forms, offsets: I32) -> Batch:
         batch, outside = super().spell(forms, offsets), self.parser.network.outside

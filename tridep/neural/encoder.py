@@ -30,6 +30,7 @@ except ImportError:
 KINDS = ("bert", "camembert", "distilbert", "electra", "roberta", "xlm-roberta")
 MOST_PIECES = 16  # of a word
 MOST_WINDOW = 510  # pieces
+TEXT_WINDOW = 128  # less context shows where a word ends
 BATCH_PIECES = 1024
 
 
@@ -68,7 +69,8 @@ class Encoder:
         with _quiet():
             self._tokenizer, self.fingerprint, model = _load(self.name, depth)
         self._shares = mix(model.config.num_hidden_layers)
-        self.width: int = len(self._shares) * model.config.hidden_size
+        self.layer_width: int = model.config.hidden_size
+        self.width = len(self._shares) * self.layer_width
         is_rounded = may_round and RoundedTransformer.fits(model)
         self._layers = (RoundedTransformer if is_rounded else FloatTransformer)(model)
         self._table = model.get_input_embeddings().weight.detach().numpy()
@@ -81,19 +83,18 @@ class Encoder:
             return np.empty((0, self.width), np.float32)
         pieces = self._cut({form for forms in sentences for form in forms})
         counts = np.array([len(pieces[form]) for forms in sentences for form in forms])
-        windows: list[Window] = []
-        total = 0
-        for forms in sentences:
-            own = [piece for form in forms for piece in pieces[form]]
-            windows += _windows(own, self._window, total)
-            total += len(own)
-        states = np.empty((total, self.width), np.float32)
-        for group in _groups(windows, self._layers.most_padding):
-            for window, rows in zip(group, self._run(group)):
-                kept = rows[1:][window.kept]
-                states[window.first : window.first + len(kept)] = kept
+        runs = [[piece for form in forms for piece in pieces[form]] for forms in sentences]
+        states = self._states(runs, self._window, self._window // 4)
         means = np.add.reduceat(states, np.cumsum(counts) - counts) / counts[:, None]
         return means.astype(np.float16).astype(np.float32)
+
+    def read_text(self, texts: Sequence[str]) -> tuple[F32, list[I32]]:
+        """A row for each piece of the texts, and for each text where its pieces start, from 0."""
+        texts = [text.encode(errors="replace").decode() for text in texts]
+        runs, spans = self._tokenize(texts, return_offsets_mapping=True)
+        starts = [np.array([0, *(start for start, _ in own[1:])], np.int32) for own in spans]
+        size = min(TEXT_WINDOW, self._window)
+        return self._states(runs, size, size // 16), list(map(np.maximum.accumulate, starts))
 
     def pieces(self) -> Pieces:
         backend = self._tokenizer.backend_tokenizer
@@ -117,14 +118,27 @@ class Encoder:
         return Pieces(texts, np.array(costs, np.float32).clip(0, 50), rows, self._table, lower)
 
     def _cut(self, forms: set[str]) -> dict[str, list[int]]:
-        """A word with no pieces gets the unknown one. No word is read as a special token."""
         words = [[fold_word(form)[:200].encode(errors="replace").decode()] for form in forms]
+        runs, _ = self._tokenize(words, is_split_into_words=True)
+        return {form: pieces[:MOST_PIECES] for form, pieces in zip(forms, runs)}
+
+    def _tokenize(self, inputs: list[Any], **settings: bool) -> tuple[list[list[int]], Any]:
+        """What has no pieces gets the unknown one. Nothing is read as a special token."""
+        settings |= {"add_special_tokens": False, "split_special_tokens": True, "verbose": False}
         with self._lock:  # a tokenizer of `transformers` sets itself up anew in each call
-            found = self._tokenizer(
-                words, is_split_into_words=True, add_special_tokens=False, split_special_tokens=True
-            )
+            found = self._tokenizer(inputs, **settings)
         unknown = [self._tokenizer.unk_token_id or 0]
-        return {form: ids[:MOST_PIECES] or unknown for form, ids in zip(forms, found["input_ids"])}
+        return [pieces or unknown for pieces in found["input_ids"]], found.get("offset_mapping")
+
+    def _states(self, runs: list[list[int]], size: int, reach: int) -> F32:
+        firsts = np.cumsum([0, *map(len, runs)]).tolist()
+        windows = [w for run, first in zip(runs, firsts) for w in _windows(run, size, reach, first)]
+        states = np.empty((firsts[-1], self.width), np.float32)
+        for group in _groups(windows, self._layers.most_padding):
+            for window, rows in zip(group, self._run(group)):
+                kept = rows[1:][window.kept]
+                states[window.first : window.first + len(kept)] = kept
+        return states
 
     def _run(self, group: list[Window]) -> list[F32]:
         first, last = self._tokenizer.cls_token_id, self._tokenizer.sep_token_id
@@ -187,12 +201,12 @@ def _fingerprint(tokenizer: Any, model: Any) -> str:
     return hashlib.sha256(b"".join(sorted(digests))).hexdigest()
 
 
-def _windows(pieces: list[int], size: int, first: int) -> Iterator[Window]:
-    """Each piece is kept from a window that reaches a quarter of its size past it, both ways."""
+def _windows(pieces: list[int], size: int, reach: int, first: int) -> Iterator[Window]:
+    """Each piece is kept from a window that has a `reach` past it, both ways."""
     done = 0
     while done < len(pieces):
-        start = max(0, min(done - size // 4, len(pieces) - size))
-        end = len(pieces) if start + size >= len(pieces) else start + size - size // 4
+        start = max(0, min(done - reach, len(pieces) - size))
+        end = len(pieces) if start + size >= len(pieces) else start + size - reach
         yield Window(pieces[start : start + size], slice(done - start, end - start), first + done)
         done = end
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from functools import cache
 from itertools import pairwise
@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from tridep.arrays import F32, I8, U32
+from tridep.arrays import F32, I8, I32, U32
 from tridep.core.batch import Batch
 from tridep.errors import ModelError, require
 from tridep.kernels.forms import Forms
@@ -154,6 +154,9 @@ class EncoderVectors(Outside):
     def vectors(self, forms: list[str], batch: Batch) -> F32:
         sentences = [forms[a:b] for a, b in pairwise(batch.offsets.tolist())]
         return product(self.load().encode(sentences) - self.mean, self.projection)
+
+    def read_text(self, texts: Sequence[str]) -> tuple[F32, list[I32]]:
+        return self.load().read_text(texts)
 
     def load(self) -> Any:
         from tridep.neural.encoder import Encoder, find_encoder

@@ -20,7 +20,6 @@ from tridep.pipeline.model_file import pack, unpack
 from tridep.pipeline.naming import Namer, given_ids
 from tridep.pipeline.pipeline import Pipeline
 from tridep.sentence import PAUSE, Passage, Sentence
-from tridep.tokenizer.tokenizer import tokenized
 
 _MODELS = os.path.join(os.path.dirname(os.path.dirname(__file__)), "models")
 BUNDLED: dict[FilePath, str] = {
@@ -149,7 +148,7 @@ class Model:
             if words > SLOW_BATCH_WORDS:
                 yield batch
             else:  # text is tokenised first, since one passage may hold thousands of sentences
-                yield from batches(run_alone(tokenized(self._pipeline.tokenizer, batch)), words)
+                yield from batches(run_alone(self._pipeline.tokenized(batch)), words)
 
 
 def _short_item(items: object) -> str | list[str] | None:

@@ -42,6 +42,7 @@ PARTS = {
     "PhraseAnalyzer": "tridep.methods.pcfgla.analyzer",
     "Tokenizer": "tridep.tokenizer.tokenizer",
     "Segmenter": "tridep.tokenizer.segmenter",
+    "Probe": "tridep.tokenizer.probe",
     "Gate": "tridep.tokenizer.segmenter",
     "Multiwords": "tridep.tokenizer.multiwords",
     "Classifier": "tridep.core.classifier",

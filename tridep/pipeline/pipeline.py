@@ -25,9 +25,16 @@ class Pipeline:
 
     def __post_init__(self) -> None:
         require(isinstance(self.info.get("method"), str), "it names no method")
+        if probe := self.tokenizer.segmenter.probe:
+            encoder = self.analyzer.encoder()
+            fits = encoder is not None and len(probe.weights) <= len(encoder.mean)
+            require(fits, "the tokenizer's probe does not fit the encoder")
+
+    def tokenized(self, items: Sequence[Sentence | Passage]) -> Steps[list[Sentence]]:
+        return tokenized(self.tokenizer, items, self.analyzer.encoder())
 
     def run(self, items: Sequence[Sentence | Passage], request: Request) -> Steps[list[Sentence]]:
-        sentences = yield from tokenized(self.tokenizer, items)
+        sentences = yield from self.tokenized(items)
         results = []
         for overlong, run in groupby(sentences, lambda s: len(s.forms) > limits.SENTENCE_WORDS):
             if overlong:

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from tridep.arrays import U32
 from tridep.core.classifier import Classifier
 from tridep.core.key_map import KeyMap
@@ -11,9 +13,11 @@ from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.text.gaps import GAP_ATOMS
 from tridep.kernels.text.tokens import Cutter
+from tridep.tokenizer.probe import Neighbours, Probe, Reader
 
 JOIN, END, ASK = range(3)
 LONGEST_ENTRY = 16
+MOST_BONUS = 10_000  # so that a margin fits in 16 bits
 
 
 def compile_gap_keys(templates: list[str]) -> KeyMaker:
@@ -34,13 +38,17 @@ class Gate:
 
 @dataclass
 class Segmenter:
-    """`dictionary` has the treebank's tokens of up to `longest` characters."""
+    """`dictionary` has the treebank's tokens of up to `longest` characters.
+
+    A `probe` adds its logits to the classifier's, where the model has an encoder.
+    """
 
     gate: Gate
     classifier: Classifier
     dictionary: U32
     longest: int
     has_spaced_words: bool
+    probe: Probe | None = None
     _index: KeyIndex = field(init=False)
     _maker: KeyMaker = field(init=False)
 
@@ -54,3 +62,10 @@ class Segmenter:
         gate = self.gate.kinds.index, self.gate.kinds.values, self.gate.exceptions.index
         judge = self.classifier.judge(self._maker)
         return Cutter(*gate, judge, self._index, self.longest, self.has_spaced_words)
+
+    def decide(self, cutter: Cutter, texts: list[str], reader: Reader | None) -> None:
+        """For a `cutter` that has loaded the `texts`."""
+        cutter.decide()
+        if self.probe and reader and len(gaps := cutter.open_gaps()[0]):
+            bonuses = self.probe.logits(Neighbours.of(reader, texts, gaps)) / self.classifier.scale
+            cutter.decide(np.rint(bonuses).clip(-MOST_BONUS, MOST_BONUS).astype(np.int16))

@@ -26,6 +26,7 @@ from tridep.sentence import Passage, Sentence
 from tridep.tokenizer.cleaning import clean
 from tridep.tokenizer.lists import find_markers
 from tridep.tokenizer.multiwords import Multiwords
+from tridep.tokenizer.probe import Reader
 from tridep.tokenizer.protected import find_wholes
 from tridep.tokenizer.segmenter import Segmenter
 
@@ -71,7 +72,9 @@ class Tokenizer:
         self._makers = [compile_token_keys(each.templates) for each in classifiers]
         self._pool = Pool()
 
-    def tokenize(self, passages: Sequence[Passage]) -> Steps[list[Sentence]]:
+    def tokenize(
+        self, passages: Sequence[Passage], reader: Reader | None = None
+    ) -> Steps[list[Sentence]]:
         found = [(passage, clean(passage.text, self.is_unspaced)) for passage in passages]
         found = [
             (passage, cleaned) for passage, cleaned in found if (cleaned or passage).text.strip()
@@ -81,7 +84,7 @@ class Tokenizer:
             return []
         cutter, stages = tools = self._pool.take(self._tools)
         cutter.load(texts)
-        yield cutter.decide
+        yield partial(self.segmenter.decide, cutter, texts, reader)
         most = limits.WORD_CHARACTERS // 2  # a space may follow each character
         forms, spans, lengths, overlong = cutter.tokens(find_wholes, most)
         if overlong:
@@ -149,9 +152,11 @@ def _ends(batch: Batch, start: int, stop: int) -> list[int]:
     return ends
 
 
-def tokenized(tokenizer: Tokenizer, items: Sequence[Sentence | Passage]) -> Steps[list[Sentence]]:
+def tokenized(
+    tokenizer: Tokenizer, items: Sequence[Sentence | Passage], reader: Reader | None = None
+) -> Steps[list[Sentence]]:
     sentences: list[Sentence] = []
     for kind, run in groupby(items, type):
         found: list[Any] = list(run)
-        sentences += (yield from tokenizer.tokenize(found)) if kind is Passage else found
+        sentences += (yield from tokenizer.tokenize(found, reader)) if kind is Passage else found
     return sentences

@@ -89,6 +89,7 @@ def train(
     sources = read_sources(lexicon, raw, encoding, sentences)
     tokenizer = start.tokenizer if start else train_tokenizer(sentences, run, sources)
     run.report(Progress("tokenizer", 1, 1))
+    tokenizer = extras.probed(tokenizer, sentences, run)
     text = None if raw is None else RawText(raw, encoding, partial(tokenized, tokenizer))
     task = Task(
         fitted, held_out, gold_tags, text, start.analyzer if start else None, sources=sources

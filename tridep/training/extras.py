@@ -1,11 +1,11 @@
 """What training takes from elsewhere: an encoder, word vectors or a teacher."""
 
 import os
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from tridep.core.train.options import Method
-from tridep.core.train.run import Preset
+from tridep.core.train.run import Preset, Run
 from tridep.distill.teacher import checked_teacher
 from tridep.errors import UsageError
 from tridep.formats.files import FilePath, path_text, source_name
@@ -14,6 +14,8 @@ from tridep.neural.train.tables import cut_subwords, word_table
 from tridep.neural.train.vectors_file import read_vectors
 from tridep.pipeline.model import Model, load
 from tridep.sentence import Sentence
+from tridep.tokenizer.tokenizer import Tokenizer
+from tridep.tokenizer.train.probe import train_probe
 from tridep.training.teaching import Teaching
 
 DEFAULT_ENCODER = "FacebookAI/xlm-roberta-base"
@@ -71,6 +73,13 @@ class Extras:
         elif self.teacher is not None:
             self._teacher = load(self.teacher)
             checked_teacher(self._teacher._pipeline.analyzer, treebank, path_text(self.teacher))
+
+    def probed(self, tokenizer: Tokenizer, treebank: list[Sentence], run: Run) -> Tokenizer:
+        """With the encoder's help, if the model will run one and the tokenizer needs it."""
+        if not self.preset.runs_encoder:
+            return tokenizer
+        probe = train_probe(treebank, self._encoder, run)
+        return replace(tokenizer, segmenter=replace(tokenizer.segmenter, probe=probe))
 
     def source(self, treebank: list[Sentence], encoding: str | None) -> Source | None:
         """The outside vectors of the preset's network."""

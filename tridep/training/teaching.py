@@ -117,8 +117,7 @@ def _own_teacher(
     with suppress(ModelError):
         teacher = load(path)
         if encoder:  # wherever it lay when the teacher was saved
-            outside = teacher._pipeline.analyzer.parser.network.outside  # type: ignore[attr-defined]
-            outside.encoder = encoder
+            teacher._pipeline.analyzer.encoder().encoder = encoder
         return teacher
     run.report(Progress("teacher", 0, 1, "Training a teacher."))
     if encoder:

@@ -49,6 +49,7 @@ cdef class Cutter(Scratch):
     cdef i32* positions  # of each character, in its passage
     cdef u8* ends  # whether a token ends with it
     cdef i16* margins  # for that, where the classifier was asked
+    cdef const i16* bonuses  # of the next gaps to be asked about
     cdef Py_ssize_t size
 
     def __init__(
@@ -73,9 +74,27 @@ cdef class Cutter(Scratch):
             if FIRST_MARK <= character < PASSAGE_BREAK and attachment[character] == UNSEEN:
                 attachment[character] = ATTACHED if is_attached(chr(character)) else DETACHED
 
-    def decide(self):
+    def decide(self, const i16[::1] bonuses=None):
+        """`bonuses` are added to the margins of the `open_gaps`."""
+        self.bonuses = NULL
+        if bonuses is not None and len(bonuses):
+            self.bonuses = &bonuses[0]
         with nogil:
             self.mark_ends()
+
+    def open_gaps(self):
+        """Those that the classifier was asked about, and their margins.
+
+        A gap is the number of its passage, and the places there of its two characters.
+        """
+        cdef Py_ssize_t gap, passage = 0
+        cdef list places = [], margins = []
+        for gap in range(self.size):
+            passage += self.text[gap] == PASSAGE_BREAK
+            if self.settle(gap) == ASK:
+                places.append((passage, self.positions[gap], self.positions[gap + 1]))
+                margins.append(self.margins[gap])
+        return np.array(places, np.int32).reshape(-1, 3), np.array(margins, np.int16)
 
     def tokens(self, find_wholes, Py_ssize_t most):
         """The tokens' forms, their rows, their number in each passage, and how many were too long.
@@ -186,8 +205,11 @@ cdef class Cutter(Scratch):
             describe_gap(reading, self.dictionary, gaps[i], atoms + i * GAP_COLUMNS)
         cdef const i16* scores = self.judge.score(Words(&atoms[0], count, GAP_COLUMNS), NULL, 0)
         for i in range(count):
-            self.ends[gaps[i]] = scores[END] >= scores[JOIN]
             self.margins[gaps[i]] = scores[END] - scores[JOIN]
+            if self.bonuses:
+                self.margins[gaps[i]] += self.bonuses[0]
+                self.bonuses += 1
+            self.ends[gaps[i]] = self.margins[gaps[i]] >= 0
             scores += self.judge.width
         return 0
 

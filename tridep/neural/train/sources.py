@@ -138,6 +138,9 @@ class Store:
     def read(self, numbers: np.ndarray) -> F32:
         return np.asarray(self.table()[numbers], np.float32)
 
+    def read_text(self, texts: Sequence[str]) -> tuple[F32, list[I32]]:
+        return self.encoder.read_text(texts)
+
     def encode(self, sentences: Sequence[list[str]]) -> F32:
         if all(tuple(forms) in self.starts for forms in sentences):
             return self.read(self.numbers(sentences))

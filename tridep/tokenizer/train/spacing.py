@@ -32,17 +32,21 @@ def paragraphs(sentences: Sequence[Sentence]) -> tuple[list[list[Token]], bool]:
     is_own = not all(map(all, spacings))
     result: list[list[Token]] = []
     for sentence, spacing in zip(sentences, spacings):
-        written = list(tokens(sentence))
+        own = list(tokens(sentence))
         if not is_own:
-            spacing = _usual_spacing([token.form for token in written])
+            spacing = _usual_spacing([token.form for token in own])
         if not result or any(map(_NEW_PARAGRAPH.match, sentence.comments)):
             result.append([])
-        for token, spaced in zip(written, spacing):
+        for token, spaced in zip(own, spacing):
             if form := " ".join(fold_word(token.form).replace("\xad", "").split()):
                 words = slice(token.first - 1, token.last)
-                is_last, tags = token is written[-1], _tags(sentence, words)
+                is_last, tags = token is own[-1], _tags(sentence, words)
                 result[-1].append(Token(form, spaced, sentence.forms[words], is_last, *tags))
     return [paragraph for paragraph in result if paragraph], is_own
+
+
+def written(passage: list[Token]) -> str:
+    return "".join(token.form + " " * token.spaced for token in passage)
 
 
 def _tags(sentence: Sentence, words: slice) -> tuple[str, str, bool]:
@@ -56,13 +60,13 @@ def _tags(sentence: Sentence, words: slice) -> tuple[str, str, bool]:
 
 def _own_spacing(sentence: Sentence) -> list[bool]:
     """From SpaceAfter, or else from the `# text` comment."""
-    written = list(tokens(sentence))
-    spacing = [has_space_after(token.misc) for token in written]
+    own = list(tokens(sentence))
+    spacing = [has_space_after(token.misc) for token in own]
     text = sentence.comment("text")
     if text is None or not all(spacing):
         return spacing
     found = []
-    for token in written:
+    for token in own:
         if not text.startswith(token.form):
             return spacing
         rest = text[len(token.form) :]

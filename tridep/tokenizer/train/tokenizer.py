@@ -22,7 +22,7 @@ from tridep.tokenizer.segmenter import ASK, LONGEST_ENTRY, Gate, Segmenter, comp
 from tridep.tokenizer.tokenizer import Tokenizer
 from tridep.tokenizer.train.abbreviations import learn_abbreviations
 from tridep.tokenizer.train.multiwords import learn_multiwords
-from tridep.tokenizer.train.spacing import Token, paragraphs
+from tridep.tokenizer.train.spacing import Token, paragraphs, written
 from tridep.tokenizer.train.splitter import spell_tokens, train_splitter
 from tridep.tokenizer.train.templates import GAPS
 from tridep.tokenizer.train.traits import WordCounts
@@ -63,8 +63,8 @@ def train_tokenizer(
     sentences: Sequence[Sentence], run: Run, sources: Sources | None = None
 ) -> Tokenizer:
     sources = sources or Sources()
-    text, is_own_spacing = paragraphs(_sample(sentences))
-    segmenter = _train_segmenter(text, run)
+    text, is_own_spacing = paragraphs(sample(sentences))
+    segmenter = train_segmenter(text, run)
     tokens, batch = [token for paragraph in text for token in paragraph], spell_tokens(text)
     counts = WordCounts(tokens, batch["lower"].copy(), sources)
     classifier, reviewer = train_splitter(tokens, batch, counts, run)
@@ -86,7 +86,7 @@ def train_tokenizer(
     )
 
 
-def _sample(sentences: Sequence[Sentence]) -> Sequence[Sentence]:
+def sample(sentences: Sequence[Sentence]) -> Sequence[Sentence]:
     """About `MOST_WORDS` words at most, in runs of sentences from all over the treebank."""
     share = MOST_WORDS / sum(map(len, sentences))
     runs = ((index // RUN, sentence) for index, sentence in enumerate(sentences))
@@ -101,8 +101,8 @@ def _openers(traits: KeyMap, tokens: list[Token], sources: Sources) -> set[str]:
     return set(compress(forms, (found >= 0) & (found >> TRAITS["opens"] & 7 >= OFTEN)))
 
 
-def _train_segmenter(text: list[list[Token]], run: Run) -> Segmenter:
-    characters = Characters(["".join(t.form + " " * t.spaced for t in tokens) for tokens in text])
+def train_segmenter(text: list[list[Token]], run: Run) -> Segmenter:
+    characters = Characters(list(map(written, text)))
     # A break counts as a token of one character.
     sizes = [n for tokens in text for n in (*(len(t.form) - t.form.count(" ") for t in tokens), 1)]
     ends = np.zeros(len(characters.marked), bool)
