@@ -121,8 +121,13 @@ class WordVectors(Outside):
         return self.table.shape[1]
 
     def vectors(self, forms: list[str], batch: Batch) -> F32:
+        return self.of_rows(self.rows(batch))
+
+    def rows(self, batch: Batch) -> I32:
         rows = self._index.find(batch["form"])
-        rows = np.where(rows < 0, self._index.find(batch["lower"]), rows)
+        return np.where(rows < 0, self._index.find(batch["lower"]), rows)
+
+    def of_rows(self, rows: I32) -> F32:
         return np.multiply(self.table[rows], self.scale * (rows >= 0)[:, None], dtype=np.float32)
 
 

@@ -19,6 +19,7 @@ from tridep.kernels.neural.arcs import NetworkPruning
 from tridep.kernels.neural.reading import LabelJudge, Reading
 from tridep.kernels.stages import Stage
 from tridep.neural.network import BiLstm
+from tridep.neural.outside import WordVectors
 
 MOST_PEERS = 3
 LONE_LABEL_FACTOR = 64.0  # from logits to whole scores, where nothing is added to them
@@ -80,6 +81,11 @@ class NetworkParser(Parser):
     def stages(self) -> tuple[Stage, ...]:
         readings = self.readings()
         return *readings, *self.stages_after(readings)
+
+    def parse(self, batch: Batch) -> Trees:
+        if isinstance(outside := self.network.outside, WordVectors):
+            batch = outside.attach([], batch)  # it needs no forms, so a bare batch will do
+        return super().parse(batch)
 
     def readings(self) -> list[Reading]:
         return [network.stage(slot) for slot, network in enumerate(self.networks)]

@@ -136,6 +136,7 @@ def train_tagging(task: Task, run: Run) -> Tagged:
         labels,
         _raw_batches(task, lexicon, tagger, run),
         start.parser if start else None,
+        clusters=task.clusters,
     )
     bundles = Counter(zip(zip(*tags), combinations.tolist())).most_common()[::-1]
     by_tags = {bundle[:size]: number for (bundle, number), _ in bundles for size in (1, 2, 3)}

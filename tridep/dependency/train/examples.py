@@ -10,7 +10,7 @@ import numpy as np
 
 from tridep.arrays import I32
 from tridep.core.batch import Batch
-from tridep.core.train.task import HeadChances
+from tridep.core.train.task import Clusters, HeadChances
 from tridep.dependency.given import single_root
 from tridep.dependency.parser import ROOT_LABEL, UNKNOWN, Parser, Trees
 from tridep.sentence import BLANK, Sentence
@@ -73,6 +73,7 @@ class TrainingData:
     start: Parser | None = None
     taught: Examples | None = None
     taught_chances: HeadChances | None = None  # without them, the teacher is sure of its trees
+    clusters: Clusters | None = None
 
     def repeats(self) -> int:
         """How often the treebank is read, so that the raw text does not drown it."""

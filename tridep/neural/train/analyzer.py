@@ -76,10 +76,10 @@ def _fresh(
     tasks: list[Training] = [
         partial(train_network, course, plan, run, None, slot) for slot in range(plan.networks)
     ]
-    if plan.networks == 1:
+    if not (course.source and course.source.is_contextual):
         tasks += [linear, _none if course.source else second]  # it adds nothing to word vectors
-        only, graph, small = run_all(tasks, run.threads)
-        return _joined(course, [only], graph, small, data)
+        *alike, graph, small = run_all(tasks, run.threads)
+        return _joined(course, alike, graph, small, data)
     *tried, graph = run_all([*tasks[:TRIED], linear], run.threads)
     if _helps(_joined(course, tried, None, None, data), graph, data.dev, task.dev):
         return _joined(course, tried + run_all(tasks[TRIED:], run.threads), graph, None, data)

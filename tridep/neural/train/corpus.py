@@ -74,8 +74,16 @@ class Corpus:
         )
 
     @classmethod
-    def join(cls, parts: list["Corpus"]) -> "Corpus":
-        return cls(*(np.concatenate([getattr(p, f.name) for p in parts]) for f in fields(cls)))
+    def join(cls, parts: Iterable["Corpus"]) -> "Corpus":
+        """Of one part or more. The columns grow in place, so that memory holds no word twice."""
+        grown = {field.name: bytearray() for field in fields(cls)}
+        for part in parts:
+            for name, data in grown.items():
+                data += getattr(part, name).tobytes()
+        likes = ((data, getattr(part, name)) for name, data in grown.items())
+        return cls(
+            *(np.frombuffer(d, like.dtype).reshape(-1, *like.shape[1:]) for d, like in likes)
+        )
 
     def kinds(self) -> np.ndarray:
         """A number for each word's tags and label. A word with no tags is alone in its kind."""

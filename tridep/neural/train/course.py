@@ -49,9 +49,8 @@ def make_course(
         earlier.keys if earlier else np.empty(0, np.uint32),
     )
     treebank = corpus(tagged.data.train, Lesson(task.train, None))
-    parts = [corpus(examples(lesson), lesson) for lesson in task.taught]
-    taught = Corpus.join(parts) if parts else None
-    del parts
+    parts = (corpus(examples(lesson), lesson) for lesson in task.taught)
+    taught = Corpus.join(parts) if task.taught else None
     classes = without_tags(len(labels)) if reads_tags else _classes(tagged, start)
     return Course(treebank, taught, features, classes, source)
 

@@ -158,7 +158,7 @@ class Learner:
             self._descend(step, share, plan, of_inputs * factors[:, None])
 
     def _descend(self, step: Step, share: float, plan: Plan, nudges: F32 | float = 0) -> F32:
-        of_inputs = self.find_gradients(step, plan.dropout, nudges)
+        of_inputs = self.find_gradients(step, plan.dropout, nudges, plan.outside_dropout)
         sizes, rate = np.square(of_inputs).mean(axis=1), share * plan.embedding_rate
         learn_embeddings(self.embeddings, self.squares, step.features, of_inputs, sizes, rate)
         parameters = chain(*self.lstms, self.output, self.labels, [self.projection])
@@ -166,11 +166,13 @@ class Learner:
             parameter.step(share * plan.rate, plan.decay)
         return of_inputs
 
-    def find_gradients(self, step: Step, drop: float, nudges: F32 | float = 0) -> F32:
+    def find_gradients(
+        self, step: Step, drop: float, nudges: F32 | float = 0, outside_factor: float = 1
+    ) -> F32:
         """Leaves its gradient in each parameter, and returns that of each word's embeddings."""
         inputs, outside = sum_embeddings(self.embeddings, step.features) + nudges, step.outside
         if self.projection and outside is not None:
-            outside = dropout(drop, self.random)(outside)
+            outside = dropout(drop * outside_factor, self.random)(outside)
             outside *= self._kept((len(outside), 1), drop * WHOLE)
             inputs += product(outside, self.projection.values)
         vectors, back = self.read(inputs, step.offsets, drop)

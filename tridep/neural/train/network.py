@@ -6,12 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from tridep.arrays import F32, I32
+from tridep.core.classifier import row_width
 from tridep.core.train.run import Run, stop_if_cancelled
 from tridep.core.train.tables import quantise
 from tridep.kernels.neural.reading import TAG_START
 from tridep.neural.network import BiLstm
 from tridep.neural.train.corpus import NO_FEATURE, Corpus, Features, of_a_kind
 from tridep.neural.train.grafting import grafted
+from tridep.neural.train.hints import hint_sizes, hints
 from tridep.neural.train.learner import Learner, Step, Weights
 from tridep.neural.train.plan import Plan
 from tridep.neural.train.sources import Source
@@ -56,13 +58,27 @@ def train_network(
     if course.source:
         width = weights.embeddings.shape[1]
         weights = weights._replace(projection=course.source.first_projection(width, slot, random))
-    learner = Learner(weights, classes.tag_groups, np.array([0, classes.labels], np.int32), random)
-    for number, step in enumerate(_steps(course, plan, random)):
+    steps, groups, columns = (
+        _steps(course, plan, random),
+        classes.tag_groups,
+        weights.output.shape[1],
+    )
+    if plan.has_hints and classes.labels:
+        groups = np.append(
+            groups, columns - TAG_START + np.cumsum([0, *hint_sizes(classes.labels)])
+        )
+        added = row_width(groups[-1]) + TAG_START - columns
+        weights = weights._replace(output=np.pad(weights.output, ((0, 0), (0, added))))
+        steps = (_with_hints(step, groups, classes.labels) for step in steps)
+    label_groups = np.array([0, classes.labels], np.int32)
+    learner = Learner(weights, groups.astype(np.int32), label_groups, random)
+    for number, step in enumerate(steps):
         stop_if_cancelled()
         learner.learn(step, plan.share(number), plan)
         if number % 10 == 9 or number + 1 == plan.steps:
             run.report(Progress(name, number + 1, plan.steps))
     weights, features = learner.weights(), course.features
+    weights = weights._replace(output=weights.output[:, :columns])
     table, scale = quantise(weights.embeddings, np.int8, 63)
     network = BiLstm(features.templates, features.keys, table, scale, None, *weights.layers())
     return network, weights.projection
@@ -91,6 +107,14 @@ def _steps(course: Course, plan: Plan, random: np.random.Generator) -> Iterator[
             tags[corpus.combinations[rows] if tags.size else np.zeros_like(rows)],
             0.0 if corpus is course.taught else plan.nudge,
         )
+
+
+def _with_hints(step: Step, groups: np.ndarray, labels: int) -> Step:
+    """One of the `groups` is the padding after the tags, which has no right class."""
+    found = hints(step.offsets, step.heads[:, 0], step.labels, labels)
+    found = np.where(found < 0, -1, found + groups[-1 - found.shape[1] : -1])
+    padding = np.full(len(found), -1)
+    return step._replace(tags=np.column_stack([step.tags, padding, found]).astype(np.int32))
 
 
 def _plain(corpus: Corpus, plan: Plan, random: np.random.Generator) -> Stream:

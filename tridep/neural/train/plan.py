@@ -32,6 +32,8 @@ class Plan:
     swaps: float = 0.2  # the share of words that give way to another of their tags and label
     grafts: float = 1.0  # the share of sentences in which a phrase does
     nudge: float = 0.15  # the spread of adversarial changes to the treebank's inputs
+    has_hints: bool = False  # side tasks
+    outside_dropout: float = 1.0  # over the usual
     networks: int = 1  # of this plan, whose scores are averaged
     own_share: float = 1.0  # of the steps that come from the treebank
 
@@ -52,12 +54,14 @@ class Plan:
         if taught:
             plan = replace(plan, size=128 if taught < MUCH_TAUGHT else 160, rate=0.004)
             return replace(plan, dropout=0.12, swaps=0.05, grafts=0.4, own_share=share)
+        plan = replace(plan, networks=source.readers if source else 1)
         if source and source.is_contextual:
-            plan = replace(plan, size=128, embedding_rate=0.03, dropout=0.2, networks=4)
+            plan = replace(plan, size=128, embedding_rate=0.03, dropout=0.2)
             steps = min(plan.steps, max(ENCODER_READ, ENCODER_EPOCHS * own) // words)
             return replace(plan, steps=steps, swaps=0, grafts=0, nudge=0)
         if source:  # slow embeddings make the network lean on the source
-            plan = replace(plan, size=112, embedding_rate=0.03, nudge=0.25)
+            plan = replace(plan, embedding_rate=0.03, nudge=0.25, outside_dropout=2.3)
+            plan = replace(plan, size=112 if plan.networks == 1 else 96, has_hints=True)
         return plan._eased(min(1, read / own / ROTE_EPOCHS))
 
     @classmethod

@@ -29,6 +29,7 @@ class Source(ABC):
     size: int  # of an input
     start: F32 | None = None
     is_contextual = False
+    readers = 1  # networks, each with a projection of its own
 
     @abstractmethod
     def number(self, sentences: Sequence[list[str]], run: Run) -> I32:
@@ -47,8 +48,11 @@ class Source(ABC):
         return random.standard_normal((self.size, width), np.float32) * (0.7 / self.size**0.5)
 
 
-class _ByForm(Source):
-    def __init__(self) -> None:
+class SubwordSource(Source):
+    readers = 2
+
+    def __init__(self, subwords: Subwords) -> None:
+        self.subwords, self.size = subwords, 2 * subwords.width
         self._numbers: dict[str, int] = {}
         self._forms: list[str] = []
 
@@ -58,17 +62,8 @@ class _ByForm(Source):
         self._forms = list(known)
         return np.array(numbers, np.int32)
 
-    def forms(self, numbers: I32) -> list[str]:
-        return list(map(self._forms.__getitem__, numbers.tolist()))
-
-
-class SubwordSource(_ByForm):
-    def __init__(self, subwords: Subwords) -> None:
-        super().__init__()
-        self.subwords, self.size = subwords, 2 * subwords.width
-
     def inputs(self, numbers: I32) -> F32:
-        return self.subwords.pool(self.forms(numbers), self.size)
+        return self.subwords.pool([self._forms[n] for n in numbers.tolist()], self.size)
 
     def finish(self, projection: F32) -> Subwords:
         own = self.subwords
@@ -79,14 +74,16 @@ class SubwordSource(_ByForm):
         return replace(own, as_part=tables[0], as_last=tables[1], scale=scale)
 
 
-class WordSource(_ByForm):
+class WordSource(Source):
     def __init__(self, words: WordVectors) -> None:
-        super().__init__()
         self.words, self.size = words, words.width
 
+    def number(self, sentences: Sequence[list[str]], run: Run) -> I32:
+        forms = [form for forms in sentences for form in forms]
+        return self.words.rows(Batch.spell(forms, [len(forms)]))
+
     def inputs(self, numbers: I32) -> F32:
-        forms = self.forms(numbers)
-        return self.words.vectors(forms, Batch.spell(forms, [len(forms)]))
+        return self.words.of_rows(numbers)
 
     def finish(self, projection: F32) -> WordVectors:
         with one_blas_thread():
@@ -151,6 +148,7 @@ class EncoderSource(Source):
     """The encoder's states, each brought to a mean of 0 and a spread of 1."""
 
     is_contextual = True
+    readers = 4
 
     def __init__(self, store: Store, earlier: EncoderVectors | None = None) -> None:
         self.store, self.size, self.earlier = store, store.encoder.width, earlier

@@ -8,7 +8,7 @@ from tridep.core.train.task import Task
 from tridep.dependency.train.examples import Examples
 from tridep.metrics import paired_p_value
 from tridep.neural.analyzer import NeuralAnalyzer
-from tridep.neural.train.parser import ARC_WEIGHT, LABEL_WEIGHT, SECOND_TRUST, blended
+from tridep.neural.train.parser import SECOND_TRUST, blended, trusted
 
 TAG_WEIGHT = 1.5
 MOST_TAG_WEIGHT = 5.0  # for each network; more would clip its large logits, and tie them
@@ -48,8 +48,7 @@ def _weighed(analyzer: NeuralAnalyzer, trust: float) -> NeuralAnalyzer:
     if trust == ALONE:
         parser = blended(parser.network, None, parser.label_count, parser.peers)
     elif parser.labeller:
-        share = trust * (SECOND_TRUST if parser.second else 1)
-        parser = replace(parser, arc_weight=ARC_WEIGHT * share, label_weight=LABEL_WEIGHT * share)
+        parser = trusted(parser, trust * (SECOND_TRUST if parser.second else 1))
     tag_weight = min(TAG_WEIGHT * trust**2, MOST_TAG_WEIGHT * len(parser.alike))
     return replace(analyzer, parser=parser, tag_weight=tag_weight)
 

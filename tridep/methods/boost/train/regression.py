@@ -61,7 +61,7 @@ class Regression:
         self.theta = np.pad(self.theta, (0, is_new.sum()))
         self.sizes = np.pad(self.sizes, (0, is_new.sum()))
         owners = np.repeat(places, sizes)
-        order = np.argsort(owners, kind="stable")
+        order = _order(owners)
         ends = self.starts[owners[order] + 1]
         self.links = np.insert(self.links, ends, links[order] + 2 * len(self))
         np.add.at(self.sizes, places, sizes)
@@ -70,7 +70,8 @@ class Regression:
 
     def fit(self, example_weights: F64, penalty: float, threads: int, sweeps: int) -> LinkModel:
         self.table[:, 2], starts = example_weights, self.starts
-        order = np.lexsort((-self.sizes, self.partitions)).astype(np.int32)
+        order = _order(-self.sizes)
+        order = order[_order(self.partitions[order])]
 
         def step(features: I32) -> None:
             stop_if_cancelled()
@@ -90,11 +91,17 @@ class Regression:
         partitions = self.partitions[features]
         shared = np.count_nonzero(partitions == SHARED)
         tasks = np.cumsum(self.sizes[features]) // TASK_LINKS
-        local_tasks = tasks[np.searchsorted(partitions, partitions[shared:])]
+        firsts = shared + np.flatnonzero(np.diff(partitions[shared:], prepend=SHARED))
+        cuts = firsts[1:][np.diff(tasks[firsts]) > 0]
         return (
             np.split(features[:shared], np.flatnonzero(np.diff(tasks[:shared])) + 1),
-            np.split(features[shared:], np.flatnonzero(np.diff(local_tasks)) + 1),
+            np.split(features[shared:], cuts - shared),
         )
+
+
+def _order(keys: I32) -> I32:
+    """A stable `argsort`. NumPy sorts plain numbers with vector instructions, many times faster."""
+    return np.sort((keys.astype(np.int64) << 32) + np.arange(len(keys))).astype(np.int32)
 
 
 def _table(pairs: Pairs, log_odds: np.ndarray) -> F32:
