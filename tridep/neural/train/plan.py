@@ -61,7 +61,9 @@ class Plan:
             return replace(plan, steps=steps, swaps=0, grafts=0, nudge=0)
         if source:  # slow embeddings make the network lean on the source
             plan = replace(plan, embedding_rate=0.03, nudge=0.25, outside_dropout=2.3)
-            plan = replace(plan, size=112 if plan.networks == 1 else 96, has_hints=True)
+            plan = replace(plan, size=112, has_hints=True)
+        if plan.networks > 1:  # two small ones beat a large one, and parse as fast
+            plan = replace(plan, width=96, size=80, rate=0.006, steps=plan.steps * 5 // 4)
         return plan._eased(min(1, read / own / ROTE_EPOCHS))
 
     @classmethod

@@ -13,7 +13,7 @@ from tridep.neural.train.parser import SECOND_TRUST, blended, trusted
 TAG_WEIGHT = 1.5
 MOST_TAG_WEIGHT = 5.0  # for each network; more would clip its large logits, and tie them
 ALONE = 6.0  # a network with this trust does without the linear parser
-WITH_TABLE = 1.4
+WITH_TABLE, WITH_PEER = 1.4, 2.5
 TRUSTS = (1.0, 2.5)  # to try on dev
 DOUBT = 0.2  # dev is noisy, so another trust must win with a p-value below this
 MOST_SENTENCES = 2000
@@ -23,8 +23,9 @@ def weighed_on_dev(analyzer: NeuralAnalyzer, task: Task) -> NeuralAnalyzer:
     """With the trust that its help usually earns, unless dev shows that it earned less or more."""
     usual = 1.0
     if task.taught or task.outside:
-        is_ahead = task.taught or (task.outside.is_contextual and not analyzer.parser.second)
-        usual = ALONE if is_ahead else WITH_TABLE
+        parser = analyzer.parser
+        is_ahead = task.taught or (task.outside.is_contextual and not parser.second)
+        usual = ALONE if is_ahead else WITH_PEER if len(parser.networks) == 2 else WITH_TABLE
     best = _weighed(analyzer, usual)
     if task.outside is None or task.taught:
         return best

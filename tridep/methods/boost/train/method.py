@@ -28,7 +28,8 @@ from tridep.progress import Progress
 
 LONGEST_STEP = 10
 WIDER = 2  # training keeps more heads, since the pruner has seen these sentences
-SWEEPS, ROUGH_SWEEPS = 12, 4  # a rough fit does where it only serves to find mistakes
+SWEEPS = 12
+ROUGH_SWEEPS, LAST_SWEEPS = 3, 8  # of the extension, whose early fits only serve to find mistakes
 PIECE_WORDS = 2000  # parsed in one kernel call
 MOST_TAUGHT = {"kept": 300_000, "all": 50_000}  # words; the regression holds all their features
 
@@ -101,7 +102,9 @@ def boost(treebank: "Treebank", options: Options, run: Run) -> Iterator[LinkMode
     members: list[LinkModel] = []
     for round_ in range(1, options.rounds + 1):
         weights = np.append(rule.weights, np.full(len(regression) - len(pairs), options.step))
-        sweeps = ROUGH_SWEEPS if options.is_extension and round_ < options.rounds else SWEEPS
+        sweeps = SWEEPS
+        if options.is_extension and options.rounds > 1:
+            sweeps = ROUGH_SWEEPS if round_ < options.rounds else LAST_SWEEPS
         members.append(regression.fit(weights, options.penalty, run.threads, sweeps))
         if round_ == options.rounds and rule.keeps_last:  # so the parse would change nothing
             run.report(Progress("parser", round_, options.rounds))
