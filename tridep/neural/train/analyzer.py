@@ -77,7 +77,7 @@ def _fresh(
         partial(train_network, course, plan, run, None, slot) for slot in range(plan.networks)
     ]
     if not (course.source and course.source.is_contextual):
-        tasks += [linear, _none if course.source else second]  # it adds nothing to word vectors
+        tasks += [linear, second if plan.has_second else _none]
         *alike, graph, small = run_all(tasks, run.threads)
         return _joined(course, alike, graph, small, data)
     *tried, graph = run_all([*tasks[:TRIED], linear], run.threads)

@@ -29,7 +29,7 @@ LABEL_WEIGHT = 1.4
 LONE_HEADS, LONE_MARGIN = 3, 3.0  # with no linear parser to rescore them
 SECOND_EFFORT, SECOND_SIZE = 0.7, 64
 SECOND_TRUST = 2.0  # of two networks, or of one with word vectors, over that of a plain one
-CROSSING_COST = 2.0  # logits, for a network alone
+CROSSING_COST = 0.5  # logits, for a network alone; more leaves too few arcs that cross
 
 
 def train_network_parser(data: TrainingData, run: Run, effort: float = 1.0) -> NetworkParser:

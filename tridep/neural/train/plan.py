@@ -11,6 +11,7 @@ LEAST_EPOCHS, MOST_EPOCHS = 3, 80
 USUAL_EPOCHS, MOST_USUAL = 20, 4_000_000  # words; what a network with no encoder needs at least
 ROTE_EPOCHS = 36  # from so many on, a network needs all its dropout
 ENCODER_READ, ENCODER_EPOCHS = 500_000, 24  # on an encoder, no more than the larger is needed
+LEANING_WORDS = 60_000  # a larger treebank teaches a network more than a table of vectors does
 TAUGHT_EPOCHS = 8  # of 300,000 words. Of more text, fewer.
 LAST_EPOCHS = 1.5
 MUCH_TAUGHT = 1_000_000  # words, which can fill a larger network
@@ -32,6 +33,7 @@ class Plan:
     swaps: float = 0.2  # the share of words that give way to another of their tags and label
     grafts: float = 1.0  # the share of sentences in which a phrase does
     nudge: float = 0.15  # the spread of adversarial changes to the treebank's inputs
+    has_second: bool = True  # a small network that reads the tags
     has_hints: bool = False  # side tasks
     outside_dropout: float = 1.0  # over the usual
     networks: int = 1  # of this plan, whose scores are averaged
@@ -54,16 +56,16 @@ class Plan:
         if taught:
             plan = replace(plan, size=128 if taught < MUCH_TAUGHT else 160, rate=0.004)
             return replace(plan, dropout=0.12, swaps=0.05, grafts=0.4, own_share=share)
-        plan = replace(plan, networks=source.readers if source else 1)
         if source and source.is_contextual:
-            plan = replace(plan, size=128, embedding_rate=0.03, dropout=0.2)
+            plan = replace(
+                plan, size=128, embedding_rate=0.03, dropout=0.2, networks=source.readers
+            )
             steps = min(plan.steps, max(ENCODER_READ, ENCODER_EPOCHS * own) // words)
             return replace(plan, steps=steps, swaps=0, grafts=0, nudge=0)
-        if source:  # slow embeddings make the network lean on the source
-            plan = replace(plan, embedding_rate=0.03, nudge=0.25, outside_dropout=2.3)
-            plan = replace(plan, size=112, has_hints=True)
-        if plan.networks > 1:  # two small ones beat a large one, and parse as fast
-            plan = replace(plan, width=96, size=80, rate=0.006, steps=plan.steps * 5 // 4)
+        if source and own < LEANING_WORDS:
+            plan = plan._leaning(source.readers)
+        elif source:
+            plan = replace(plan, size=128, embedding_rate=0.07)
         return plan._eased(min(1, read / own / ROTE_EPOCHS))
 
     @classmethod
@@ -72,6 +74,14 @@ class Plan:
         words = min(1200, max(50, own // 100))
         plan = cls(max(10, int(LAST_EPOCHS * own / words)), words, rate=5e-4, embedding_rate=0.01)
         return replace(plan, decay=0.1, dropout=0.12, swaps=0.03, grafts=0.3)
+
+    def _leaning(self, networks: int) -> "Plan":
+        """Slow embeddings make a network lean on a table of vectors, if the treebank is small."""
+        plan = replace(self, size=112, embedding_rate=0.03, nudge=0.25, outside_dropout=2.3)
+        plan = replace(plan, has_hints=True, has_second=False, networks=networks)
+        if networks == 1:
+            return plan
+        return replace(plan, width=96, size=80, rate=0.006, steps=2 * plan.steps)
 
     def _eased(self, risk: float) -> "Plan":
         """A treebank that is read only a few times runs less `risk` of being learned by heart."""

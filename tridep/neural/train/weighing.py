@@ -25,7 +25,7 @@ def weighed_on_dev(analyzer: NeuralAnalyzer, task: Task) -> NeuralAnalyzer:
     if task.taught or task.outside:
         parser = analyzer.parser
         is_ahead = task.taught or (task.outside.is_contextual and not parser.second)
-        usual = ALONE if is_ahead else WITH_PEER if len(parser.networks) == 2 else WITH_TABLE
+        usual = ALONE if is_ahead else WITH_PEER if len(parser.alike) == 2 else WITH_TABLE
     best = _weighed(analyzer, usual)
     if task.outside is None or task.taught:
         return best
