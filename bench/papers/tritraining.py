@@ -36,7 +36,7 @@ from tridep.training.presets import PRESETS
 TREEBANKS = {"da_ddt": ("conll", "da.txt"), "pt_bosque": ("conllu", "pt.txt")}
 MEMBERS = {
     "paper": ("mst2", "malt/mst2", "malt/mst1"),
-    "strong": ("mst3 and a network", "malt/mst3 and a network", "a network"),
+    "strong": ("mst3 and a network", "malt/mst3 and a network", "malt/mst3 and a taught network"),
 }
 BASELINES = ("self-training", "bootstrap", "co-forest", "tri-training")
 
@@ -80,9 +80,9 @@ def set_up(name: str, clusters: bool, threads: int) -> SetUp:
 
 
 def level_one(setup: SetUp, name: str) -> Level:
-    data, run, options = setup.data, setup.run, tritraining.Options()
+    data, run, options = setup.data, setup.run, tritraining.Options(triad=name)
     seen, unseen = tritraining.split(data.train, options.held_out, run.random("held out"))
-    triad = tritraining.train_triad(replace(data, train=seen), name, run)
+    triad = tritraining.train_triad(replace(data, train=seen), options, run)
     raw = list(tritraining.parse_raw(triad, data.raw(options.raw_sentences)))
     return Level(triad, list(tritraining.parse_all(triad, unseen)), raw, triad.parse(setup.test))
 

@@ -16,6 +16,7 @@ from tridep.dependency.train.analyzer import train_analyzer
 from tridep.dependency.train.examples import Examples, TrainingData
 from tridep.dependency.train.pruner import chunks
 from tridep.errors import InputError, UsageError
+from tridep.methods.stack.guides import guided
 from tridep.methods.stack.parser import StackedParser
 from tridep.methods.stack.train import method as stacking
 from tridep.methods.tritrain.decision_forest import DecisionForest
@@ -23,29 +24,31 @@ from tridep.methods.tritrain.parser import Triad, TriadParser
 from tridep.methods.tritrain.train.algorithms import LEARNERS
 from tridep.methods.tritrain.train.classifiers import Points
 from tridep.methods.tritrain.train.level_two import CLASSES
-from tridep.neural.train.parser import train_network_parser, with_network
+from tridep.neural.parser import NetworkParser
+from tridep.neural.train.parser import train_network_parser, trusted, with_network
 from tridep.progress import Progress, silent
 
 ROUNDS = {"attachment": 1, "labelling": 3}
 MOST_HELD_OUT = 0.1  # of the treebank
 GUIDE = stacking.Options(guide="transition", folds=2)
 VOTES = (1.5, 0.5, 0.25, 0.001)  # beside a forest's probability; the first unless dev objects
+TAUGHT_TRUST = 3.0  # in a network that has learned from raw text, beside a linear parser
 TIE_BREAK = 0.001  # the vote in the paper's set-up, which has none
 
 Parsed = tuple[Examples, list[Trees]]
 
 
 class Member(NamedTuple):
-    """A graph parser of this `order`, with these stacking `features`, a network, or their blend."""
+    """A graph parser of this `order`, with these stacking `features`. It may have a network."""
 
-    order: int | None
+    order: int
     features: str | None = None
     has_network: bool = False
 
 
 TRIADS = {
     "paper": (Member(2), Member(2, "D"), Member(1, "E")),  # mst2, malt/mst2 and malt/mst1
-    "strong": (Member(3, None, True), Member(3, "D", True), Member(None, None, True)),
+    "strong": (Member(3, None, True), Member(3, "D", True)),  # and their `third`
 }
 
 
@@ -72,7 +75,7 @@ class Options:
 
 def train(data: TrainingData, options: Options, run: Run) -> Parser:
     seen, unseen = split(data.train, options.held_out, run.random("held out"))
-    triad = train_triad(replace(data, train=seen), options.triad, run)
+    triad = train_triad(replace(data, train=seen), options, run)
     run.report(Progress("parsing raw text", 0, 1))
     sample = None if options.learner == "supervised" else data.raw
     raw = parse_raw(triad, sample(options.raw_sentences) if sample else [])
@@ -92,21 +95,43 @@ def split(examples: Examples, words: int, random: np.random.Generator) -> tuple[
     return examples.take(~is_held), examples.take(is_held)
 
 
-def train_triad(data: TrainingData, name: str, run: Run) -> Triad:
-    if name == "paper":
+def train_triad(data: TrainingData, options: Options, run: Run) -> Triad:
+    if options.triad == "paper":
         run = replace(run, preset=run.preset.without_clusters())
     guide, marked = stacking.train_guide(data, GUIDE, run)
 
     def fit(number: int, member: Member) -> Parser:
         own = replace(run, seed=3 * run.seed + number, report=silent if number else run.report)
-        if member.order is None:
-            return train_network_parser(marked, own)
         linear = partial(stacking.train_graph, marked, member.order, member.features, own)
         return with_network(linear, marked, own) if member.has_network else linear()
 
-    parsers = run.map(fit, range(3), TRIADS[name])
+    parsers = run.map(fit, range(3), TRIADS[options.triad])
+    if options.triad == "strong":
+        is_teaching = not data.taught and options.learner != "supervised"
+        raw = data.raw(options.raw_sentences) if data.raw and is_teaching else ()
+        lessons = [agreed(guide, parsers, batch) for batch in raw]
+        parsers.append(third(marked, lessons, parsers[1], replace(run, seed=3 * run.seed + 2)))
     tags = np.unique(data.train.batch["tag"])
     return Triad(guide, parsers, None, KeyMap(tags, np.arange(len(tags), dtype=np.int32)))
+
+
+def agreed(guide: Parser, pair: list[Parser], batch: Batch) -> Examples:
+    """Raw sentences, with the heads and labels on which two parsers agree."""
+    stop_if_cancelled()
+    batch = guided(batch, *guide.parse(batch))
+    one, other = (parser.parse(batch) for parser in pair)
+    heads = np.where(one.heads == other.heads, one.heads, UNKNOWN)
+    is_named = (heads != UNKNOWN) & (one.labels == other.labels)
+    return Examples(batch, heads, np.where(is_named, one.labels, UNKNOWN))
+
+
+def third(data: TrainingData, lessons: list[Examples], second: Parser, run: Run) -> Parser:
+    """A network. If the other two taught it, it is unlike them enough to borrow a linear parser."""
+    if not lessons:
+        return train_network_parser(data, run)
+    assert isinstance(second, NetworkParser)
+    student = train_network_parser(replace(data, taught=Examples.join(lessons)), run)
+    return trusted(replace(second, network=student.network), TAUGHT_TRUST)
 
 
 def parse_all(triad: Triad, examples: Examples) -> Iterator[Parsed]:
