@@ -4,8 +4,6 @@ python -m bench.accuracy [TREEBANK...] [--preset P] [--encoder E] [--models FOLD
 python -m bench.accuracy en_ewt_2.16 --model en
 """
 
-from pathlib import Path
-
 import fire
 import numpy as np
 
@@ -40,15 +38,6 @@ def calibration_error(model: tridep.Model, gold: list[tridep.Sentence]) -> str:
     return f"{np.abs(np.bincount(bins, chances - right)).sum() / len(right):.3f}"
 
 
-def trained_on_encoder(name: str, preset: str, encoder: str, models: str) -> Path:
-    path = Path(models, f"{name}.{preset}.{Path(encoder).name}.tridep")
-    if not path.exists():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        train, folder = treebank(name)
-        tridep.train(train, dev=folder / "dev.conllu", preset=preset, encoder=encoder).save(path)
-    return path
-
-
 def main(
     *treebanks: str,
     preset: str = "default",
@@ -58,10 +47,7 @@ def main(
 ) -> None:
     header("Treebank", *FROM_WORDS, "ECE", *(f"Text: {name}" for name in FROM_TEXT))
     for name in treebanks or TREEBANKS:
-        if encoder:
-            path = trained_on_encoder(name, preset, encoder, models)
-        else:
-            path = model or trained(name, preset, models)
+        path = model or trained(name, preset, models, encoder)
         loaded, test = tridep.load(path), treebank(name)[1] / "test.conllu"
         gold, text = tridep.read(test), test.with_suffix(".txt").read_text("utf-8")
         words = official_scores(test, loaded.parse(gold, retag=True, threads=1))

@@ -29,13 +29,14 @@ def treebank(name: str) -> tuple[Path, Path]:
     return next((data() / folder).glob(f"train{dash}{size}.*")), data() / folder
 
 
-def trained(name: str, preset: str, models: str) -> Path:
+def trained(name: str, preset: str, models: str, encoder: str | None = None) -> Path:
     """The model in the folder `models`, which is trained if it is not there yet."""
-    path = Path(models, f"{name}.{preset}.tridep")
+    path = Path(models, f"{name}.{preset}{'.' + Path(encoder).name if encoder else ''}.tridep")
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         train, folder = treebank(name)
         options = ["--dev", folder / f"dev{train.suffix}", "--preset", preset, "--threads", 1]
+        options += ["--encoder", encoder] if encoder else []
         cost = run("-m", "tridep", "train", train, "--model", path, *options)
         print(f"{path.name}: {cost.cpu:.0f} CPU s, {cost.megabytes:.0f} MB", file=sys.stderr)
     return path

@@ -1,6 +1,7 @@
 """Speed and peak memory beside UDPipe 1 and spaCy, in one run.
 
 python -m bench.speed [PART...] [--models FOLDER] [--treebank NAME] [--spacy NAME|FOLDER]
+                      [--encoder E]
 
 The usual parts are parsing, threads and calls. The others are cluster, growth, memory, training
 and treebanks.
@@ -40,6 +41,7 @@ class Setting(NamedTuple):
     models: str
     treebank: str
     spacy: str
+    encoder: str | None  # adds `accurate` with its subwords
 
     def model(self, name: str) -> Path | str:
         """A bundled model, or the treebank's for a preset."""
@@ -108,6 +110,9 @@ def parsing(setting: Setting) -> None:
     source, words = text_file(lines, WORDS)
     for model in ("fast", "default", "accurate", *setting.bundled()):
         runs[f"`{model}`"] = partial(ours, setting.model(model), source), words
+    if setting.encoder:
+        subwords = trained(name, "accurate", setting.models, setting.encoder)
+        runs["`accurate --encoder`"] = partial(ours, subwords, source), words
     works, counts = zip(*runs.values())
     costs = quickest(*works)
     speeds = [count / cost.seconds for count, cost in zip(counts, costs)]
@@ -253,12 +258,13 @@ def main(
     models: str = "build/models",
     treebank: str = "en_ewt-1k",
     spacy: str = "en_core_web_sm",
+    encoder: str | None = None,
 ) -> None:
     every = parsing, threads, calls, cluster, growth, memory, training, treebanks
     known = {part.__name__: part for part in every}
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each start may compile all it imports
     for part in parts or ("parsing", "threads", "calls"):
-        known[part](Setting(models, treebank, spacy))
+        known[part](Setting(models, treebank, spacy, encoder))
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ import fire
 
 import tridep
 from bench.common import data, header, row, run, trained, treebank
+from tridep.progress import Progress
 from tridep.training.extras import DEFAULT_ENCODER
 from tridep.training.teaching import MOST_RAW
 
@@ -25,7 +26,7 @@ STEPS = 200
 def student(preset: str, raw: str, teacher: str, words: int) -> None:
     is_taught = False
 
-    def progress(step: tridep.Progress) -> None:
+    def progress(step: Progress) -> None:
         nonlocal is_taught
         if step.stage == "labelling" and not is_taught:
             is_taught = True
