@@ -43,7 +43,8 @@ class Beam(NamedTuple):
     forest_edge: float
 
 
-USUAL_BEAMS = *Beam(3e-3, 1e-4, 5e-5, 5e-4, 2e-3), *Beam(3e-4, 1e-5, 5e-6, 2e-5, 1e-4)
+# Where a beam leaves no tree, a pruned tag is the usual cause, so the second keeps every tag.
+USUAL_BEAMS = *Beam(3e-3, 1e-4, 5e-5, 5e-4, 2e-3), *Beam(0, 1e-5, 5e-6, 2e-5, 1e-4)
 CAREFUL = Beam(1e-3, 0, 3e-5, 0, 3e-4)  # of a model that names none
 WIDE = Beam(0, 0, 1e-8, 0, 0)
 
