@@ -21,6 +21,8 @@ from tridep.progress import silent
 from tridep.training.presets import PRESETS
 
 UNKNOWN_WORDS = {"en_ptb": "signature", "zh_sinica": "last-character"}
+GRAMMARS = ("One grammar", "Self-trained grammar", "The same, split once more")
+PRODUCTS = ("Product of five", "Self-trained product", "That product, split once more")
 TABLES = ("words", "all_words", "rare_words", "clues")
 
 
@@ -41,16 +43,13 @@ def main(*names: str) -> None:
         teacher = trainer.parser(trainer.refine(THOROUGH, run.random()), UNKNOWN_WORDS[name])
         with open(data() / "raw" / path, encoding="utf-8") as lines:
             text = self_training.select([*map(str.split, lines)], train, options.self_training)
-        taught = self_training.with_taught(trainer.treebank, text, teacher, run)
-        products = {
-            "Product of five": teacher,
-            "Self-trained product": trainer.student(teacher, taught),
-        }
+        taught = trainer.taught(self_training.with_taught(trainer.treebank, text, teacher, run))
+        products = [teacher, *taught.students(teacher, True, run.random("students")).values()]
         systems = {
             title: [alone(product, number) for number in range(1, THOROUGH.grammars + 1)]
-            for title, product in zip(("One grammar", "Self-trained grammar"), products.values())
+            for title, product in zip(GRAMMARS, products)
         }
-        systems |= {title: [product] for title, product in products.items()}
+        systems |= {title: [product] for title, product in zip(PRODUCTS, products)}
         scores = {t: [[score(p, gold) for p in ps] for gold in golds] for t, ps in systems.items()}
         header(name, "Dev F1", "Gain", "Test F1", "Gain", "Test tags")
         for title, results in scores.items():

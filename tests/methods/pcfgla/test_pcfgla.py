@@ -72,6 +72,17 @@ def test_self_training_learns_the_words_of_raw_text(monkeypatch):
         assert not train(treebank(50), raw, self_training=0, **options).knows(raw[0][1])
 
 
+@pytest.mark.parametrize("grammars", [1, 2])
+def test_taught_trees_fill_one_more_cycle_unless_the_number_is_given(monkeypatch, grammars):
+    monkeypatch.setattr(Trainer, "best", lambda _, parsers: [*parsers.values()][-1])
+    raw = [s.forms for s in treebank(500, seed=3)]
+    options = QUICK | {"grammars": grammars, "graph_weight": 0, "merge": 0.0}
+    given, free = (train(treebank(30), raw, **options | {"cycles": n}) for n in (2, None))
+    assert given.refinements[-1].sizes.max() == 4
+    assert [r.sizes.max() for r in free.refinements] == [4] + [8] * grammars
+    assert f1(free) > 95
+
+
 def test_taught_trees_are_those_that_binarising_the_parses_gives():
     teacher, sentences = toy_phrases.parser(), treebank(20, seed=3)
     trees = [s.tree.simplified() for s in treebank(150)]

@@ -115,8 +115,9 @@ def train(task: Task, options: Options, run: Run) -> PhraseAnalyzer:
     if sum(map(len, chosen)) > min(words // 2, len(trainer.treebank.words)):  # worth a teacher
         teachers = trainer.teachers(trained, effort, run.random("teachers"))
         teacher = trainer.parser(teachers, plain.lexicon.unknown_model)
-        taught = self_training.with_taught(trainer.treebank, chosen, teacher, run)
-        parser = trainer.best({"untaught": plain, "self-trained": trainer.student(plain, taught)})
+        taught = trainer.taught(self_training.with_taught(trainer.treebank, chosen, teacher, run))
+        students = taught.students(plain, taught.can_grow(trained, effort), run.random("students"))
+        parser = trainer.best({"untaught": plain, **students})
     if options.graph_weight != 0:
         parser = trainer.choose_graph_weight(trainer.with_graph(parser, trainer.tag_raw_text(text)))
     if parser.lexicon.graph is None and parser.lexicon.words is plain.lexicon.words:
@@ -195,8 +196,7 @@ class Trainer:
                     break
                 best_f1 = f1
             best = trained
-            # A cycle can multiply the weights by 8.
-            if cycle < last and 8 * sum(s.rules.nbytes for s in states) > limits.MODEL_BYTES:
+            if cycle < last and not _has_room([state.rules for state in states]):
                 warn(f"stopped after cycle {cycle}, since another would make the model too large.")
                 break
         return best
@@ -225,24 +225,45 @@ class Trainer:
         more = other.refine(effort, random)
         return [pruner, *final, *(more[1:] or more)]
 
-    def student(self, parser: PhraseParser, taught: Treebank) -> PhraseParser:
-        """The parser after more steps of EM, on a treebank that has taught trees too."""
+    def taught(self, treebank: Treebank) -> "Trainer":
+        """The trainer for a treebank that has taught trees too."""
         other = copy(self)
-        other._read(taught)
+        other._read(treebank)
         other.smoothing = self.smoothing._replace(rules=TAUGHT_SMOOTHING * self.smoothing.rules)
-        pairs, trained = other.words.words, []
+        return other
+
+    def students(
+        self, parser: PhraseParser, grows: bool, random: np.random.Generator
+    ) -> dict[str, PhraseParser]:
+        """The parser after more steps of EM and, if it `grows`, after one more cycle too."""
+        kept, grown, count = [], [], len(parser.refinements)
+        for number in range(count):
+            counts = self._expected(parser, number)
+            for _ in range(TAUGHT_ITERATIONS):
+                counts = self.steps.iterate(counts, self.smoothing)
+            kept.append(self._trained(counts))
+            self.report(Progress("self-training", number + 1, count))
+            if grows and (number or count == 1):
+                stage = "self-training, one more cycle" + f", grammar {number}" * (count > 2)
+                grown.append(self._trained(self._cycle(counts, random, FRUGAL.iterations, stage)))
+        students = {"self-trained": kept}
+        if grows:
+            students["self-trained and split"] = [kept[0], *grown]
+        unknown_model = parser.lexicon.unknown_model
+        return {name: self.parser(trained, unknown_model) for name, trained in students.items()}
+
+    def can_grow(self, trained: list[Trained], effort: Effort) -> bool:
+        """Whether the treebank could fill another cycle, and the user has not set their number."""
+        is_wanted = self.options.cycles is None and trained[-1].cycles < self._most_cycles(effort)
+        return is_wanted and _has_room([t.refinement.values for t in trained])
+
+    def _expected(self, parser: PhraseParser, refinement: int) -> Counts:
+        pairs = self.words.words
         lookup = Lookup(parser.lexicon, pairs.keys, [False] * len(pairs.keys))
         words = np.repeat(np.arange(len(pairs.keys)), np.diff(pairs.starts))
-        for number, refinement in enumerate(parser.refinements):
-            emissions = lookup.subtag_emissions(words, pairs.tags.astype(int), number)
-            counts = other.steps.expect(
-                taught.grammar.weights(refinement), emissions[pairs.entries]
-            )
-            for _ in range(TAUGHT_ITERATIONS):
-                counts = other.steps.iterate(counts, other.smoothing)
-            trained.append(other._trained(counts))
-            self.report(Progress("self-training", len(trained), len(parser.refinements)))
-        return other.parser(trained, parser.lexicon.unknown_model)
+        emissions = lookup.subtag_emissions(words, pairs.tags.astype(int), refinement)
+        weights = self.treebank.grammar.weights(parser.refinements[refinement])
+        return self.steps.expect(weights, emissions[pairs.entries])
 
     def tag_raw_text(self, text: list[list[str]]) -> TaggedText | None:
         """The first graph, which needs no grammar."""
@@ -306,6 +327,11 @@ class Trainer:
         scores = evaluate_brackets(self.dev, parsed)
         self.report(Progress(name, 1, 1, f"{name}: F1 {scores.f1:.2f}, tags {scores.tags:.2f}"))
         return scores
+
+
+def _has_room(weights: list[F32]) -> bool:
+    """For another cycle, which can multiply the weights by 8."""
+    return 8 * sum(array.nbytes for array in weights) <= limits.MODEL_BYTES
 
 
 def with_graph_weight(parser: PhraseParser, weight: float) -> PhraseParser:
