@@ -1,11 +1,11 @@
-/* sources: neural/int8_portable.c neural/int8_avx2.c neural/int8_neon.c */
+/* sources: neural/int8_portable.c neural/int8_avx2.c neural/int8_avx512.c neural/int8_neon.c */
 #include "harness.h"
 #include "neural/learning_loops.h"
 #include "neural/transformer_loops.h"
 
 /* Every third round has the largest products, whose sums must not overflow. */
 static void check_affine(td_path path) {
-    const int rows = between(1, 11), inner = 16 * between(1, 6), columns = TD_PANEL * between(1, 3);
+    const int rows = between(1, 14), inner = 16 * between(1, 6), columns = TD_PANEL * between(1, 9);
     const int is_extreme = round_number % 3 == 0, extreme = is_tiny ? TD_LEVELS : -TD_LEVELS;
     int8_t *weights = zeros(inner * columns, 1);
     uint8_t *in = zeros(rows * inner, 1);

@@ -43,10 +43,12 @@ INLINE void to_levels(const float *restrict values, ptrdiff_t count, float reach
 
 /* Defines `name(path, ...)`, which runs `name##_loop` as compiled for that path. */
 #define ON_EACH_PATH(name, parameters, arguments)                                                  \
+    AVX512 static void name##_avx512 parameters { name##_loop arguments; }                         \
     AVX2 static void name##_avx2 parameters { name##_loop arguments; }                             \
     static void name##_plain parameters { name##_loop arguments; }                                 \
     static inline void name(td_path path, SPREAD parameters) {                                     \
-        td_has_avx2(path) ? name##_avx2 arguments : name##_plain arguments;                        \
+        if (path == TD_AVX512) name##_avx512 arguments;                                            \
+        else path == TD_AVX2 ? name##_avx2 arguments : name##_plain arguments;                     \
     }
 #define SPREAD(...) __VA_ARGS__
 

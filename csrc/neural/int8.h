@@ -24,6 +24,7 @@ typedef struct {
 /* out[r][c] = (starts[c] + the sum of in[r][k] × weight[k][c]) × scales[c] + biases[c] */
 void td_affine(td_path path, const td_layer *layer, const uint8_t *in, ptrdiff_t rows, float *out);
 void td_affine_avx2(const td_layer *layer, const uint8_t *in, ptrdiff_t rows, float *out);
+void td_affine_avx512(const td_layer *layer, const uint8_t *in, ptrdiff_t rows, float *out);
 void td_affine_neon(const td_layer *layer, const uint8_t *in, ptrdiff_t rows, float *out);
 
 #endif

@@ -33,7 +33,7 @@ static void affine(const td_layer *layer, const uint8_t *in, ptrdiff_t rows, flo
 void td_affine(td_path path, const td_layer *layer, const uint8_t *in, ptrdiff_t rows, float *out) {
 #ifdef __x86_64__
     if (td_has_avx2(path)) {
-        td_affine_avx2(layer, in, rows, out);
+        (path == TD_AVX512 ? td_affine_avx512 : td_affine_avx2)(layer, in, rows, out);
         return;
     }
 #elif defined(__aarch64__)

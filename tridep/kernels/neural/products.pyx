@@ -1,4 +1,4 @@
-# distutils: sources = csrc/neural/int8_portable.c csrc/neural/int8_avx2.c csrc/neural/int8_neon.c
+# distutils:sources=[csrc/neural/int8_portable.c,csrc/neural/int8_avx2.c,csrc/neural/int8_avx512.c,csrc/neural/int8_neon.c]
 # distutils: depends = csrc/neural/int8.h csrc/neural/cell_loops.h csrc/neural/rounding_loops.h
 """Matrix products in seven bits. Their sums are exact, so every CPU gets the same result."""
 
