@@ -17,7 +17,7 @@ SHAPES = {  # rows, inner, columns
     "The same, 1 sentence": (1, 384, 512),
     "The last layer, 64 words": (64, 256, 480),
 }
-LIMIT = (48, 384, 32)
+LIMIT = (48, 384, 64)
 WORK = 4e9  # multiply-adds in a round
 
 

@@ -31,8 +31,9 @@ WORDS = 500_000
 LONG_WORDS = 2_500_000
 UDPIPE_WORDS = 12_000
 SPACY_WORDS = 24_000
-PHRASE_WORDS = 30_000
+PHRASE_WORDS = 100_000
 ROUNDS = 3
+SHORT_ROUNDS = 20  # of work that takes a fraction of a second
 FOLDER = tempfile.TemporaryDirectory()
 OUTPUT = Path(FOLDER.name, "out.conllu")
 
@@ -157,7 +158,7 @@ def cost_ratio(model: tridep.Model, *ways: list) -> float:
     def seconds(way: list) -> float:
         return least_seconds(lambda: [model.parse(items, threads=1) for items in way], 1)
 
-    one, other = map(min, zip(*([*map(seconds, ways)] for _ in range(ROUNDS + 1))))
+    one, other = map(min, zip(*([*map(seconds, ways)] for _ in range(SHORT_ROUNDS))))
     return one / other
 
 
