@@ -13,7 +13,7 @@ import ufal.udpipe
 import tridep
 from bench.common import data, header, least_seconds, row
 
-ROUNDS = 3
+ROUNDS = 7
 
 
 def udpipe(path: str, sentences: list[list[str]]) -> Callable[[], object]:
