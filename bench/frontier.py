@@ -127,7 +127,9 @@ def main(
             "#777777" if name in ("spaCy", "UDPipe 1") else "#c2410c" if "," in name else "#0b6bcb"
         )
         axes.scatter(ratio, scores["LAS"], color=color)
-        axes.annotate(name, (ratio, scores["LAS"]), (0, 7), textcoords="offset points", ha="center")
+        axes.annotate(
+            name, (ratio, scores["LAS"]), (-7, -3), textcoords="offset points", ha="right"
+        )
     axes.set(xscale="log", xlabel="Speed, as a multiple of UDPipe 1's", ylabel="LAS")
     axes.xaxis.set_major_formatter("{x:g}×")
     axes.margins(0.12, 0.18)
