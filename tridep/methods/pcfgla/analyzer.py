@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from tridep.core.analyzer import Analyzer, Request
+from tridep.core.analyzer import SLOW_BATCH_WORDS, Analyzer, Request
 from tridep.core.threads import Steps
 from tridep.kernels.columns import carried_over
 from tridep.methods.pcfgla.parser import PhraseParser
@@ -16,7 +16,7 @@ from tridep.tree import Tree
 @dataclass
 class PhraseAnalyzer(Analyzer):
     parser: PhraseParser
-    batch_words = 2000  # enough to share the lexicon's work, and few enough to share among threads
+    batch_words = SLOW_BATCH_WORDS
     gives_phrases = True
 
     def summary(self) -> dict[str, Any]:
