@@ -1,6 +1,7 @@
 """Training a PCFG with latent annotations, and its models of unknown words (Huang et al. 2014)."""
 
 import math
+from collections.abc import Iterator
 from copy import copy
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -237,8 +238,7 @@ class Trainer:
     ) -> dict[str, PhraseParser]:
         """The parser after more steps of EM and, if it `grows`, after one more cycle too."""
         kept, grown, count = [], [], len(parser.refinements)
-        for number in range(count):
-            counts = self._expected(parser, number)
+        for number, counts in enumerate(self._expected(parser)):
             for _ in range(TAUGHT_ITERATIONS):
                 counts = self.steps.iterate(counts, self.smoothing)
             kept.append(self._trained(counts))
@@ -257,13 +257,15 @@ class Trainer:
         is_wanted = self.options.cycles is None and trained[-1].cycles < self._most_cycles(effort)
         return is_wanted and _has_room([t.refinement.values for t in trained])
 
-    def _expected(self, parser: PhraseParser, refinement: int) -> Counts:
+    def _expected(self, parser: PhraseParser) -> Iterator[Counts]:
+        """The treebank's counts under each of the parser's refinements."""
         pairs = self.words.words
         lookup = Lookup(parser.lexicon, pairs.keys, [False] * len(pairs.keys))
         words = np.repeat(np.arange(len(pairs.keys)), np.diff(pairs.starts))
-        emissions = lookup.subtag_emissions(words, pairs.tags.astype(int), refinement)
-        weights = self.treebank.grammar.weights(parser.refinements[refinement])
-        return self.steps.expect(weights, emissions[pairs.entries])
+        for number, refinement in enumerate(parser.refinements):
+            emissions = lookup.subtag_emissions(words, pairs.tags.astype(int), number)
+            weights = self.treebank.grammar.weights(refinement)
+            yield self.steps.expect(weights, emissions[pairs.entries])
 
     def tag_raw_text(self, text: list[list[str]]) -> TaggedText | None:
         """The first graph, which needs no grammar."""
