@@ -31,16 +31,13 @@ static void affine(const td_layer *layer, const uint8_t *in, ptrdiff_t rows, flo
 }
 
 void td_affine(td_path path, const td_layer *layer, const uint8_t *in, ptrdiff_t rows, float *out) {
+    switch (path) {
 #ifdef __x86_64__
-    if (td_has_avx2(path)) {
-        (path == TD_AVX512 ? td_affine_avx512 : td_affine_avx2)(layer, in, rows, out);
-        return;
-    }
+        case TD_AVX2: td_affine_avx2(layer, in, rows, out); break;
+        case TD_AVX512: td_affine_avx512(layer, in, rows, out); break;
 #elif defined(__aarch64__)
-    if (path == TD_NEON) {
-        td_affine_neon(layer, in, rows, out);
-        return;
-    }
+        case TD_NEON: td_affine_neon(layer, in, rows, out); break;
 #endif
-    affine(layer, in, rows, out);
+        default: affine(layer, in, rows, out);
+    }
 }

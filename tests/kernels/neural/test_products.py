@@ -7,7 +7,9 @@ from tridep.kernels.neural.products import LEVELS, Affine, Rounded
 pytestmark = pytest.mark.usefixtures("each_cpu_path")
 
 
-@pytest.mark.parametrize("shape", [(13, 384, 80), *((n, 48, 16 * n) for n in range(1, 12))])
+@pytest.mark.parametrize(
+    "shape", [(1, 16, 16), (7, 48, 32), (13, 384, 80), *((n, 48, 16 * n) for n in range(1, 12))]
+)
 @pytest.mark.parametrize("extreme", [None, LEVELS, -LEVELS])
 def test_integer_products_are_exact_even_at_the_bounds(shape, extreme):
     random, (rows, inner, columns) = np.random.default_rng(0), shape
