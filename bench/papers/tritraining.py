@@ -79,8 +79,8 @@ def set_up(name: str, clusters: bool, threads: int) -> SetUp:
     return SetUp(replace(data, dev=data.dev.take(is_dev)), data.dev.take(~is_dev).batch, run)
 
 
-def level_one(setup: SetUp, name: str) -> Level:
-    data, run, options = setup.data, setup.run, tritraining.Options(triad=name)
+def level_one(setup: SetUp, name: str, **settings: str) -> Level:
+    data, run, options = setup.data, setup.run, tritraining.Options(triad=name, **settings)
     seen, unseen = tritraining.split(data.train, options.held_out, run.random("held out"))
     triad = tritraining.train_triad(replace(data, train=seen), options, run)
     raw = list(tritraining.parse_raw(triad, data.raw(options.raw_sentences)))
@@ -102,10 +102,12 @@ def level_two(setup: SetUp, level: Level, **settings: str) -> Trees:
 def combinations(setup: SetUp, level: Level, name: str) -> Rows:
     yield from zip(MEMBERS[name], level.parses)
     yield "Vote", TriadParser(level.triad, None, None, 1, True).combine(setup.test, level.parses)
+    # Raw text teaches a member of the strong triad, so its control needs another triad.
+    control = level if name == "paper" else level_one(setup, name, learner="supervised")
     for classes in ("offsets", "proposals") if name == "paper" else ("proposals",):
-        learn = partial(level_two, setup, level, triad=name, classes=classes)
-        yield f"Forests over {classes}, no raw text", learn(learner="supervised")
-        yield f"Tri-training over {classes}", learn()
+        learn = partial(level_two, setup, triad=name, classes=classes)
+        yield f"Forests over {classes}, no raw text", learn(control, learner="supervised")
+        yield f"Tri-training over {classes}", learn(level)
 
 
 def baselines(setup: SetUp, level: Level) -> Rows:
