@@ -21,6 +21,7 @@ from tridep.progress import Progress, Report, silent
 from tridep.sentence import Sentence
 from tridep.tokenizer.tokenizer import tokenized
 from tridep.tokenizer.train.tokenizer import train_tokenizer
+from tridep.training.adapting import adapt, inherited_settings
 from tridep.training.extras import Extras
 from tridep.training.fitting import Fitting
 from tridep.training.methods import FOR_BRACKETS, METHODS, method_named
@@ -52,16 +53,18 @@ def train(
     scheduler: Any = None,
     **settings: Any,
 ) -> Model:
-    """Learn a whole pipeline from a treebank: a path, or Sentences.
+    """Learn a whole pipeline from a treebank: a file, a folder, a list of them, or Sentences.
 
     `settings` are the method's own. `scheduler` is a Dask client or its address. `progress` is
     called with a `Progress` now and then, from any thread. The same seed gives the same model at
     any number of threads.
     """
     run = _run(preset, seed, threads, progress)
-    start = _resumed(resume, method, raw)
+    start = _resumed(resume, method)
     if start:
         run = replace(run, preset=_preset_of(start, run.preset))
+        settings = inherited_settings(start) | settings
+        gold_tags = gold_tags or start.info.get("gold_tags", False)
     extras = Extras(run.preset, encoder, vectors, teacher, raw_words, scheduler)
     extras.check(raw is not None, start is not None)
     if method is not None:  # so that bad usage is heard of before a long read
@@ -106,7 +109,9 @@ def train(
         "resumed_from": start and start.info.get("treebank"),
         "version": __version__,
     }
-    outside = extras.source(sentences, encoding) if chosen.networks and not start else None
+    if start:
+        return adapt(start, Fitting(chosen, options, run, tokenizer, info), task, sentences)
+    outside = extras.source(sentences, encoding) if chosen.networks else None
     task = replace(task, outside=outside)
     is_usable = bool(text and not chosen.phrases and text.check(sentences))
     if text and is_usable and chosen.clusters:
@@ -134,7 +139,7 @@ def _preset_of(start: Pipeline, given: Preset) -> Preset:
     return replace(given, has_network=False, runs_encoder=False)
 
 
-def _resumed(resume: Model | FilePath | None, method: str | None, raw: object) -> Pipeline | None:
+def _resumed(resume: Model | FilePath | None, method: str | None) -> Pipeline | None:
     if resume is None:
         return None
     pipeline = (resume if isinstance(resume, Model) else load(resume))._pipeline
@@ -145,8 +150,6 @@ def _resumed(resume: Model | FilePath | None, method: str | None, raw: object) -
             "--resume needs a model of the method svm or transition, and keeps its method. "
             "An accurate model of format 1 lacks it too. Train anew."
         )
-    if raw is not None:
-        raise UsageError("--resume keeps the model's word clusters. Leave out --raw.")
     return pipeline
 
 

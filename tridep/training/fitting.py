@@ -6,12 +6,12 @@ from typing import Any
 from tridep.core.train.options import Method
 from tridep.core.train.run import Run
 from tridep.core.train.task import Task
-from tridep.metrics import evaluate
 from tridep.pipeline.model import Model
 from tridep.pipeline.pipeline import Pipeline
 from tridep.progress import Progress
-from tridep.sentence import BLANK, Sentence
+from tridep.sentence import Sentence
 from tridep.tokenizer.tokenizer import Tokenizer
+from tridep.training.dev_scores import dev_facts
 
 MOST_REFITTED = 5000  # sentences; a larger treebank does not miss the held-out ones
 
@@ -28,7 +28,7 @@ class Fitting:
         analyzer = self.method.train(task, self.options, self.run)
         pipeline = Pipeline(self.info | analyzer.summary(), self.tokenizer, analyzer)
         if task.dev is not task.train:
-            pipeline.info["dev"] = self.score(Model(pipeline), task)
+            pipeline.info |= dev_facts(Model(pipeline), task, self.run.threads)
         return Model(pipeline)
 
     def refit(self, model: Model, task: Task, whole: list[Sentence]) -> Model:
@@ -44,18 +44,4 @@ class Fitting:
         return Model(replace(model._pipeline, analyzer=analyzer))
 
     def score(self, model: Model, task: Task) -> dict[str, float]:
-        """The scores of the columns that both the model and the dev sentences fill."""
-        dev, retag = task.dev, not task.gold_tags
-        parsed = model.parse(dev, retag=retag, threads=self.run.threads)
-        scores = evaluate(dev, parsed).as_dict()
-        if parsed[0].tree is not None:
-            return {"F1": round(scores["f1"], 2), "tags": round(scores["tags"], 2)}
-        columns = (
-            {"upos": "UPOS", "xpos": "XPOS", "feats": "FEATS", "lemmas": "lemmas"} if retag else {}
-        )
-        shown = ({"uas": "UAS"} if 0 in parsed[0].heads else {}) | {
-            "las" if column == "deprels" else column: title
-            for column, title in ({"deprels": "LAS"} | columns).items()
-            if all(any(set(getattr(s, column)) != {BLANK} for s in side) for side in (dev, parsed))
-        }
-        return {title: round(scores[name], 2) for name, title in shown.items()}
+        return dev_facts(model, task, self.run.threads)["dev"]
