@@ -18,7 +18,7 @@ from tridep.training.presets import PRESETS
 
 NAMES = {
     "tridep": (
-        "InputError Model ModelError Sentence Tree TridepError TridepWarning UsageError Word "
+        "InputError Model ModelError Sentence Span Tree TridepError TridepWarning UsageError Word "
         "__version__ download evaluate load parse_files read train write"
     ),
     "tridep.display": "to_html to_svg to_text",
@@ -28,11 +28,15 @@ MEMBERS = {
     "Model": "checksum info knows parse save split stream",
     "Sentence": (
         "comment comments confidences deprels deps empty_nodes ends extra_columns feats forms heads"
-        " lemmas line misc multiword_tokens on_one_line rank score source starts text text_index"
-        " tree upos xpos"
+        " lemmas line misc multiword_tokens noun_phrases on_one_line rank root score source starts"
+        " text text_index tree upos xpos"
     ),
+    "Span": "end root start text words",
     "Tree": "children from_nltk label nodes simplified tags to_nltk word words",
-    "Word": "confidence deprel deps end feats form head id lemma misc start upos xpos",
+    "Word": (
+        "ancestors children confidence deprel deps end feats features form head id lemma misc"
+        " parent start subtree upos xpos"
+    ),
 }
 SIGNATURES = {
     "load": "path=None",

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from tridep.formats import read, write
     from tridep.metrics import evaluate
     from tridep.pipeline.model import Model, load
-    from tridep.sentence import Sentence, Word
+    from tridep.sentence import Sentence, Span, Word
     from tridep.training.api import train
     from tridep.tree import Tree
 del TYPE_CHECKING
@@ -24,6 +24,7 @@ _LAZY = {
     "Model": "pipeline.model",
     "ModelError": "errors",
     "Sentence": "sentence",
+    "Span": "sentence",
     "Tree": "tree",
     "TridepError": "errors",
     "TridepWarning": "errors",
@@ -43,6 +44,7 @@ __all__ = [
     "Model",
     "ModelError",
     "Sentence",
+    "Span",
     "Tree",
     "TridepError",
     "TridepWarning",

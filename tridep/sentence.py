@@ -1,15 +1,17 @@
-"""Sentence, Word and Tree: the data that every part shares."""
+"""Sentence, Word and Span: the data that every part shares."""
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from numbers import Integral
 from types import NoneType
 from typing import Any, Generic, NamedTuple, TypeVar, overload
 
+from tridep import relatives
 from tridep.errors import InputError
+from tridep.noun_phrases import Chunker
 from tridep.tree import Tree
 
 BLANK = "_"
@@ -157,6 +159,17 @@ class Sentence:
             mended = checked(self)
             return mended.comment("text") or spell(mended)
 
+    @property
+    def root(self) -> Word | None:
+        """The first word whose head is 0."""
+        return next((word for word in self if word.head == 0), None)
+
+    def noun_phrases(self) -> list[Span]:
+        """The base noun phrases, by UD's tags and labels. They are in order, and do not overlap."""
+        mended = checked(self)
+        chunker = Chunker(mended.forms, mended.upos, mended.heads, mended.deprels)
+        return [Span(self, words, root) for words, root in chunker.phrases()]
+
 
 def tokens(sentence: Sentence) -> Iterator[MultiwordToken]:
     """The tokens as written. A plain word comes as a token with `first == last`."""
@@ -198,6 +211,13 @@ def with_blanks(sentence: Sentence) -> Sentence:
         if None in (column := getattr(sentence, name))
     }
     return replace(sentence, **mended) if mended else sentence  # type: ignore[arg-type]
+
+
+def features(feats: str | None) -> dict[str, str]:
+    """A cell of FEATS as a dict."""
+    if not feats or feats == BLANK:
+        return {}
+    return {name: value for name, _, value in (pair.partition("=") for pair in feats.split("|"))}
 
 
 def has_space_after(misc: str) -> bool:
@@ -265,5 +285,94 @@ class Word:
     def id(self) -> int:
         return self._index + 1
 
+    @property
+    def features(self) -> dict[str, str]:
+        """FEATS as a new dict."""
+        return features(self.feats)
+
+    @property
+    def parent(self) -> Word | None:
+        """The word's head. The root has none, nor has a word whose head is blank."""
+        head = relatives.parent(self._sentence.heads, self._index)
+        return None if head is None else Word(self._sentence, head)
+
+    @property
+    def children(self) -> list[Word]:
+        """The word's dependents, in order."""
+        below = relatives.children(self._sentence.heads)[self._index]
+        return [Word(self._sentence, index) for index in below]
+
+    @property
+    def ancestors(self) -> list[Word]:
+        """From the word's head up to the root."""
+        above = relatives.ancestors(self._sentence.heads, self._index)
+        return [Word(self._sentence, index) for index in above]
+
+    @property
+    def subtree(self) -> Span:
+        """The word and all below it. Where arcs cross, it has gaps."""
+        below = relatives.children(self._sentence.heads)
+        return Span(self._sentence, relatives.subtree(below, self._index), self._index)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Word):
+            return NotImplemented
+        return self._sentence is other._sentence and self._index == other._index
+
+    def __hash__(self) -> int:
+        return hash((id(self._sentence), self._index))
+
     def __repr__(self) -> str:
         return f"Word({self.id}, {self.form!r}, {self.upos}, head={self.head}, {self.deprel})"
+
+
+class Span:
+    """Some `words` of a sentence, in order, and their `root`, which heads the rest."""
+
+    __slots__ = ("root", "words")
+
+    def __init__(self, sentence: Sentence, indices: Sequence[int], root: int) -> None:
+        self.words = [Word(sentence, index) for index in indices]
+        self.root = Word(sentence, root)
+
+    @property
+    def start(self) -> int | None:
+        return self.words[0].start
+
+    @property
+    def end(self) -> int | None:
+        return self.words[-1].end
+
+    @property
+    def text(self) -> str:
+        """The tokens with their spacing. A part of a multiword token is given as its words."""
+        sentence, ids = with_blanks(self.root._sentence), {word.id for word in self.words}
+        text = ""
+        for token in tokens(sentence):
+            inside = [id_ for id_ in range(token.first, token.last + 1) if id_ in ids]
+            if inside:
+                is_whole = len(inside) > token.last - token.first
+                text += token.form if is_whole else " ".join(sentence.forms[i - 1] for i in inside)
+                text += " " * (has_space_after(token.misc) or token.last + 1 not in ids)
+        return text.rstrip(" ")
+
+    def __len__(self) -> int:
+        return len(self.words)
+
+    def __iter__(self) -> Iterator[Word]:
+        return iter(self.words)
+
+    def __getitem__(self, index: int) -> Word:
+        return self.words[index]
+
+    def __eq__(self, other: object) -> bool:
+        return self.words == other.words if isinstance(other, Span) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(tuple(self.words))
+
+    def __str__(self) -> str:
+        return self.text
+
+    def __repr__(self) -> str:
+        return f"Span({self.text!r})"
