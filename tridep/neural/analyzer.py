@@ -13,8 +13,8 @@ from tridep.kernels.forms import Forms
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.neural.reading import TagJudge
 from tridep.kernels.text.tagging import MOST_PASSES, Tagging
-from tridep.neural.outside import EncoderVectors
 from tridep.neural.parser import NetworkParser
+from tridep.nn.encoder.vectors import EncoderVectors
 
 
 @dataclass

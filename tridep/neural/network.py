@@ -15,7 +15,7 @@ from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.neural.products import LEVELS, PANEL, Affine
 from tridep.kernels.neural.reading import LABEL_WIDTH, TAG_START, Reading
-from tridep.neural.outside import Outside
+from tridep.nn.pretrained import Pretrained
 
 MOST_LAYERS = 4
 MOST_WIDTH = 4096
@@ -52,7 +52,7 @@ class BiLstm:
     keys: U32
     embeddings: I8
     scale: float
-    outside: Outside | None
+    outside: Pretrained | None
     lstms: list[Layer]
     output: Layer
     labels: Layer

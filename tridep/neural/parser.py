@@ -19,7 +19,7 @@ from tridep.kernels.neural.arcs import NetworkPruning
 from tridep.kernels.neural.reading import LabelJudge, Reading
 from tridep.kernels.stages import Stage
 from tridep.neural.network import BiLstm
-from tridep.neural.outside import WordVectors
+from tridep.nn.pretrained import WordVectors
 
 MOST_PEERS = 3
 LONE_LABEL_FACTOR = 64.0  # from logits to whole scores, where nothing is added to them

@@ -10,8 +10,9 @@ from tridep.distill.teacher import checked_teacher
 from tridep.errors import UsageError
 from tridep.formats.files import FilePath, path_text, source_name
 from tridep.neural.train.sources import EncoderSource, Source, Store, SubwordSource, WordSource
-from tridep.neural.train.tables import cut_subwords, word_table
-from tridep.neural.train.vectors_file import read_vectors
+from tridep.nn.encoder.train.subwords import cut_subwords
+from tridep.nn.train.tables import word_table
+from tridep.nn.train.vectors_file import read_vectors
 from tridep.pipeline.model import Model, load
 from tridep.sentence import Sentence
 from tridep.tokenizer.tokenizer import Tokenizer
@@ -64,7 +65,7 @@ class Extras:
                 "without --vectors, and --raw without --teacher."
             )
         if self.encoder is not None or self.preset.runs_encoder:
-            from tridep.neural.encoder import Encoder
+            from tridep.nn.encoder.encoder import Encoder
 
             self._encoder = Encoder(os.fspath(self.encoder or DEFAULT_ENCODER))
         if isinstance(self.teacher, Model):

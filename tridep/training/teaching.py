@@ -20,7 +20,7 @@ from tridep.distill.lessons import Lessons, packed, sample_parts, sentences_of
 from tridep.distill.teacher import label
 from tridep.errors import InputError, ModelError, warn
 from tridep.neural.train.sources import EncoderSource, Store, WordSource
-from tridep.neural.train.tables import cluster_table
+from tridep.nn.train.tables import cluster_table
 from tridep.pipeline.model import Model, load
 from tridep.progress import Progress
 from tridep.sentence import Sentence

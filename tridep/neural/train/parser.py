@@ -16,7 +16,7 @@ from tridep.neural.parser import NetworkParser
 from tridep.neural.train.corpus import Corpus, Features
 from tridep.neural.train.network import Classes, Course, train_network
 from tridep.neural.train.sources import WordSource
-from tridep.neural.train.tables import cluster_table
+from tridep.nn.train.tables import cluster_table
 
 SPELLING = listed("""
     w.lower, w.shape, w.p1, w.p2, w.p3, w.p4, w.s1, w.s2, w.s3, w.s4, w.s5, w.first, w.last

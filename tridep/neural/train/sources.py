@@ -14,8 +14,10 @@ from tridep.core.batch import Batch
 from tridep.core.train.run import Run, run_all
 from tridep.core.train.tables import quantise
 from tridep.kernels.neural.learning import standardised
-from tridep.neural.blas import one_blas_thread
-from tridep.neural.outside import EncoderVectors, Outside, Subwords, WordVectors
+from tridep.nn.blas import one_blas_thread
+from tridep.nn.encoder.subwords import Subwords
+from tridep.nn.encoder.vectors import EncoderVectors
+from tridep.nn.pretrained import Pretrained, WordVectors
 from tridep.progress import Progress
 
 TABLE_LEVELS = 31  # fewer than 8 bits hold, since that packs smaller and loses nothing
@@ -39,7 +41,7 @@ class Source(ABC):
     def inputs(self, numbers: I32) -> F32: ...
 
     @abstractmethod
-    def finish(self, projection: Any) -> Outside: ...
+    def finish(self, projection: Any) -> Pretrained: ...
 
     def first_projection(self, width: int, slot: int, random: np.random.Generator) -> F32:
         """For one of the networks that read the source. Their projections lie side by side."""
@@ -179,7 +181,7 @@ class EncoderSource(Source):
         return vectors
 
 
-def resumed_source(outside: Outside | None) -> Source | None:
+def resumed_source(outside: Pretrained | None) -> Source | None:
     """The source from which training goes on. A table stays as it is but for a linear map."""
     source: Source
     match outside:

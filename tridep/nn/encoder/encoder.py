@@ -15,13 +15,13 @@ import numpy as np
 from tridep.arrays import F32, I32
 from tridep.errors import ModelError, UsageError
 from tridep.kernels.forms import fold_word
-from tridep.neural.recipes import NEWEST_RECIPE, RECIPES
+from tridep.nn.encoder.recipes import NEWEST_RECIPE, RECIPES
 
 try:
     import torch
     import transformers
 
-    from tridep.neural.transformer import FloatTransformer, RoundedTransformer
+    from tridep.nn.encoder.transformer import FloatTransformer, RoundedTransformer
 except ImportError:
     raise UsageError(
         "an encoder needs torch and transformers. Install them: pip install 'tridep[pretrained]'."

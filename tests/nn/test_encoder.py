@@ -16,7 +16,7 @@ from tridep.training.presets import PRESETS
 
 torch = pytest.importorskip("torch")
 pytest.importorskip("transformers")
-encoders = pytest.importorskip("tridep.neural.encoder")
+encoders = pytest.importorskip("tridep.nn.encoder.encoder")
 pytestmark = pytest.mark.usefixtures("brief_networks")
 TRAIN, DEV = toy.treebank(12), toy.treebank(5, seed=1)
 WORDS = ["the", "farmer", "xyz", "a", "q"]
@@ -151,7 +151,7 @@ def test_offline_with_no_cache_is_a_clear_error(name, monkeypatch):
 
 def test_the_subwords_of_other_scripts_are_left_out(folder):
     from tridep.kernels.hashing import hash_text
-    from tridep.neural.train.tables import cut_subwords
+    from tridep.nn.encoder.train.subwords import cut_subwords
 
     keys = cut_subwords(encoders.Encoder(folder).pieces(), toy.treebank(100)).keys
     assert {hash_text(" farmer"), hash_text("q")} <= set(keys) and hash_text("я") not in keys

@@ -17,7 +17,7 @@ import torch
 from tridep.arrays import F32
 from tridep.kernels.neural.transformer import WIDTH_STEP, Block, Dense, Norm
 from tridep.kernels.scratch import Scratch
-from tridep.neural.blas import one_blas_thread
+from tridep.nn.blas import one_blas_thread
 
 
 class RoundedTransformer:

@@ -1,0 +1,1 @@
+"""Layers of networks and pretrained embeddings, which know no task."""

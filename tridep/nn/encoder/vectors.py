@@ -1,0 +1,63 @@
+"""Word vectors from a frozen encoder, which the model names."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from itertools import pairwise
+from threading import Lock
+from typing import Any
+
+from tridep.arrays import F32, I32
+from tridep.core.batch import Batch
+from tridep.errors import ModelError, require
+from tridep.kernels.neural.layers import BLOCK, product
+from tridep.nn.encoder.recipes import RECIPES
+from tridep.nn.pretrained import Pretrained
+
+
+@dataclass
+class EncoderVectors(Pretrained):
+    """A projection of what a frozen encoder makes of each word. The encoder is not in the file."""
+
+    name: str
+    fingerprint: str
+    mean: F32
+    projection: F32
+    recipe: int = 1
+    encoder: Any = field(init=False, default=None, compare=False)  # loaded when first needed
+    _lock: Any = field(init=False, default_factory=Lock, compare=False)
+
+    def __post_init__(self) -> None:
+        fits = self.projection.ndim == 2 and self.projection.shape[:1] == self.mean.shape
+        fits = fits and self.projection.size > 0 and self.width % BLOCK == 0
+        require(fits, "the encoder's projection is malformed")
+        require(self.recipe in RECIPES, "the encoder has a recipe that this release lacks")
+
+    @property
+    def width(self) -> int:
+        return self.projection.shape[1]
+
+    def summary(self) -> dict[str, Any]:
+        return {"encoder": self.name}
+
+    def vectors(self, forms: list[str], batch: Batch) -> F32:
+        sentences = [forms[a:b] for a, b in pairwise(batch.offsets.tolist())]
+        return product(self.load().encode(sentences) - self.mean, self.projection)
+
+    def read_text(self, texts: Sequence[str]) -> tuple[F32, list[I32]]:
+        return self.load().read_text(texts)
+
+    def load(self) -> Any:
+        from tridep.nn.encoder.encoder import Encoder, find_encoder
+
+        with self._lock:
+            if self.encoder is None:
+                encoder = Encoder(find_encoder(self.name), self.recipe)
+                if (encoder.fingerprint, encoder.width) != (self.fingerprint, len(self.mean)):
+                    raise ModelError(
+                        f"the encoder {encoder.name} is not the one that this model was trained "
+                        "on. Set TRIDEP_ENCODER to a copy of that one, or train the model again."
+                    )
+                self.encoder = encoder
+        return self.encoder
