@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from numbers import Integral
@@ -22,7 +22,9 @@ T = TypeVar("T")
 class Passage(NamedTuple):
     """Text that no sentence runs out of. `offset` counts the characters before it in its file.
 
-    Its first sentence gets the `comments`, and all of them get the `text_index`.
+    Its first sentence gets the `comments`, and all get the `text_index`, `doc_id` and `meta`.
+    `before` and `after` hold the white space around it that no other passage has. `places` gives
+    the offsets of its words in a file that does not hold the text as it is.
     """
 
     text: str
@@ -30,6 +32,11 @@ class Passage(NamedTuple):
     is_sentence: bool = False
     comments: tuple[str, ...] = ()
     text_index: int | None = None
+    doc_id: str | None = None
+    meta: dict[str, Any] | None = None
+    before: str = ""
+    after: str = ""
+    places: Callable[[Any, Any], tuple[Any, Any]] | None = None  # of arrays of starts and ends
 
 
 PAUSE = Passage("")  # in a stream: no more input for now, so finish what is under way
@@ -94,6 +101,8 @@ class Sentence:
     on_one_line: bool = field(default=False, compare=False)  # there, not a word to a line
     text_index: int | None = field(default=None, compare=False)  # of its text, among those parsed
     extra_columns: dict[str, dict[str, str]] | None = None
+    doc_id: str | None = field(default=None, compare=False)
+    meta: dict[str, Any] | None = field(default=None, compare=False)  # its document's other fields
 
     def __post_init__(self) -> None:
         try:
