@@ -1,7 +1,6 @@
 import gzip
 import json
 import os
-import re
 from pathlib import Path
 
 import pytest
@@ -49,7 +48,7 @@ def test_a_mark_gives_the_encoding(codec, save, any_blocks):
 @pytest.mark.parametrize("end", ["\n", "\r\n", "\r"])
 def test_another_encoding_is_named_with_its_line(codec, line, end, save):
     path = save(f"one{end}two{end}{line}{end}".encode(codec))
-    with pytest.raises(InputError, match=f"line 3: .*--encoding {codec}"):
+    with pytest.raises(InputError, match="line 3: .*--encoding"):
         list(stream(path))
     assert next(stream(path, encoding=codec)).text.endswith(line)
 
@@ -57,39 +56,37 @@ def test_another_encoding_is_named_with_its_line(codec, line, end, save):
 @pytest.mark.parametrize(
     ("codec", "line"),
     [
-        ("iso-8859-2", "Wczoraj poszedłem do sklepu i kupiłem świeży chleb."),
-        ("cp1250", "Śnieg padał całą noc, więc zostaliśmy w domu."),
-        ("cp1250", "Děti si chtěly hrát venku, ale pršelo."),
-        ("iso-8859-2", "Příští týden už půjdeme do školy."),
-        ("cp1250", "Az idő gyönyörű volt, és a gyerekek játszottak."),
-        ("cp1254", "Bugün hava çok güzel, dışarı çıkıp yürüyüş yapacağım."),
-        ("cp1257", "Šiandien labai graži diena, einame į mišką."),
-        ("latin-1", "Það er góður dagur í dag."),
-        ("mac-roman", "L'été dernier, nous sommes allés à la fête."),
-        ("koi8_r", "Сегодня утром в городе шёл сильный дождь, и мы остались дома."),
-        ("cp1253", "Σήμερα το πρωί έβρεχε πολύ και μείναμε στο σπίτι."),
+        ("latin-1", "Ã© is how a café"),  # it begins as valid UTF-8, and ends as if cut short
+        ("gb18030", "我们都留在家里。"),
+        ("utf-16-le", "Plain words."),
+        ("utf-16-be", "Мы дома."),
+        ("iso2022_jp", "私たちは家にいました。"),  # all its bytes are ASCII
+        ("cp037", "Plain words."),
     ],
 )
-def test_the_likeliest_encodings_decode_the_file_and_show_a_word(codec, line, save):
-    content = line.encode(codec)
-    with pytest.raises(InputError) as caught:
-        list(stream(save(content)))
-    guesses = re.findall(r"""--encoding (\S+) \(['"](.+?)['"]\)""", str(caught.value))
-    assert 0 < len(guesses) <= 3 and content.decode(guesses[0][0]) == line
-    assert all(word in content.decode(name) and not word.isascii() for name, word in guesses)
+def test_an_encoding_is_that_of_the_files_that_are_not_utf8(codec, line, save, any_blocks):
+    for saved_as in (codec, "utf-8"):
+        path = save(f"one two\n{line}".encode(saved_as))
+        assert [passage.text for passage in stream(path, encoding=codec)] == [f"one two\n{line}"]
 
 
-def test_a_named_encoding_also_decodes_what_comes_later(save, any_blocks):
-    with pytest.raises(InputError, match="--encoding cp1250") as caught:
-        list(stream(save(("malé " + "a " * 20 + "šťastný").encode("cp1250"))))
-    assert "latin-1" not in str(caught.value) and "cp1252" not in str(caught.value)
+@pytest.mark.parametrize("codec", ["utf-8", "cp1252"])
+def test_an_encoding_keeps_no_pipe_waiting(codec):
+    reading, writing = os.pipe()
+    items = stream(f"/dev/fd/{reading}", encoding="cp1252")
+    for line in ("Plain words.", "A café.", "It’s fine."):
+        os.write(writing, f"{line}\n\n".encode(codec))
+        assert next(items).text == line
+    items.close()
+    os.close(reading)
+    os.close(writing)
 
 
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (CLEAN.encode("utf-16-le"), "line 1: .*--encoding utf-16-le"),
-        (CLEAN.encode("utf-16-be"), "line 1: .*--encoding utf-16-be"),
+        (CLEAN.encode("utf-16-le"), "line 1: .*UTF-16.*--encoding"),
+        (CLEAN.encode("utf-16-be"), "line 1: .*UTF-16.*--encoding"),
         (CLEAN.encode("utf-16")[:-1], "line 10: .*damaged"),
         ("é ü ö\nß".encode()[:-1], "line 2: .*UTF-8"),
         (bytes(range(256)), "line 1: .*binary"),
@@ -109,7 +106,7 @@ def test_a_line_end_split_between_blocks_counts_once(save, any_blocks):
 
 
 def test_bad_options_and_paths(tmp_path, save):
-    for options in ({"input": "xml"}, {"encoding": "klingon"}, {"encoding": "base64"}):
+    for options in ({"input": "yaml"}, {"encoding": "klingon"}, {"encoding": "base64"}):
         with pytest.raises(UsageError):
             read(CASES / "clean.conllu", **options)
     for path, cause in [

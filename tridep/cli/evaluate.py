@@ -4,7 +4,6 @@ from tridep.cli.messages import show_json, show_result
 from tridep.errors import InputError, UsageError
 from tridep.formats import read
 from tridep.formats.files import STANDARD, source_name
-from tridep.formats.reading import read_parses
 from tridep.sentence import Sentence
 
 
@@ -37,8 +36,7 @@ def evaluate(
     check_inputs(gold, system, against, encoding=encoding)
 
     def sentences(path: str) -> list[Sentence]:
-        may_differ = encoding and path != gold
-        if found := read_parses(path, encoding) if may_differ else read(path, encoding=encoding):
+        if found := read(path, encoding=encoding):
             return found
         raise InputError(
             f"{source_name(path)} is empty, with no sentence to score. Check the path."

@@ -2,7 +2,6 @@
 
 import codecs
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from itertools import chain
 
 from tridep import limits
@@ -25,7 +24,7 @@ PACKED = {
     b"\x28\xb5\x2f\xfd": "a zstd archive",
     b"\x89tridep\n": "a tridep model",
 }
-EVIDENCE_BYTES = 1 << 24  # that an encoding must decode, for a message to name it
+TRIAL_BYTES = 1 << 22  # that must be valid UTF-8, for --encoding not to apply
 
 
 def check_encoding(encoding: str | None) -> None:
@@ -38,7 +37,7 @@ def check_encoding(encoding: str | None) -> None:
 
 
 def decode(blocks: Iterator[bytes], source: str, encoding: str | None) -> Iterator[str]:
-    """The text with its line ends as they are. A byte-order mark wins over `encoding`."""
+    """The text with its line ends as they are. `encoding` is for a file that is not UTF-8."""
     head = b""
     for block in blocks:
         head += block
@@ -50,10 +49,11 @@ def decode(blocks: Iterator[bytes], source: str, encoding: str | None) -> Iterat
                 f"{source}, line 1: this is {kind}. Give a plain or gzipped text file."
             )
     mark = next(filter(head.startswith, MARKS), b"")
-    codec = MARKS.get(mark) or encoding or "utf-8"
-    decoder = codecs.getincrementaldecoder(codec)()
-    line, last = 1, ""
-    for data in chain([head[len(mark) :]], blocks, [None]):
+    blocks = chain([head[len(mark) :]], blocks)
+    codec, line, last = "", 1, ""
+    for name, data in _with_codec(blocks, MARKS.get(mark), encoding):
+        if name != codec:
+            codec, decoder = name, codecs.getincrementaldecoder(name)()
         state = decoder.getstate()
         try:
             text = decoder.decode(data or b"", final=data is None)
@@ -70,8 +70,7 @@ def decode(blocks: Iterator[bytes], source: str, encoding: str | None) -> Iterat
         line -= last == "\r" and text.startswith("\n")
         if fault >= 0:
             place = f"{source}, line {line + _line_ends(text[:fault])}"
-            evidence = _evidence(state[0] + (data or b""), blocks)
-            raise InputError(f"{place}: {_diagnose(evidence, codec, bool(mark))}")
+            raise InputError(f"{place}: {_complaint(codec, bool(mark), text[fault:])}")
         line += _line_ends(text)
         last = text[-1:] or last
         if text or data == b"":
@@ -82,33 +81,52 @@ def _line_ends(text: str) -> int:
     return count_line_feeds(text) + (text.count("\r") - text.count("\r\n") if "\r" in text else 0)
 
 
-def _evidence(data: bytes, blocks: Iterator[bytes]) -> bytes:
-    """`data` and what follows it, up to a pause."""
-    evidence = bytearray(data)
-    with suppress(InputError):
-        while len(evidence) < EVIDENCE_BYTES and (block := next(blocks, b"")):
-            evidence += block
-    return bytes(evidence)
+def _with_codec(
+    blocks: Iterator[bytes], marked: str | None, encoding: str | None
+) -> Iterator[tuple[str, bytes | None]]:
+    """Each block with its codec, and None at the end. Nothing is read twice: it may be a pipe."""
+    codec = marked or encoding or "utf-8"
+    if encoding and not marked:
+        extends_ascii = b"a\n".decode(encoding, "replace") == "a\n"
+        for block in blocks:
+            if not (extends_ascii and block.isascii()):
+                is_utf8, blocks = _try_utf8(chain([block], blocks))
+                codec = "utf-8" if is_utf8 else encoding
+                break
+            yield codec, block
+    for data in chain(blocks, [None]):
+        yield codec, data
 
 
-def _diagnose(data: bytes, codec: str, marked: bool) -> str:
-    from tridep.formats.guessing import is_mostly_utf8, likely_encodings
+def _try_utf8(blocks: Iterator[bytes]) -> tuple[bool, Iterator[bytes]]:
+    """Whether they are UTF-8 text as far as the next pause, and `blocks` from their start again."""
+    decoder, seen, size = codecs.getincrementaldecoder("utf-8")(), [], 0
+    try:
+        for block in blocks:
+            seen.append(block)
+            size += len(block)
+            if "\0" in decoder.decode(block):
+                return False, chain(seen, blocks)
+            if size >= TRIAL_BYTES or not (block or decoder.getstate()[0]):
+                break
+        else:
+            decoder.decode(b"", final=True)
+    except UnicodeError:
+        return False, chain(seen, blocks)
+    return True, chain(seen, blocks)
 
-    if marked:
+
+def _complaint(codec: str, is_marked: bool, rest: str) -> str:
+    if is_marked:
         return (
             f"the file is marked as {codec.upper()}, but is damaged here. Save it again as UTF-8."
         )
-    if codecs.lookup(codec).name == "utf-8" and is_mostly_utf8(data):
-        return "the UTF-8 text is damaged here. Mend it, or give another --encoding."
-    guesses = [f"--encoding {name} ({word!r})" for name, word in likely_encodings(data).items()]
-    if guesses:
-        which = "whichever reads right" if guesses[1:] else "if that reads right"
-        remedy = f"Give {' or '.join(guesses)}, {which}"
-    elif b"\0" in data:
-        return "there is a NUL byte, as in binary data. Give a text file, or its --encoding."
-    else:
-        remedy = "Give its --encoding"
-    return f"this is not {codec.upper()} text. {remedy}, or save the file as UTF-8."
+    if rest.startswith("\0"):
+        return (
+            "there is a NUL byte, as in binary data or UTF-16. "
+            "Give a text file, or its --encoding, such as utf-16-le."
+        )
+    return f"this is not {codec.upper()} text. Give the file's --encoding, or save it as UTF-8."
 
 
 def line_blocks(blocks: Iterable[str], source: str) -> Iterator[str]:

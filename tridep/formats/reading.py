@@ -1,7 +1,6 @@
 """From a path to sentences, whatever the format."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
 from typing import cast
 
 from tridep.errors import InputError, UsageError
@@ -37,14 +36,9 @@ def stream_treebank(
 ) -> Iterator[Sentence]:
     """The lazy form of `read`. If `on_fault` returns, reading goes on after the fault."""
     found, blocks = open_input(path, input, encoding)
-    yield from _treebank(blocks, found, source_name(path), on_fault)
-
-
-def _treebank(
-    blocks: Iterator[str], found: str, source: str, on_fault: OnFault
-) -> Iterator[Sentence]:
+    source = source_name(path)
     refuse_text(blocks, found, source)
-    return cast(Iterator[Sentence], read_blocks(blocks, found, source, on_fault))
+    yield from cast(Iterator[Sentence], read_blocks(blocks, found, source, on_fault))
 
 
 def refuse_text(blocks: Iterator[str], found: str, source: str) -> None:
@@ -53,16 +47,6 @@ def refuse_text(blocks: Iterator[str], found: str, source: str) -> None:
             f"{source}, line 1: this is plain text, not a treebank in CoNLL-U, CoNLL-X, brackets "
             "or JSON. `tridep parse` turns text into trees."
         )
-
-
-def read_parses(path: FilePath, encoding: str | None) -> list[Sentence]:
-    """`read`, but as UTF-8 if the file is valid as such: ours is, whatever its input was."""
-    data, source = b"".join(byte_blocks(path)), source_name(path)
-    with suppress(UnicodeDecodeError):
-        if not data.decode().isascii() and b"\0" not in data:
-            encoding = None
-    found, blocks = detect(decode(iter([data]), source, encoding), extension(path))
-    return list(_treebank(blocks, found, source, refuse))
 
 
 def check_input(input: str) -> None:
