@@ -102,7 +102,8 @@ class Sentence:
     text_index: int | None = field(default=None, compare=False)  # of its text, among those parsed
     extra_columns: dict[str, dict[str, str]] | None = None
     doc_id: str | None = field(default=None, compare=False)
-    meta: dict[str, Any] | None = field(default=None, compare=False)  # its document's other fields
+    meta: dict[str, Any] = field(default_factory=dict, compare=False)  # its document's other fields
+    markup: Any = field(default=None, compare=False)  # the `places` of its passage, for VRT
 
     def __post_init__(self) -> None:
         try:
@@ -115,6 +116,7 @@ class Sentence:
             self.deprels = self.deprels or blanks[:]
             self.deps = self.deps or blanks[:]
             self.misc = self.misc or blanks
+            self.meta = self.meta or {}
         except (TypeError, ValueError):
             raise InputError(
                 "a Sentence takes a list for its words, and for each column."
