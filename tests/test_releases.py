@@ -88,7 +88,7 @@ FLAGS = {
         "confidence=False, least_certain=None, k_best=None, skip_bad=False"
     ),
     "train": (
-        "treebank='-', *, model, dev=None, raw=None, method=None, preset='default', "
+        "treebank='-', *more, model, dev=None, raw=None, method=None, preset='default', "
         "gold_tags=False, seed=0, threads=None, resume=None, encoding=None, skip_bad=False, "
         "lexicon=None,"
         " encoder=None, vectors=None, teacher=None, raw_words=None, scheduler=None, **settings"
@@ -99,10 +99,10 @@ FLAGS = {
     ),
     "show": "file='-', *, output='-', model=None, input='auto', encoding=None",
     "convert": (
-        "file='-', *, format=None, head_rules=None, output='-', input='auto', encoding=None, "
+        "file='-', *more, format=None, head_rules=None, output='-', input='auto', encoding=None, "
         "skip_bad=False"
     ),
-    "check": "file='-', *, encoding=None",
+    "check": "file='-', *more, encoding=None",
     "info": "model=None, *, json=False",
 }
 SETTINGS = {

@@ -61,7 +61,7 @@ def test_a_methods_settings_pass_as_they_are():
     [
         ("pars", "Did you mean parse"),
         ("convert in --output out --formt json", "Did you mean --format"),
-        ("convert in extra --output out --format json", "'extra'"),
+        ("show in extra --output out", "'extra'"),
         ("convert in --output out --format xml", "xml"),
         ("convert in --output out", "--format is required"),
         ("convert in --format json --output", "--output needs a value"),

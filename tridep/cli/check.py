@@ -1,4 +1,5 @@
 from collections import Counter, defaultdict
+from collections.abc import Callable
 
 from tridep import limits
 from tridep.cli.census import Census
@@ -8,58 +9,68 @@ from tridep.errors import InputError, collecting_warnings, warn
 from tridep.formats.conll import read_conll
 from tridep.formats.faults import tree_faults
 from tridep.formats.files import STANDARD, source_name
-from tridep.formats.reading import open_input, read_with_pauses, refuse_text
+from tridep.formats.reading import open_input, read_with_pauses, refuse_text, treebank_files
 from tridep.sentence import Sentence
 
 LABELS_SHOWN = 60
 LINES_SHOWN = 50  # for each kind of repair
 
 
-def check(file: str = STANDARD, *, encoding: str | None = None) -> None:
+def check(file: str = STANDARD, *more: str, encoding: str | None = None) -> None:
     """List every fault of a treebank and every repair, and sum it up.
 
-    usage: tridep check FILE [--encoding E]
+    usage: tridep check FILE|FOLDER... [--encoding E]
 
     With no FILE, or -, it reads standard input. The exit status is 1 if there is a fault.
 
-      --encoding E  the encoding of FILE, if it is not UTF-8
+      --encoding E  the encoding of the files that are not UTF-8
     """
-    check_inputs(file, encoding=encoding)
-    source, census, first, faults = source_name(file), Census(), "", 0
-    repairs: dict[str, list[int]] = defaultdict(list)
+    files = treebank_files([file, *more])
+    check_inputs(*files, encoding=encoding)
+    census, first, faults = Census(), "", 0
 
     def report(fault: str) -> None:
         nonlocal first, faults
         first, faults = first or fault, faults + 1
         show_result(printable(fault))
 
-    found, blocks = open_input(file, "auto", encoding)
+    try:
+        repairs = [repair for path in files for repair in _read(path, encoding, census, report)]
+        for note, _ in repairs:
+            show_result(printable(f"repaired: {note}"))
+        repaired = sum(count for _, count in repairs)
+        totals = [("repairs", f"{repaired:,}")] * bool(repaired) + [("faults", f"{faults:,}")]
+        show_result("\n" * bool(faults or repairs) + table([*_summary(census), *totals]))
+    except BrokenPipeError:
+        if faults:
+            raise QuietFailure from None
+    if faults:
+        raise InputError(first if faults == 1 else f"{faults:,} faults. The first: {first}")
+
+
+def _read(
+    path: str, encoding: str | None, census: Census, report: Callable[[str], None]
+) -> list[tuple[str, int]]:
+    """Count a file and report its faults. Returns a note on each kind of repair, and its count."""
+    (found, blocks), source = open_input(path, "auto", encoding), source_name(path)
     refuse_text(blocks, found, source)
+    repairs: dict[str, list[int]] = defaultdict(list)
     is_conll = found.startswith("conll")
     items = (
         read_conll(blocks, source, report, on_repair=lambda line, what: repairs[what].append(line))
         if is_conll
         else read_with_pauses(blocks, found, source, report)
     )
-    try:
-        with collecting_warnings() as warnings:
-            for sentence in (item for item in items if isinstance(item, Sentence)):
-                for fault in tree_faults(sentence):
-                    report(fault)
-                census.add(sentence)
-        for warning in warnings:
-            warn(warning)
-        notes = [_repair(source, *pair) for pair in repairs.items()] if is_conll else warnings
-        for note in notes:
-            show_result(printable(f"repaired: {note}"))
-        repaired = sum(map(len, repairs.values())) if is_conll else len(warnings)
-        totals = [("repairs", f"{repaired:,}")] * bool(repaired) + [("faults", f"{faults:,}")]
-        show_result("\n" * bool(faults or notes) + table([*_summary(census), *totals]))
-    except BrokenPipeError:
-        if faults:
-            raise QuietFailure from None
-    if faults:
-        raise InputError(first if faults == 1 else f"{faults:,} faults. The first: {first}")
+    with collecting_warnings() as warnings:
+        for sentence in (item for item in items if isinstance(item, Sentence)):
+            for fault in tree_faults(sentence):
+                report(fault)
+            census.add(sentence)
+    for warning in warnings:
+        warn(warning)
+    if is_conll:
+        return [(_repair(source, what, lines), len(lines)) for what, lines in repairs.items()]
+    return [(warning, 1) for warning in warnings]
 
 
 def _repair(source: str, what: str, lines: list[int]) -> str:

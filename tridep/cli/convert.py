@@ -1,5 +1,5 @@
 from collections.abc import Iterable, Iterator
-from itertools import groupby, islice
+from itertools import chain, groupby, islice
 from typing import cast
 
 from tridep.cli.inputs import answering, check_inputs, numbered_ids, protect
@@ -7,7 +7,13 @@ from tridep.errors import UsageError, warn
 from tridep.formats import check_writable, write
 from tridep.formats.detection import EXTENSIONS
 from tridep.formats.files import STANDARD, extension, source_name
-from tridep.formats.reading import check_input, open_input, read_with_pauses, refuse_text
+from tridep.formats.reading import (
+    check_input,
+    open_input,
+    read_with_pauses,
+    refuse_text,
+    treebank_files,
+)
 from tridep.formats.skipping import read_sound
 from tridep.formats.writing import FORMATS, choose_format
 from tridep.pipeline.jobs import choose_rules, with_heads
@@ -19,7 +25,7 @@ BATCH_SENTENCES = 100
 
 def convert(
     file: str = STANDARD,
-    *,
+    *more: str,
     format: str | None = None,
     head_rules: str | None = None,
     output: str = STANDARD,
@@ -29,7 +35,7 @@ def convert(
 ) -> None:
     """Write a treebank in another format.
 
-    usage: tridep convert FILE --format F [flags]
+    usage: tridep convert FILE|FOLDER... --format F [flags]
 
     With no FILE, or -, it reads standard input.
 
@@ -45,20 +51,21 @@ def convert(
         raise UsageError(f"--format is required: one of {', '.join(FORMATS)}.")
     check_input(input)
     rules = choose_rules(format, head_rules)
-    check_inputs(file, encoding=encoding)
+    files = treebank_files([file, *more])
+    check_inputs(*files, encoding=encoding)
     check_writable(output)
     protect([head_rules], "the head rules", output)
-    if skip_bad:  # the output then holds only a part of the input
-        protect([file], "the input", output)
-    (found, blocks), source = open_input(file, input, encoding), source_name(file)
-    refuse_text(blocks, found, source)
-    items = (read_sound if skip_bad else read_with_pauses)(blocks, found, source)
-    # A clean file of CoNLL-U comes back byte for byte, with or without ids.
-    is_conllu = "conllu" in (input, EXTENSIONS.get(extension(file)) if input == "auto" else "")
-    needs_names = format == "conllu" and found != "json" and not is_conllu
-    namer = Namer(known=numbered_ids([file], input, encoding))
+    if skip_bad or files != [file]:  # the output then differs from each input in its sentences
+        protect(files, "the input", output)
+    namer = Namer(known=numbered_ids(files, input, encoding))
 
-    def converted() -> Iterator[Sentence]:
+    def converted(path: str) -> Iterator[Sentence]:
+        (found, blocks), source = open_input(path, input, encoding), source_name(path)
+        refuse_text(blocks, found, source)
+        items = (read_sound if skip_bad else read_with_pauses)(blocks, found, source)
+        # A clean file of CoNLL-U comes back byte for byte, with or without ids.
+        is_conllu = "conllu" in (input, EXTENSIONS.get(extension(path)) if input == "auto" else "")
+        needs_names = format == "conllu" and found != "json" and not is_conllu
         for number, batch in enumerate(_batches(answering(items))):
             if head_rules and number == 0 and batch[0].tree is None:
                 warn(f"{source} has no brackets, so --head-rules changes nothing.")
@@ -66,7 +73,7 @@ def convert(
             batch = [with_heads(sentence, rules) for sentence in batch]
             yield from namer.name(batch) if has_new_heads or needs_names else batch
 
-    write(converted(), output, format=format)
+    write(chain.from_iterable(map(converted, files)), output, format=format)
 
 
 def _batches(items: Iterable[Sentence | Passage]) -> Iterator[list[Sentence]]:

@@ -3,16 +3,17 @@ import time
 from typing import Any
 
 import tridep
-from tridep.cli.inputs import check_inputs
+from tridep.cli.inputs import check_inputs, protect
 from tridep.cli.messages import progress_report, say
-from tridep.errors import UsageError
+from tridep.errors import UsageError, warn
 from tridep.formats import check_writable
 from tridep.formats.files import STANDARD
+from tridep.formats.reading import treebank_files
 
 
 def train(
     treebank: str = STANDARD,
-    *,
+    *more: str,
     model: str,
     dev: str | None = None,
     raw: str | None = None,
@@ -34,7 +35,9 @@ def train(
 ) -> None:
     """Learn a model from a treebank.
 
-    usage: tridep train TREEBANK --model OUT [flags]
+    usage: tridep train TREEBANK... --model OUT [flags]
+
+    A TREEBANK is a file or a folder of them. Several are read as one.
 
       --model OUT    where to save the model
       --dev FILE     a treebank to tune and score on (default: a part of TREEBANK, if one is needed)
@@ -60,20 +63,17 @@ def train(
         raise UsageError("there is no flag --progress. A terminal shows it by itself.")
     if model == STANDARD:
         raise UsageError("--model needs the name of a file.")
-    check_inputs(treebank, dev, raw, lexicon, vectors, encoding=encoding)
+    files, dev_files = treebank_files([treebank, *more]), treebank_files([dev] if dev else [])
+    inputs = [*files, *dev_files, raw, lexicon, vectors]
+    check_inputs(*inputs, encoding=encoding)
     check_writable(model)
-    for path in {treebank, dev, raw, lexicon, vectors, teacher} - {STANDARD}:
-        if (
-            path
-            and os.path.isfile(model)
-            and os.path.exists(path)
-            and os.path.samefile(path, model)
-        ):
-            raise UsageError(f"--model would overwrite the input {path}. Choose another name.")
+    protect([*inputs, teacher], "the input", model, "--model")
+    if files[1:] and {*map(os.path.realpath, files)} & {*map(os.path.realpath, dev_files)}:
+        warn(f"--dev {dev} is among the files to train on, so its scores will be too high.")
     start = time.perf_counter()
     with progress_report() as report:
         trained = tridep.train(
-            treebank,
+            [treebank, *more],
             dev=dev,
             raw=raw,
             method=method,

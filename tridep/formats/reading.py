@@ -1,13 +1,14 @@
 """From a path to sentences, whatever the format."""
 
+import os
 from collections.abc import Iterable, Iterator
 from typing import cast
 
 from tridep.errors import InputError, UsageError
 from tridep.formats.conll import OnFault, read_conll, refuse
 from tridep.formats.decoding import check_encoding, decode, lines_and_pauses
-from tridep.formats.detection import detect
-from tridep.formats.files import FilePath, byte_blocks, extension, source_name
+from tridep.formats.detection import EXTENSIONS, detect
+from tridep.formats.files import STANDARD, FilePath, byte_blocks, extension, path_text, source_name
 from tridep.formats.json_lines import read_json
 from tridep.formats.text import read_lines, read_text, read_tokens
 from tridep.sentence import PAUSE, Passage, Sentence
@@ -39,6 +40,26 @@ def stream_treebank(
     source = source_name(path)
     refuse_text(blocks, found, source)
     yield from cast(Iterator[Sentence], read_blocks(blocks, found, source, on_fault))
+
+
+def treebank_files(paths: Iterable[FilePath]) -> list[str]:
+    """`paths`, with the treebank files in and below each folder in its place, sorted."""
+    files = []
+    for path in map(path_text, paths):
+        files += _in_folder(path) if path != STANDARD and os.path.isdir(path) else [path]
+    return files
+
+
+def _in_folder(folder: str) -> list[str]:
+    """Those with a treebank's extension, or else the JSON files, or else all that are visible."""
+    found = []
+    for home, folders, names in os.walk(folder):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        found += [os.path.join(home, name) for name in names if not name.startswith(".")]
+    if not found:
+        raise InputError(f"the folder {folder} has no files. Check the path.")
+    known = [path for path in found if extension(path) in EXTENSIONS]
+    return sorted([p for p in known if EXTENSIONS[extension(p)] != "json"] or known or found)
 
 
 def refuse_text(blocks: Iterator[str], found: str, source: str) -> None:

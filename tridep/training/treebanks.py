@@ -1,7 +1,8 @@
 """Reads the treebanks for training, and refuses those that cannot teach."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -9,27 +10,41 @@ from tridep import limits
 from tridep.errors import InputError, warn
 from tridep.formats.faults import require_trees
 from tridep.formats.files import FilePath, source_name
-from tridep.formats.reading import stream_treebank
+from tridep.formats.reading import read, treebank_files
 from tridep.formats.skipping import sound_trees
 from tridep.sentence import Sentence, locate, with_blanks
 
-Treebank = FilePath | Iterable[Sentence]
+Treebank = FilePath | Iterable[FilePath] | Iterable[Sentence]
 HELD_OUT_SHARE = 0.1
 MOST_HELD_OUT = 300  # sentences
 HELD_OUT_RUN = 10  # neighbours share words, which would flatter the scores
 
 
 def name_of(treebank: Treebank) -> str:
-    return source_name(treebank) if isinstance(treebank, str | os.PathLike) else "the treebank"
+    if isinstance(treebank, str | os.PathLike):
+        return source_name(treebank).rstrip(os.sep)
+    if isinstance(treebank, Sequence) and _are_paths(treebank):
+        return name_of(treebank[0]) + f" with {len(treebank) - 1:,} more" * (len(treebank) > 1)
+    return "the treebank"
+
+
+def _are_paths(items: Sequence[Any]) -> bool:
+    return bool(items) and all(isinstance(item, str | os.PathLike) for item in items)
+
+
+def _sentences(treebank: Treebank, encoding: str | None, skip_bad: bool) -> Iterator[Sentence]:
+    """Each file is read in its own format, and a sentence knows its `source`."""
+    items: list[Any] = [treebank] if isinstance(treebank, str | os.PathLike) else list(treebank)
+    if not _are_paths(items):
+        yield from sound_trees(items, encoding) if skip_bad else items
+        return
+    for path in treebank_files(items):
+        yield from sound_trees(path, encoding) if skip_bad else read(path, encoding=encoding)
 
 
 def read_treebank(treebank: Treebank, encoding: str | None, skip_bad: bool) -> list[Sentence]:
     name = name_of(treebank)
-    if skip_bad:
-        treebank = sound_trees(treebank, encoding)
-    elif isinstance(treebank, str | os.PathLike):
-        treebank = stream_treebank(treebank, encoding=encoding)
-    sentences = [sentence for sentence in treebank if len(sentence)]
+    sentences = [sentence for sentence in _sentences(treebank, encoding, skip_bad) if len(sentence)]
     require_trees(sentences)
     sentences = list(map(with_blanks, sentences))
     if overlong := [s for s in sentences if len(s) > limits.SENTENCE_WORDS]:
@@ -46,7 +61,21 @@ def read_treebank(treebank: Treebank, encoding: str | None, skip_bad: bool) -> l
     return sentences
 
 
+def by_kind(sentences: Iterable[Sentence]) -> tuple[list[Sentence], list[Sentence]]:
+    """The sentences for dependencies, and those that have only brackets."""
+    kinds: tuple[list[Sentence], list[Sentence]] = [], []
+    for s in sentences:
+        kinds[s.tree is not None and s.heads.count(None) == len(s)].append(s)
+    return kinds
+
+
 def require_structure(sentences: Sequence[Sentence], name: str, phrases: bool) -> None:
+    dependencies, brackets = by_kind(sentences)
+    if dependencies and brackets and dependencies[0].tree is None:
+        raise InputError(
+            f"{locate(brackets[0])} has brackets, and {locate(dependencies[0])} has none. Give "
+            "one kind, or get heads with `tridep convert --format conllu --head-rules english`."
+        )
     if phrases and any(sentence.tree is None for sentence in sentences):
         raise InputError(f"{name} has no brackets, which the method pcfgla learns from.")
     if not phrases and all(s.heads.count(None) == len(s) for s in sentences):
