@@ -5,6 +5,7 @@ import numpy as np
 from libc.math cimport INFINITY, expf, sqrtf
 
 from tridep.kernels.decoders.eisner cimport best_projective, max_marginals
+from tridep.kernels.decoders.pieces cimport LONGEST_WHOLE, best_in_pieces
 from tridep.kernels.keys cimport Words, sentence_at
 from tridep.kernels.decoders.chu_liu_edmonds cimport best_spanning
 from tridep.kernels.stages cimport sentences_of, words_of
@@ -13,7 +14,7 @@ from tridep.kernels.types cimport u32
 cdef enum:
     REACH = 128  # of a kept arc, unless the backbone needs it; this bounds the chart
     SCORES = 3  # scratch buffers, after the decoders'
-    TREE, STARTS, HEADS, KEPT_SCORES, BACKBONE
+    TREE, STARTS, HEADS, KEPT_SCORES, BACKBONE, MERITS
 
 cdef f32 NEGLIGIBLE_GRADIENT = 0.01
 cdef f32 CROSSING_HANDICAP = 1.5  # in logits, for an arc that no good projective tree has
@@ -97,15 +98,21 @@ cdef int prune_sentence(
     cdef int size = words.count + 1, word, i
     cdef f32* scores = <f32*>pruning.reserve(SCORES, size * size * sizeof(f32))
     cdef i32* tree = <i32*>pruning.reserve(TREE, size * sizeof(i32))
-    cdef f32* merits = scores
+    cdef f32* merits
+    cdef f32 best
     pruning.scorer.load(words)
     for word in range(1, size):
         score_word(pruning.scorer, word, given[word - 1] if given else -1, scores + word * size)
-    cdef f32 best = best_projective(pruning, scores, words.count, tree)
+    if words.count > LONGEST_WHOLE:
+        merits = <f32*>pruning.reserve(MERITS, size * size * sizeof(f32))
+        best = best_in_pieces(pruning, scores, words.count, tree, merits)
+    else:
+        best = best_projective(pruning, scores, words.count, tree)
+        merits = max_marginals(pruning, scores, words.count)
     if best == -INFINITY:
+        merits = scores
         best_spanning(pruning, scores, words.count, tree)
     else:
-        merits = max_marginals(pruning, scores, words.count)
         for i in range(size, size * size):
             merits[i] = max(merits[i] - best, scores[i] - CROSSING_HANDICAP)
     for word in range(1, size):

@@ -14,6 +14,7 @@ from libc.string cimport memset
 from tridep.kernels.cpu cimport current_path
 from tridep.kernels.decoders.chu_liu_edmonds cimport best_spanning
 from tridep.kernels.decoders.eisner cimport best_projective
+from tridep.kernels.decoders.pieces cimport LONGEST_WHOLE, best_in_pieces
 from tridep.kernels.dependency.pruning cimport Pruning
 from tridep.kernels.neural.loops cimport (
     AS_DEPENDENT, AS_HEAD, MATCHED, OFFERS, SEEKS, match_heads, padded,
@@ -144,7 +145,10 @@ cdef int keep_best(
         while head < n and own[head] < 0:
             head += 1
         tree[word] = head
-    if not is_projective_tree(tree, n) and best_projective(pruning, scores, n, tree) == -INFINITY:
+    if not is_projective_tree(tree, n) and -INFINITY == (
+        best_in_pieces(pruning, scores, n, tree, NULL) if n > LONGEST_WHOLE
+        else best_projective(pruning, scores, n, tree)
+    ):
         best_spanning(pruning, scores, n, tree)
     for word in range(1, n + 1):
         own = scores + word * (n + 1)

@@ -1,0 +1,3 @@
+from tridep.arrays import F32, I32
+
+def in_pieces(scores: F32) -> tuple[I32, float]: ...
