@@ -39,7 +39,7 @@ MEMBERS = {
     ),
 }
 SIGNATURES = {
-    "load": "path=None",
+    "load": "path=None, *, terms=None, encoding=None",
     "download": (
         "name, *, preset=None, encoder=None, raw=None, encoding=None, force=False, threads=None, "
         "progress=None"
@@ -83,7 +83,7 @@ FLAGS = {
         "threads=None, list=False, json=False"
     ),
     "parse": (
-        "*files, model=None, input='auto', output='-', format=None, head_rules=None, "
+        "*files, model=None, terms=None, input='auto', output='-', format=None, head_rules=None, "
         "encoding=None, threads=None, scheduler=None, retag=False, keep_heads=False, "
         "confidence=False, least_certain=None, k_best=None, skip_bad=False"
     ),
@@ -97,7 +97,7 @@ FLAGS = {
         "gold, system='-', *, against=None, no_punct=False, by=None, model=None, json=False, "
         "encoding=None"
     ),
-    "show": "file='-', *, output='-', model=None, input='auto', encoding=None",
+    "show": "file='-', *, output='-', model=None, terms=None, input='auto', encoding=None",
     "convert": (
         "file='-', *more, format=None, head_rules=None, output='-', input='auto', encoding=None, "
         "skip_bad=False"

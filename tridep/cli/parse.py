@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 def parse(
     *files: str,
     model: str | None = None,
+    terms: str | None = None,
     input: str = "auto",
     output: str = STANDARD,
     format: str | None = None,
@@ -46,6 +47,7 @@ def parse(
     With no FILE, or -, it reads standard input.
 
       --model M            a file, or a name: en (default), en-fast or a downloaded model
+      --terms FILE         words that stay whole: FORM, or FORM, LEMMA and UPOS, on each line
       --input I            auto (default), text, lines, tokens, conllu, conllx, brackets or json
       --output PATH        a file, gzipped if it ends in .gz (default: standard output)
       --format F           conllu, conllx, json or brackets (default: by PATH and the model)
@@ -68,9 +70,10 @@ def parse(
         raise UsageError(f"--least-certain does not go with {other}. Leave one of them out.")
     if scheduler and output == STANDARD:
         raise UsageError("--scheduler needs --output FOLDER, to put the parts in.")
-    check_inputs(*files, encoding=encoding)
+    check_inputs(*files, terms, encoding=encoding)
     if not scheduler:
         check_writable(output)
+    protect([terms], "the terms", output)
     protect([head_rules], "the head rules", output)
     if skip_bad or least_certain:  # the output then holds only a part of the input
         protect(files, "the input", output)
@@ -81,7 +84,7 @@ def parse(
 
         protect([model_path(model)], "the model", output)
         job = plan(
-            tridep.load(model),
+            tridep.load(model, terms=terms, encoding=encoding),
             format,
             head_rules,
             retag=retag,

@@ -15,6 +15,7 @@ def show(
     *,
     output: str = STANDARD,
     model: str | None = None,
+    terms: str | None = None,
     input: str = "auto",
     encoding: str | None = None,
 ) -> None:
@@ -26,6 +27,7 @@ def show(
 
       --output PATH  tree.svg for the first sentence, trees.html or trees.txt for all
       --model M      the model that parses text, as a file or a name (default: en)
+      --terms FILE   words that stay whole, as in `tridep parse`
       --input I      auto (default), text, lines, tokens, conllu, conllx, brackets or json
       --encoding E   the encoding of FILE, if it is not UTF-8
     """
@@ -35,14 +37,15 @@ def show(
     if kind not in (".svg", ".html", ".htm", ".txt", ""):
         raise UsageError(f"--output must end in .svg, .html or .txt, not {kind}.")
     check_input(input)
-    check_inputs(file, encoding=encoding)
+    check_inputs(file, terms, encoding=encoding)
     check_writable(output)
     protect([file], "the input", output)
+    protect([terms], "the terms", output)
     if model is not None:
         from tridep.pipeline.model import model_path
 
         protect([model_path(model)], "the model", output)
-    sentences = _trees(file, model, input, encoding)
+    sentences = _trees(file, model, terms, input, encoding)
     with writing(output) as out:
         if kind == ".svg":
             if (first := next(sentences, None)) is not None:
@@ -56,7 +59,9 @@ def show(
                 out.write(f"{display.to_text(sentence).rstrip()}\n\n".encode())
 
 
-def _trees(file: str, model: str | None, input: str, encoding: str | None) -> Iterator[Sentence]:
+def _trees(
+    file: str, model: str | None, terms: str | None, input: str, encoding: str | None
+) -> Iterator[Sentence]:
     items = live_items([file], input, encoding)
     first = next((item for item in items if item is not PAUSE), None)
     if first is None:
@@ -64,4 +69,4 @@ def _trees(file: str, model: str | None, input: str, encoding: str | None) -> It
     if isinstance(first, Sentence) and input != "tokens":
         yield from (item for item in chain([first], items) if isinstance(item, Sentence))
     else:
-        yield from tridep.load(model).stream(chain([first], items))
+        yield from tridep.load(model, terms=terms, encoding=encoding).stream(chain([first], items))

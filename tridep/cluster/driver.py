@@ -86,9 +86,9 @@ class Driver:
     def parse(self, files: Sequence[FilePath], input: str, encoding: str | None) -> list[Path]:
         """After a fault, finish the parts in flight, and raise the earliest."""
         job = self.job
-        settings = _digest(
-            __version__, job.model.checksum, job.options, job.format, job.rules, job.skip_bad
-        )
+        terms = job.model._pipeline.terms
+        model = job.model.checksum, terms and terms.listed
+        settings = _digest(__version__, model, job.options, job.format, job.rules, job.skip_bad)
         self.poll()
         try:
             cuts = (cut(path, input, encoding, job.skip_bad, len(files) > 1) for path in files)

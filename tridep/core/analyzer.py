@@ -1,11 +1,13 @@
 """What follows the tokenizer: from sentences of words to sentences with trees."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from typing import Any, Self
 
+from tridep.core.alphabet import Alphabet
+from tridep.core.terms import Terms
 from tridep.core.threads import Steps
 from tridep.errors import UsageError
 from tridep.sentence import Sentence
@@ -50,6 +52,14 @@ class Analyzer(ABC):
     @abstractmethod
     def knows(self, form: str) -> bool:
         """Whether the treebank had this word."""
+
+    def read_with(self, alphabet: Alphabet | None, terms: Terms | None) -> Callable[[str], bool]:
+        """Take these up, if it has a use for them. Returns its test of what is a word."""
+        return self.knows
+
+    def universal_tags(self) -> Collection[str] | None:
+        """The UPOS that it can give to a user's terms, if it tags them."""
+        return None
 
     def encoder(self) -> Any:
         """The vectors of the encoder that it runs, if any. They can read text for the tokenizer."""

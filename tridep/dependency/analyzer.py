@@ -1,6 +1,6 @@
 """Tags, lemmas and dependency trees for a batch of sentences."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import NamedTuple, Self
@@ -8,20 +8,23 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from tridep.arrays import I32
+from tridep.core.alphabet import Alphabet
 from tridep.core.analyzer import Analyzer, Request
 from tridep.core.batch import Batch, offsets_of
 from tridep.core.checks import require_cells
 from tridep.core.key_map import KeyMap
+from tridep.core.terms import Terms
 from tridep.core.threads import Pool, Steps
 from tridep.dependency.confidence import confidences
 from tridep.dependency.given import given_heads, keep_labels
 from tridep.dependency.parser import ROOT_LABEL, Parser, Trees
 from tridep.errors import require
 from tridep.kernels.columns import annotated, carried_over, column, fill, has_values, pick
-from tridep.kernels.forms import Forms
+from tridep.kernels.forms import Forms, fold_word
 from tridep.kernels.stages import Stage
 from tridep.kernels.text.lemmas import Editing
 from tridep.sentence import BLANK, Sentence
+from tridep.tagger.glossary import Glossary, Glossed
 from tridep.tagger.lemmatizer import Lemmatizer
 from tridep.tagger.lexicon import Lexicon
 from tridep.tagger.tagger import Tagger
@@ -59,6 +62,7 @@ class DependencyAnalyzer(Analyzer):
     parser: Parser
     labels: list[str]
     seen: KeyMap | None = field(default=None, kw_only=True)
+    _glossary: Glossary = field(init=False, compare=False)
     _pool: Pool[ThreadStages] = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -66,6 +70,15 @@ class DependencyAnalyzer(Analyzer):
         fits = self.parser.label_count == len(self.labels) == len(set(self.labels))
         require(fits, "the parser does not fit its labels")
         self._pool = Pool()
+        self.read_with(None, None)
+
+    def read_with(self, alphabet: Alphabet | None, terms: Terms | None) -> Callable[[str], bool]:
+        known = self.lexicon, self.seen, self.tagger.tagset.upos_class, bool(self.lemmatizer)
+        self._glossary = Glossary(*known, alphabet, terms)
+        return self._glossary.is_word
+
+    def universal_tags(self) -> Collection[str]:
+        return self.tagger.tagset.upos_class.keys()
 
     def offers(self, flag: str) -> bool:
         return self.parser.offers(flag) and (
@@ -76,24 +89,29 @@ class DependencyAnalyzer(Analyzer):
         self.parser.calibration = other.parser.calibration
 
     def knows(self, form: str) -> bool:
-        if self.seen:
-            return bool(self.seen.get(Batch.spell([form], [1])["lower"])[0] >= 0)
-        return bool(self.lexicon.encode([form], [1])["ambiguity"][0])
+        return self._glossary.knows(fold_word(form))
 
     def spell(self, forms: Forms, offsets: I32) -> Batch:
         return Batch.of(forms, offsets)
 
+    def _read(self, forms: Forms, offsets: I32) -> tuple[Batch, Glossed]:
+        words = self._glossary.gloss(forms)
+        batch = self.spell(words.forms, offsets)
+        words.bind(batch)
+        return batch, words
+
     def tag(self, sentences: Sequence[Sentence], retag: bool) -> Batch:
         """The batch as the parser sees it."""
-        batch = self.spell(Forms(column(sentences, "forms")), offsets_of(map(len, sentences)))
+        batch, _ = self._read(Forms(column(sentences, "forms")), offsets_of(map(len, sentences)))
         self._tag_then((), self._stages(), batch, _given_tags(sentences, retag))
         return batch
 
     def analyze(self, sentences: Sequence[Sentence], request: Request) -> Steps[list[Sentence]]:
         forms, lengths = Forms(column(sentences, "forms")), [len(each.forms) for each in sentences]
-        batch, tags = self.spell(forms, offsets_of(lengths)), _given_tags(sentences, request.retag)
+        batch, words = self._read(forms, offsets_of(lengths))
+        tags = _given_tags(sentences, request.retag)
         given = given_heads(sentences) if request.keep_heads else None
-        edited, tags = yield partial(self._predict, batch, forms, tags, given, max(lengths))
+        edited, tags = yield partial(self._predict, batch, words, tags, given, max(lengths))
         lemmas = edited.strings() if edited else [BLANK] * len(forms)
         if not request.retag and has_values(sentences, ("lemmas",)):
             lemmas = fill(column(sentences, "lemmas"), lemmas)
@@ -106,8 +124,8 @@ class DependencyAnalyzer(Analyzer):
 
     def annotate(self, forms: Forms, offsets: I32) -> tuple[Batch, Forms | None]:
         """For bare words: a batch that holds their tags and trees, and any lemmas."""
-        batch = self.spell(forms, offsets)
-        return batch, self._predict(batch, forms, None, None, batch.lengths.max())[0]
+        batch, words = self._read(forms, offsets)
+        return batch, self._predict(batch, words, None, None, batch.lengths.max())[0]
 
     def _stages(self) -> ThreadStages:
         editing = (self.lemmatizer.stage(),) if self.lemmatizer else ()
@@ -116,13 +134,13 @@ class DependencyAnalyzer(Analyzer):
         )
 
     def _predict(
-        self, batch: Batch, forms: Forms, tags: Tags | None, given: I32 | None, longest: int
+        self, batch: Batch, words: Glossed, tags: Tags | None, given: I32 | None, longest: int
     ) -> tuple[Forms | None, Tags | None]:
         """Leave the tags and trees in `batch`. Returns any lemmas, and `tags` completed."""
         stages = self._pool.take(self._stages)
         parsing = stages.parsing if given is None else ()
         tags = self._tag_then(stages.editing + parsing, stages, batch, tags)
-        lemmas = stages.editing[0].lemmas(forms) if stages.editing else None
+        lemmas = words.complete(stages.editing[0].lemmas(words.forms) if stages.editing else None)
         if longest <= LONGEST_KEPT:
             self._pool.give_back(stages)
         if not parsing:

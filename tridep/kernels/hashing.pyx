@@ -23,6 +23,31 @@ def hash_text(str text):
     return state
 
 
+def hash_lower(str text):
+    """The same hash as the atom `lower`."""
+    cdef u32 state = TD_HASH_START
+    cdef Py_UCS4 character
+    for character in text:
+        state = td_hash_step(state, fold(character, category(character)))
+    return state
+
+
+def hash_beginnings(list texts):
+    """`hash_text` of each beginning of each text, from its first character to the whole."""
+    result = np.empty(sum(map(len, texts)), np.uint32)
+    cdef u32[::1] keys = result
+    cdef Py_ssize_t count = 0
+    cdef Py_UCS4 character
+    cdef u32 state
+    for text in texts:
+        state = TD_HASH_START
+        for character in <str?>text:
+            state = td_hash_step(state, character)
+            keys[count] = state
+            count += 1
+    return result
+
+
 def spell_words(Forms forms not None, u32[:, ::1] atoms):
     """Write the atoms of each folded form's spelling into its row."""
     cdef Py_ssize_t i
@@ -100,6 +125,9 @@ cdef class KeyIndex:
 
     cdef void prefetch(self, u32 key) noexcept nogil:
         td_prefetch(&self.entries[td_mix(key) & self.mask, 0])
+
+    def find_one(self, u32 key):
+        return self.position(key)
 
     def find(self, const u32[:] keys):
         """The position of each key, or -1."""

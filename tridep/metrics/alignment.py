@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from operator import eq
 from typing import NamedTuple
+from unicodedata import normalize
 
 import numpy as np
 
@@ -52,6 +53,11 @@ def f1(right: float, total: float) -> float:
     return 100 * (2 * float(right) / float(total)) if total else 0.0
 
 
+def composed(text: str) -> str:
+    """In NFC, as words and lemmas are compared."""
+    return normalize("NFC", text)
+
+
 def align(gold: Sequence[Sentence], system: Sequence[Sentence]) -> Alignment:
     if len(gold) == len(system) and all(map(_same_tokens, gold, system)):
         homes = np.repeat(np.arange(len(gold)), [len(sentence) for sentence in gold])
@@ -60,7 +66,7 @@ def align(gold: Sequence[Sentence], system: Sequence[Sentence]) -> Alignment:
     ours, theirs = _lay_out(gold), _lay_out(system)
     if ours.text != theirs.text:
         # CoNLL-X and tokenised text have the words but cannot hold the multiword tokens.
-        if [f for s in gold for f in s.forms] != [f for s in system for f in s.forms]:
+        if _words(gold) != _words(system):
             raise _mismatch(ours, theirs)
         ours, theirs = _lay_out(gold, spell_words=True), _lay_out(system, spell_words=True)
     pairs = np.array(_pair_words(ours.words, theirs.words), dtype=np.intp).reshape(-1, 2)
@@ -72,6 +78,10 @@ def align(gold: Sequence[Sentence], system: Sequence[Sentence]) -> Alignment:
         _span_f1(ours.tokens, theirs.tokens),
         _span_f1(ours.sentences, theirs.sentences),
     )
+
+
+def _words(corpus: Sequence[Sentence]) -> list[str]:
+    return [composed(form) for sentence in corpus for form in sentence.forms]
 
 
 def _same_tokens(one: Sentence, other: Sentence) -> bool:
@@ -88,8 +98,8 @@ def _lay_out(corpus: Sequence[Sentence], spell_words: bool = False) -> _Layout:
     for sentence in corpus:
         sentence_start = end
         for token in tokens(sentence):
-            forms = sentence.forms[token.first - 1 : token.last]
-            piece = _SPACES.sub("", "".join(forms) if spell_words else token.form)
+            forms = list(map(composed, sentence.forms[token.first - 1 : token.last]))
+            piece = _SPACES.sub("", "".join(forms) if spell_words else composed(token.form))
             pieces.append(piece)
             start, end = end, end + len(piece)
             layout.tokens.append((start, end))

@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from tridep.errors import InputError
-from tridep.metrics.alignment import align, f1
+from tridep.metrics.alignment import align, composed, f1
 from tridep.metrics.scores import GroupScores, Scores
 from tridep.sentence import BLANK, Sentence, locate
 
@@ -93,8 +93,8 @@ class Comparison:
         gold, system = self.gold, self.system
         right_arc = self.right_head & self.right_label
         right_whole = self._agree(gold.whole_labels, system.whole_labels)
-        lemmas = gold.column("lemmas")
-        right_lemma = self._agree(lemmas, system.column("lemmas"))
+        lemmas = gold.column("lemmas", composed)
+        right_lemma = self._agree(lemmas, system.column("lemmas", composed))
         right_lemma[self.alignment.gold] |= lemmas[self.alignment.gold] == BLANK
         wrong_head = self.with_head & ~self.right_head
         return Scores(

@@ -7,6 +7,7 @@ from itertools import accumulate, zip_longest
 from typing import NamedTuple
 
 from tridep.errors import InputError
+from tridep.metrics.alignment import composed
 from tridep.sentence import Sentence, locate
 from tridep.tree import OUTER_LABELS, Tree, fold
 
@@ -82,7 +83,7 @@ def count_brackets(
                 f"{locate(found if expected is None else expected)}: the other file ends before "
                 "this tree. Give two files with the same sentences."
             )
-        if expected.forms != found.forms:
+        if list(map(composed, expected.forms)) != list(map(composed, found.forms)):
             raise InputError(
                 f"{locate(found)}: the words differ from those of {locate(expected)}. "
                 "Brackets are scored on the same words, so parse the gold file itself."

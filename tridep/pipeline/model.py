@@ -13,6 +13,7 @@ from typing import Any
 from tridep import limits
 from tridep.core.analyzer import SLOW_BATCH_WORDS, Request
 from tridep.core.batching import Item, batches, checked_words
+from tridep.core.terms import Terms, read_terms
 from tridep.core.threads import map_in_order, run_alone, thread_count
 from tridep.errors import ModelError, UsageError
 from tridep.formats.files import FilePath, output_errors, path_text, replacing
@@ -109,7 +110,7 @@ class Model:
             file.write(self._packed)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _from_bytes, (self._packed,)
+        return _from_bytes, (self._packed, self._pipeline.terms)
 
     def __repr__(self) -> str:
         return f"<tridep model, method {self._pipeline.info['method']}>"
@@ -171,20 +172,31 @@ def model_path(model: FilePath | None) -> FilePath:
     return find_model(model, BUNDLED)
 
 
-def load(path: FilePath | None = None) -> Model:
-    """The model in a file or of that name, or else the bundled English one."""
+def load(
+    path: FilePath | None = None, *, terms: FilePath | None = None, encoding: str | None = None
+) -> Model:
+    """The model in a file or of that name, or else the bundled English one.
+
+    `terms` is a file of words that stay whole: FORM on each line, or FORM, LEMMA and UPOS with
+    tabs between. Its `encoding` is needed if it is not UTF-8.
+    """
     path = model_path(path)
     try:
         with open(path, "rb") as file:
-            return Model(unpack(file, Pipeline, path_text(path)))
+            pipeline = unpack(file, Pipeline, path_text(path))
     except OSError as error:
         raise ModelError(
             f"cannot read the model {path_text(path)}: {error.strerror}. Check the path."
         ) from None
+    if terms is not None:
+        pipeline.take_terms(read_terms(terms, encoding, pipeline.analyzer.universal_tags()))
+    return Model(pipeline)
 
 
-def _from_bytes(packed: bytes) -> Model:
-    return Model(unpack(io.BytesIO(packed), Pipeline, "the model"))
+def _from_bytes(packed: bytes, terms: Terms | None = None) -> Model:
+    pipeline = unpack(io.BytesIO(packed), Pipeline, "the model")
+    pipeline.take_terms(terms)
+    return Model(pipeline)
 
 
 def _ranked(sentences: Iterable[Sentence]) -> Iterator[Sentence]:

@@ -41,6 +41,7 @@ PARTS = {
     "NoParser": "tridep.dependency.tagging_only",
     "PhraseAnalyzer": "tridep.methods.pcfgla.analyzer",
     "Tokenizer": "tridep.tokenizer.tokenizer",
+    "Alphabet": "tridep.core.alphabet",
     "Segmenter": "tridep.tokenizer.segmenter",
     "Probe": "tridep.tokenizer.probe",
     "Gate": "tridep.tokenizer.segmenter",

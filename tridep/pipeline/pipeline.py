@@ -1,12 +1,13 @@
 """All that a model holds, and its work on one batch of input."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import groupby
 from typing import Any
 
 from tridep import limits
 from tridep.core.analyzer import Analyzer, Request
+from tridep.core.terms import Terms
 from tridep.core.threads import Steps
 from tridep.dependency.given import keep_tree
 from tridep.errors import require, warn
@@ -22,6 +23,7 @@ class Pipeline:
     info: dict[str, Any]
     tokenizer: Tokenizer
     analyzer: Analyzer
+    terms: Terms | None = field(init=False, default=None)  # a user's, which are not saved
 
     def __post_init__(self) -> None:
         require(isinstance(self.info.get("method"), str), "it names no method")
@@ -29,6 +31,12 @@ class Pipeline:
             encoder = self.analyzer.encoder()
             fits = encoder is not None and len(probe.weights) <= len(encoder.mean)
             require(fits, "the tokenizer's probe does not fit the encoder")
+        self.take_terms(None)
+
+    def take_terms(self, terms: Terms | None) -> None:
+        """Also lets the tokenizer and the analyzer know what the other knows of words."""
+        is_word = self.analyzer.read_with(self.tokenizer.alphabet, terms)
+        self.tokenizer, self.terms = self.tokenizer.knowing(is_word, terms), terms
 
     def tokenized(self, items: Sequence[Sentence | Passage]) -> Steps[list[Sentence]]:
         return tokenized(self.tokenizer, items, self.analyzer.encoder())

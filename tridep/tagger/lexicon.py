@@ -35,6 +35,14 @@ class Lexicon:
         self._atoms = np.concatenate([np.zeros((1, shape[1]), np.uint32), self.entries])
         self._atoms[1:, 0] *= self.keys
 
+    def has(self, key: int) -> bool:
+        """Whether any source had the word whose atom `lower` this is."""
+        indices = (self.index, self.listed.index) if self.listed else (self.index,)
+        return any(index.find_one(key) >= 0 for index in indices)
+
+    def is_tagged(self, key: int) -> bool:
+        return bool(self._atoms[self.index.find_one(key) + 1, LEXICON_ATOMS.index("ambiguity")])
+
     def stage(self) -> LookUp:
         listed = (self.listed.index, self.listed.values) if self.listed else ()
         return LookUp(self.index, self._atoms, *listed)

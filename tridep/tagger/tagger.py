@@ -43,7 +43,9 @@ class Tagger:
     def bind(self, batch: Batch, given: Tags) -> None:
         """Make the tagger choose the `given` UPOS and XPOS, where it has them."""
         self._warn_of_strange(given)
-        write_classes(given.upos, self.tagset.upos_class, batch["given_upos"])
+        bound, earlier = batch["given_upos"], batch["given_upos"].copy()  # of terms and marks
+        write_classes(given.upos, self.tagset.upos_class, bound)
+        bound += earlier * (bound == 0)
         write_classes(given.xpos, self.tagset.xpos_class, batch["given_xpos"])
 
     def complete(self, batch: Batch, given: Tags) -> Tags:

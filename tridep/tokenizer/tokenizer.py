@@ -1,6 +1,7 @@
 """From passages of text to sentences of words."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
 from functools import partial
 from itertools import groupby, pairwise
@@ -10,19 +11,23 @@ import numpy as np
 
 from tridep import limits
 from tridep.arrays import I32
+from tridep.core.alphabet import Alphabet
 from tridep.core.batch import COLUMN, Batch
 from tridep.core.classifier import Classifier
 from tridep.core.key_map import KeyMap
 from tridep.core.templates import compile_keys
+from tridep.core.terms import Terms
 from tridep.core.threads import Pool, Steps, run_alone
 from tridep.errors import require, warn
+from tridep.kernels.hashing import hash_lower
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.stages import Stage
 from tridep.kernels.text.assembling import Assembler
 from tridep.kernels.text.boundaries import Rules, end_by_rule, sentence_ends
 from tridep.kernels.text.sentences import TOKEN_ATOMS, Reviewing, Splitting, Stretches
-from tridep.kernels.text.tokens import Cutter
+from tridep.kernels.text.tokens import Cutter, KeepingWhole
 from tridep.sentence import Passage, Sentence
+from tridep.tokenizer.abbreviations import with_terms
 from tridep.tokenizer.cleaning import clean
 from tridep.tokenizer.lists import find_markers
 from tridep.tokenizer.multiwords import Multiwords
@@ -62,6 +67,10 @@ class Tokenizer:
     script: int = -1
     is_unspaced: bool = False
     is_cased: bool = True
+    alphabet: Alphabet | None = None
+    _is_word: Callable[[str], bool] | None = field(init=False, default=None, compare=False)
+    _terms: Terms | None = field(init=False, default=None, compare=False)
+    _abbreviations: KeyMap = field(init=False, compare=False)  # with those among the terms
     _makers: list[KeyMaker] = field(init=False)
     _pool: Pool[Tools] = field(init=False, compare=False)
 
@@ -70,7 +79,18 @@ class Tokenizer:
         require(fits, "the sentence splitter is malformed")
         classifiers = filter(None, (self.classifier, self.reviewer))
         self._makers = [compile_token_keys(each.templates) for each in classifiers]
-        self._pool = Pool()
+        self._pool, self._abbreviations = Pool(), self.abbreviations
+
+    def knowing(self, is_word: Callable[[str], bool], terms: Terms | None) -> "Tokenizer":
+        """A twin with a larger vocabulary, which keeps a user's terms whole."""
+        twin = copy(self)
+        twin._is_word, twin._terms, twin._pool = is_word, terms, Pool()
+        twin._abbreviations = with_terms(self.abbreviations, terms) if terms else self.abbreviations
+        return twin
+
+    def is_word(self, word: str) -> bool:
+        is_own = self.usual_tags.index.find_one(hash_lower(word)) >= 0
+        return is_own or self._is_word is not None and self._is_word(word)
 
     def tokenize(
         self, passages: Sequence[Passage], reader: Reader | None = None
@@ -123,7 +143,12 @@ class Tokenizer:
         ]
         if self.reviewer:
             stages.append(Reviewing(self._makers[1], self.reviewer.weights))
-        return self.segmenter.cutter(), tuple(stages)
+        cutter = self.segmenter.cutter()
+        if self._terms:
+            beginnings = self._terms.beginnings
+            cutter.seek(beginnings.index, beginnings.values, self.is_unspaced)
+            stages.append(KeepingWhole(self._terms.index))
+        return cutter, tuple(stages)
 
     def _decide(
         self,
@@ -137,7 +162,7 @@ class Tokenizer:
         yield partial(batch.run, *stages)
         if not self.learned_sentences:
             end_by_rule(forms, batch.atoms)
-        known, habits = self.abbreviations, (self.script, self.glues_periods, self.is_cased)
+        known, habits = self._abbreviations, (self.script, self.glues_periods, self.is_cased)
         return batch, Rules(forms, batch.atoms, known.index, known.values, *habits)
 
 

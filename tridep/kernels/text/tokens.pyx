@@ -8,15 +8,19 @@ import numpy as np
 
 from libc.string cimport memset
 
-from tridep.kernels.characters cimport DIGIT, OTHER, category
+from tridep.kernels.atoms cimport FORM
+from tridep.kernels.characters cimport CASELESS, DIGIT, OTHER, category
+from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step
 from tridep.kernels.linear.classifier cimport Judge
 from tridep.kernels.text.gaps cimport (
     GAP_COLUMNS, IN_NUMBER, PASSAGE_BREAK, RULE_ENDS, SPACE_FOLLOWS, Reading, Sort, describe_gap,
     sort_gap, squeeze, token_key,
 )
 from tridep.kernels.hashing cimport KeyIndex
-from tridep.kernels.keys cimport Words
+from tridep.kernels.keys cimport Words, row_of
 from tridep.kernels.scratch cimport Scratch
+from tridep.kernels.stages cimport Stage
+from tridep.kernels.text.traits cimport MULTIWORD_MARGIN
 from tridep.kernels.types cimport i16, i32, u8, u32
 
 cdef enum:  # the gate's verdicts; the first two are the classifier's too
@@ -28,6 +32,7 @@ cdef enum:  # scratch buffers
 cdef enum:
     QUESTIONS = 64  # gaps that are put to the classifier at once
     FIRST_MARK = 0x300
+    PROTECTED = -32768  # as the margin of a gap inside a whole token
 
 cdef enum:
     UNSEEN, DETACHED, ATTACHED
@@ -51,6 +56,9 @@ cdef class Cutter(Scratch):
     cdef i16* margins  # for that, where the classifier was asked
     cdef const i16* bonuses  # of the next gaps to be asked about
     cdef Py_ssize_t size
+    cdef KeyIndex beginnings  # of a user's terms
+    cdef const i32[::1] are_terms
+    cdef bint is_unspaced
 
     def __init__(
         self, KeyIndex kinds, verdicts, KeyIndex exceptions, Judge judge, KeyIndex dictionary,
@@ -58,6 +66,10 @@ cdef class Cutter(Scratch):
     ):
         self.kinds, self.verdicts, self.exceptions, self.judge = kinds, verdicts, exceptions, judge
         self.dictionary, self.longest, self.has_spaced_words = dictionary, longest, has_spaced_words
+
+    def seek(self, KeyIndex beginnings, are_terms, bint is_unspaced):
+        """Keep a user's terms whole, as `Terms.beginnings` gives them."""
+        self.beginnings, self.are_terms, self.is_unspaced = beginnings, are_terms, is_unspaced
 
     def load(self, list passages):
         cdef Py_ssize_t i, room = sum(map(len, passages)) + len(passages)
@@ -118,7 +130,7 @@ cdef class Cutter(Scratch):
 
     cdef int protect(self, str passage, Py_ssize_t first, Py_ssize_t stop, find_wholes) except -1:
         """Only the chunks that `may_be_protected` are searched."""
-        cdef Py_ssize_t last
+        cdef Py_ssize_t last, opening = first
         cdef i32 offset
         cdef bint is_searched = False
         for last in range(first, stop):
@@ -132,7 +144,38 @@ cdef class Cutter(Scratch):
                             self.find(offset + end, first, last + 1),
                         )
                 first, is_searched = last + 1, False
+        if self.beginnings is not None:
+            self.keep_terms(opening, stop)
         return 0
+
+    cdef void keep_terms(self, Py_ssize_t first, Py_ssize_t stop) noexcept:
+        """The longest at each place, unless it would cut a word, a number or an address."""
+        cdef Py_ssize_t last, end
+        cdef u32 key
+        cdef i32 place
+        while first < stop:
+            key, end = TD_HASH_START, first
+            for last in range(first, stop if first == 0 or self.may_end(first - 1) else first):
+                key = td_hash_step(key, self.text[last] & (SPACE_FOLLOWS - 1))
+                place = self.beginnings.position(key)
+                if place < 0:
+                    break
+                if self.are_terms[place] and self.may_end(last):
+                    end = last + 1
+                if self.text[last] & SPACE_FOLLOWS:
+                    key = td_hash_step(key, c" ")
+            self.keep_whole(first, end)
+            first = max(first + 1, end)
+
+    cdef bint may_end(self, Py_ssize_t gap) noexcept:
+        cdef u32 before = self.text[gap], after = self.text[gap + 1] & (SPACE_FOLLOWS - 1)
+        if before >= PASSAGE_BREAK or after == PASSAGE_BREAK:  # or a space follows
+            return True
+        if self.margins[gap] == PROTECTED or attachment[after] == ATTACHED:
+            return False
+        if is_in_word(before, self.is_unspaced) and is_in_word(after, self.is_unspaced):
+            return False
+        return sort_gap(self.text, gap).rule != IN_NUMBER
 
     cdef int mark_ends(self) except -1 nogil:
         cdef u32* matches = <u32*>self.reserve(MATCHES, self.size * sizeof(u32))
@@ -225,8 +268,10 @@ cdef class Cutter(Scratch):
         return low
 
     cdef void keep_whole(self, Py_ssize_t first, Py_ssize_t stop) noexcept:
+        cdef Py_ssize_t gap
         if first < stop:
-            memset(self.ends + first, False, stop - first)
+            for gap in range(first, stop - 1):
+                self.ends[gap], self.margins[gap] = False, PROTECTED
             self.ends[stop - 1] = True
             if first:
                 self.ends[first - 1] = True
@@ -266,6 +311,29 @@ cdef class Cutter(Scratch):
             forms.append(" ".join(passage[start:end].split()) if has_space else passage[start:end])
             first, has_space = last + 1, False
         return len(forms) - before
+
+
+@cython.final
+cdef class KeepingWhole(Stage):
+    """Rules out that a token is several words, if its atom `form` is among the `terms`."""
+
+    cdef KeyIndex terms
+
+    def __init__(self, KeyIndex terms not None):
+        self.terms = terms
+
+    cdef int apply(self, Words tokens) except -1 nogil:
+        cdef int token
+        for token in range(1, tokens.count + 1):
+            if self.terms.position(row_of(tokens, token)[FORM]) >= 0:
+                row_of(tokens, token)[MULTIWORD_MARGIN] = <u32>PROTECTED
+        return 0
+
+
+cdef inline bint is_in_word(u32 character, bint is_unspaced) noexcept nogil:
+    """Whether it is a letter or digit of a script that has spaces between its words."""
+    cdef u32 kind = category(character)
+    return kind <= DIGIT or kind == CASELESS and not is_unspaced
 
 
 cdef inline bint is_letter(u32 marked) noexcept nogil:

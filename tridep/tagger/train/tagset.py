@@ -25,6 +25,9 @@ def learn_tagset(batch: Batch, tags: Tags, old: Tagset | None = None) -> tuple[T
     counts: Counter[Bundle] = Counter(zip(*tags))
     if old:
         counts.update(dict.fromkeys(zip(old.upos, old.xpos, old.feats), 0))
+    universal = {upos for upos, _, _ in counts}
+    if {"NOUN", "VERB"} <= universal and "PUNCT" not in universal:  # for text that has marks
+        counts["PUNCT", BLANK, BLANK] = 0
     bundles = [bundle for bundle, _ in counts.most_common()]
     decisions = _decisions(counts, old.decisions if old else [[], []])
     classes = {name: c for c, name in enumerate(class_names(decisions))}

@@ -21,6 +21,7 @@ from tridep.sentence import Sentence
 from tridep.tokenizer.segmenter import ASK, LONGEST_ENTRY, Gate, Segmenter, compile_gap_keys
 from tridep.tokenizer.tokenizer import Tokenizer
 from tridep.tokenizer.train.abbreviations import learn_abbreviations
+from tridep.tokenizer.train.alphabet import learn_alphabet
 from tridep.tokenizer.train.multiwords import learn_multiwords
 from tridep.tokenizer.train.spacing import Token, paragraphs, written
 from tridep.tokenizer.train.splitter import spell_tokens, train_splitter
@@ -83,6 +84,7 @@ def train_tokenizer(
         max(scripts, key=scripts.__getitem__, default=0),
         2 * sum(token.spaced for token in tokens) < len(tokens),
         4 * sum(sentence.forms[0][0].islower() for sentence in sentences) < len(sentences),
+        learn_alphabet(sentences),
     )
 
 

@@ -1,0 +1,9 @@
+from tridep.arrays import U8
+from tridep.kernels.forms import Forms
+from tridep.kernels.hashing import KeyIndex
+
+def unusual_words(
+    forms: Forms, doubtful: U8, marks: KeyIndex | None, terms: KeyIndex | None
+) -> list[tuple[int, str]]: ...
+def is_marks(form: str) -> bool: ...
+def replaced(forms: Forms, strings: dict[int, str]) -> Forms: ...
