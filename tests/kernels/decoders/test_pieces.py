@@ -2,7 +2,6 @@
 
 import numpy as np
 import oracles
-import pytest
 import toy
 
 from tridep.dependency.parser import Candidates
@@ -24,14 +23,14 @@ def test_any_scores_give_a_projective_tree(random):
 def test_a_run_of_clauses_is_cut_between_them(random):
     wanted = []
     for clause in toy.treebank(60):
-        wanted += [head and head + len(wanted) for head in clause.heads]
+        if not oracles.crossing_words(clause.heads):
+            wanted += [head and head + len(wanted) for head in clause.heads]
     roots = np.flatnonzero(np.array(wanted) == 0) + 1
     scores = -random.uniform(1, 9, (len(wanted) + 1,) * 2).astype(np.float32)
     scores[np.ix_(roots, roots)] = scores[np.arange(1, len(wanted) + 1), wanted] = 0
-    heads, _ = in_pieces(scores)
-    assert len(wanted) > 300 and oracles.arc_totals(scores, [heads]) == pytest.approx(
-        eisner(scores)[1]
-    )
+    heads, score = in_pieces(scores)
+    assert len(wanted) > 300 and score == 0
+    assert np.flatnonzero(heads != wanted).size == len(roots) - 1
 
 
 def test_the_pruner_keeps_given_heads_that_no_pieces_allow(random):
