@@ -86,22 +86,11 @@ def test_resuming_learns_new_labels_and_tags_from_partial_trees(trained):
     assert min(scores.las, scores.upos) > 90 and resumed.info["preset"] == trained.info["preset"]
 
 
-def test_only_best_needs_the_extra_to_parse(trained, tmp_path):
+def test_parsing_loads_nothing_needless(trained, tmp_path):
     trained.save(tmp_path / "m")
-    script = (
-        "import sys; sys.modules['transformers'] = None; import tridep;"
-        "tridep.load(sys.argv[1]).parse('It works.'); del sys.modules['transformers'];"
-        "print(*sys.modules)"
-    )
-    if trained.info["preset"] == "best":
-        script = script.replace("transformers", "torch")
-    done = subprocess.run(
-        [sys.executable, "-c", script, tmp_path / "m"], capture_output=True, text=True
-    )
-    if trained.info["preset"] == "best":
-        assert "UsageError" in done.stderr and "tridep[pretrained]" in done.stderr
-    else:
-        assert done.returncode == 0 and not needless(done.stdout.split())
+    script = "import sys, tridep; tridep.load(sys.argv[1]).parse('It works.'); print(*sys.modules)"
+    modules = subprocess.check_output([sys.executable, "-c", script, tmp_path / "m"], text=True)
+    assert not needless(modules.split()) and "huggingface_hub" not in modules
 
 
 @pytest.mark.parametrize(

@@ -1,3 +1,5 @@
+import hashlib
+import json
 import os
 import shutil
 
@@ -9,6 +11,7 @@ import toy
 import tridep
 from tridep.core.train.run import Run
 from tridep.kernels.cpu import cpu_path, cpu_paths, set_cpu_path
+from tridep.nn.encoder import encoder as encoders
 from tridep.progress import silent
 from tridep.tokenizer.train.probe import train_probe
 from tridep.training.extras import DEFAULT_ENCODER
@@ -16,7 +19,6 @@ from tridep.training.presets import PRESETS
 
 torch = pytest.importorskip("torch")
 pytest.importorskip("transformers")
-encoders = pytest.importorskip("tridep.nn.encoder.encoder")
 pytestmark = pytest.mark.usefixtures("brief_networks")
 TRAIN, DEV = toy.treebank(12), toy.treebank(5, seed=1)
 WORDS = ["the", "farmer", "xyz", "a", "q"]
@@ -47,7 +49,7 @@ def test_the_first_recipe_takes_the_upper_half_of_two_thirds(folder):
 
 
 @pytest.mark.parametrize(
-    ("kind", "settings", "is_rounded"),
+    ("kind", "settings", "is_quantised"),
     [
         ("bert", {}, True),
         ("xlm-roberta", {"num_attention_heads": 4, "intermediate_size": 48}, True),
@@ -57,12 +59,12 @@ def test_the_first_recipe_takes_the_upper_half_of_two_thirds(folder):
         ("bert", {"intermediate_size": 20}, False),
     ],
 )
-def test_the_layers_agree_with_pytorch(tmp_path, kind, settings, is_rounded):
+def test_the_layers_agree_with_pytorch(tmp_path, kind, settings, is_quantised):
     folder = tiny_encoder.make(tmp_path, kind, initializer_range=0.2, **settings)
     encoder, (_, _, second, third) = encoders.Encoder(folder), word_states(folder, WORDS)
     expected = np.hstack([(second + third) / 2, third - second])
     error = np.std(encoder.encode([["a"] * 20, WORDS])[20:] - expected) / np.std(expected)
-    assert 0.005 < error < 0.1 if is_rounded else error < 0.002
+    assert 0.005 < error < 0.1 if is_quantised else error < 0.002
 
 
 def test_no_path_or_batch_changes_a_bit(folder):
@@ -132,21 +134,38 @@ def test_a_moved_encoder_is_found_and_another_is_refused(folder, tmp_path, monke
     assert tridep.load(tmp_path / "m").parse(DEV) == model.parse(DEV)
 
 
-def test_pickled_weights_are_refused(folder, tmp_path):
-    from safetensors.torch import load_file
+def test_a_checkpoint_in_an_older_layout_is_the_same_encoder(folder, tmp_path):
+    from safetensors.torch import load_file, save_file
 
     shutil.copytree(folder, tmp_path, dirs_exist_ok=True)
-    torch.save(load_file(tmp_path / "model.safetensors"), tmp_path / "pytorch_model.bin")
-    os.remove(tmp_path / "model.safetensors")
-    with pytest.raises(tridep.ModelError, match="safetensors"):
-        encoders.Encoder(str(tmp_path))
+    usual = encoders.Encoder(folder)
+    pieces = usual.pieces().tokenizer.backend.get_vocab()
+    (tmp_path / "vocab.txt").write_text("\n".join(sorted(pieces, key=pieces.get)), "utf-8")
+    weights = load_file(os.path.join(folder, "model.safetensors"))
+    shards = {}
+    for number, (name, tensor) in enumerate(weights.items()):
+        name = "bert." + name.replace("Norm.weight", "Norm.gamma").replace("Norm.bias", "Norm.beta")
+        save_file({name: tensor}, tmp_path / shards.setdefault(name, f"{number}.safetensors"))
+    (tmp_path / "model.safetensors.index.json").write_text(json.dumps({"weight_map": shards}))
+    for name in ("model.safetensors", "tokenizer.json", "tokenizer_config.json"):
+        os.remove(tmp_path / name)
+    older = encoders.Encoder(str(tmp_path))
+    assert older.fingerprint == usual.fingerprint
+    assert np.array_equal(older.encode([WORDS]), usual.encode([WORDS]))
 
 
-@pytest.mark.parametrize("name", ["nobody/no-such-encoder", "/no/such/folder"])
-def test_offline_with_no_cache_is_a_clear_error(name, monkeypatch):
-    monkeypatch.setattr("huggingface_hub.constants.HF_HUB_OFFLINE", True)
-    with pytest.raises(tridep.ModelError, match="cannot load the encoder.*network"):
-        encoders.Encoder(name)
+@pytest.mark.parametrize("kind", ["xlm-roberta", "distilbert", "electra"])
+def test_the_fingerprint_is_that_of_pytorchs_parameters(tmp_path, kind):
+    import transformers
+
+    folder = tiny_encoder.make(tmp_path / "floats", kind, embedding_size=16)
+    model = transformers.AutoModel.from_pretrained(folder, dtype=torch.bfloat16)
+    model.save_pretrained(folder)
+    vocabulary = transformers.AutoTokenizer.from_pretrained(folder).get_vocab()
+    parts = [json.dumps(sorted(vocabulary.items())).encode()]
+    parts += [w.detach().float().numpy() for n, w in model.named_parameters() if "pooler" not in n]
+    digests = sorted(hashlib.sha256(part).digest() for part in parts)
+    assert encoders.Encoder(folder, 2).fingerprint == hashlib.sha256(b"".join(digests)).hexdigest()
 
 
 def test_the_subwords_of_other_scripts_are_left_out(folder):

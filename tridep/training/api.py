@@ -87,7 +87,7 @@ def train(
 
     if lexicon is not None and chosen.phrases:
         raise UsageError("--lexicon serves the tags and lemmas of dependency models. Leave it out.")
-    extras.open(chosen, sentences, raw is not None)
+    extras.open(chosen, sentences, raw is not None, run.report)
     run.report(Progress("tokenizer", 0, 1))
     sources = read_sources(lexicon, raw, encoding, sentences)
     tokenizer = start.tokenizer if start else train_tokenizer(sentences, run, sources)

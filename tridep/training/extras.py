@@ -10,10 +10,12 @@ from tridep.distill.teacher import checked_teacher
 from tridep.errors import UsageError
 from tridep.formats.files import FilePath, path_text, source_name
 from tridep.neural.train.sources import EncoderSource, Source, Store, SubwordSource, WordSource
+from tridep.nn.encoder.encoder import Encoder
 from tridep.nn.encoder.train.subwords import cut_subwords
 from tridep.nn.train.tables import word_table
 from tridep.nn.train.vectors_file import read_vectors
 from tridep.pipeline.model import Model, load
+from tridep.progress import Report
 from tridep.sentence import Sentence
 from tridep.tokenizer.tokenizer import Tokenizer
 from tridep.tokenizer.train.probe import train_probe
@@ -49,7 +51,7 @@ class Extras:
         if words == 0 and self.teacher is not None:
             raise UsageError("--raw-words 0 leaves the teacher nothing to label. Leave one out.")
 
-    def open(self, method: Method, treebank: list[Sentence], has_raw: bool) -> None:
+    def open(self, method: Method, treebank: list[Sentence], has_raw: bool, report: Report) -> None:
         """Load the encoder and the teacher, so that their faults show before any training."""
         has_network = method.networks and self.preset.has_network
         if method.phrases and (flag := self._given("encoder", "teacher", "scheduler")):
@@ -65,9 +67,7 @@ class Extras:
                 "without --vectors, and --raw without --teacher."
             )
         if self.encoder is not None or self.preset.runs_encoder:
-            from tridep.nn.encoder.encoder import Encoder
-
-            self._encoder = Encoder(os.fspath(self.encoder or DEFAULT_ENCODER))
+            self._encoder = Encoder(os.fspath(self.encoder or DEFAULT_ENCODER), report=report)
         if isinstance(self.teacher, Model):
             self._teacher = self.teacher
             checked_teacher(self.teacher._pipeline.analyzer, treebank, "model")

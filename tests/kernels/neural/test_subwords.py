@@ -1,9 +1,8 @@
 import numpy as np
 import pytest
 
-from tridep.kernels.forms import Forms
 from tridep.kernels.hashing import KeyIndex, hash_text
-from tridep.kernels.neural.subwords import pool_pieces
+from tridep.kernels.neural.subwords import cut_chunks, pool_pieces
 
 PIECES = [" ", "a", "b", " a", "ab", "ba", " ab", "bab", "aa", " bb"]
 
@@ -19,7 +18,8 @@ def cuts(text):
 def pooled(forms, costs):
     index = KeyIndex(np.array(list(map(hash_text, PIECES)), np.uint32))
     table, out = np.eye(len(PIECES), dtype=np.int8), np.zeros((len(forms), 20), np.float32)
-    pool_pieces(Forms(forms), index, costs, table, table, 1.0, out)
+    pieces, offsets = cut_chunks([[" " + form] for form in forms], index, costs, "Unigram", -1)
+    pool_pieces(pieces, offsets, table, table, 1.0, out)
     return out
 
 

@@ -16,11 +16,11 @@ class Block:
     def __init__(
         self,
         heads: int,
-        roles: Dense,
-        mixing: Dense,
+        qkv: Dense,
+        projection: Dense,
         first: Norm,
-        widening: Dense,
-        narrowing: Dense,
+        ff_in: Dense,
+        ff_out: Dense,
         second: Norm,
     ) -> None: ...
     # Changes the states in place. Window w has the rows from offsets[w] to offsets[w + 1].

@@ -1,7 +1,7 @@
 # distutils: depends = csrc/neural/cell_loops.h csrc/neural/transformer_loops.h
-"""The layers of a BERT, with products in seven bits.
+"""The layers of a BERT, with quantised products.
 
-Each row is rounded on its own scale, and attention sees one window at a time. So a window's result
+Each row is quantised on its own scale, and attention sees one window at a time. So a window's result
 depends on neither its batch nor the CPU.
 """
 
@@ -32,7 +32,7 @@ cdef enum:
     COLUMN_BLOCK = 32  # of a float product
 
 cdef enum:  # scratch buffers
-    SPARE, LEVELS, UNITS, ROLES, MIXED, HIDDEN, CHANGE, KEYS, VALUES, WEIGHTS, HEAD
+    SPARE, QUANTISED, UNITS, QKV, CONTEXT, HIDDEN, CHANGE, KEYS, VALUES, WEIGHTS, HEAD
 
 WIDTH_STEP = STRIPE
 
@@ -58,13 +58,13 @@ cdef class Dense:
     cdef int apply(self, Scratch scratch, const f32* rows, int count, f32* out) except -1 nogil:
         cdef Py_ssize_t width = self.inputs, i
         cdef f32* spare = <f32*>scratch.reserve(SPARE, 2 * width * sizeof(f32))
-        cdef u8* levels = <u8*>scratch.reserve(LEVELS, count * width)
+        cdef u8* quantised = <u8*>scratch.reserve(QUANTISED, count * width)
         cdef f32* units = <f32*>scratch.reserve(UNITS, count * sizeof(f32))
         for i in range(count):
             rotate(current_path(), rows + i * width, width, spare, spare + width)
-            round_row(current_path(), spare + width, width, levels + i * width, units + i)
+            round_row(current_path(), spare + width, width, quantised + i * width, units + i)
             units[i] /= 1 << 2 * TURNS
-        self.product.multiply(levels, units, count, &self.biases[0], 0, out)
+        self.product.multiply(quantised, units, count, &self.biases[0], 0, out)
         return 0
 
 
@@ -90,36 +90,36 @@ cdef class Norm:
 
 @cython.final
 cdef class Block:
-    """One layer. `roles` gives the queries, keys and values side by side. Threads may share it."""
+    """One layer: attention, its output `projection`, and feed-forward. Threads may share it."""
 
-    cdef Dense roles, mixing, widening, narrowing
+    cdef Dense qkv, projection, ff_in, ff_out
     cdef Norm first, second
     cdef Py_ssize_t width, head_width
 
     def __init__(
-        self, int heads, Dense roles not None, Dense mixing not None, Norm first not None,
-        Dense widening not None, Dense narrowing not None, Norm second not None,
+        self, int heads, Dense qkv not None, Dense projection not None, Norm first not None,
+        Dense ff_in not None, Dense ff_out not None, Norm second not None,
     ):
-        self.roles, self.mixing, self.widening, self.narrowing = roles, mixing, widening, narrowing
+        self.qkv, self.projection, self.ff_in, self.ff_out = qkv, projection, ff_in, ff_out
         self.first, self.second = first, second
-        self.width, self.head_width = roles.inputs, roles.inputs // heads
+        self.width, self.head_width = qkv.inputs, qkv.inputs // heads
 
     def apply(self, f32[:, ::1] states, const i32[::1] offsets, Scratch scratch not None):
         cdef Py_ssize_t count = states.shape[0], width = self.width, i, head
-        cdef f32* roles = <f32*>scratch.reserve(ROLES, 3 * count * width * sizeof(f32))
-        cdef f32* mixed = <f32*>scratch.reserve(MIXED, count * width * sizeof(f32))
+        cdef f32* qkv = <f32*>scratch.reserve(QKV, 3 * count * width * sizeof(f32))
+        cdef f32* context = <f32*>scratch.reserve(CONTEXT, count * width * sizeof(f32))
         with nogil:
-            self.roles.apply(scratch, &states[0, 0], count, roles)
+            self.qkv.apply(scratch, &states[0, 0], count, qkv)
             for i in range(offsets.shape[0] - 1):
                 for head in range(width // self.head_width):
                     self.attend(
-                        scratch, roles + 3 * offsets[i] * width + head * self.head_width,
+                        scratch, qkv + 3 * offsets[i] * width + head * self.head_width,
                         offsets[i + 1] - offsets[i],
-                        mixed + offsets[i] * width + head * self.head_width,
+                        context + offsets[i] * width + head * self.head_width,
                     )
             i = 0
             while i < count:
-                self.update(scratch, &states[i, 0], mixed + i * width, min(<int>ROWS, count - i))
+                self.update(scratch, &states[i, 0], context + i * width, min(<int>ROWS, count - i))
                 i += ROWS
 
     cdef int attend(self, Scratch scratch, const f32* queries, int n, f32* out) except -1 nogil:
@@ -129,7 +129,7 @@ cdef class Block:
         cdef f32* keys = <f32*>scratch.reserve(KEYS, size * columns * sizeof(f32))
         cdef f32* values = <f32*>scratch.reserve(VALUES, n * wide * sizeof(f32))
         cdef f32* weights = <f32*>scratch.reserve(WEIGHTS, n * columns * sizeof(f32))
-        cdef f32* mixed = <f32*>scratch.reserve(HEAD, n * wide * sizeof(f32))
+        cdef f32* context = <f32*>scratch.reserve(HEAD, n * wide * sizeof(f32))
         memset(keys, 0, size * columns * sizeof(f32))
         memset(values, 0, n * wide * sizeof(f32))
         for i in range(n):
@@ -139,21 +139,21 @@ cdef class Block:
         multiply_floats(queries, stride, n, keys, size, columns, weights)
         for i in range(n):
             softmax(current_path(), weights + i * columns, n, 1 / sqrtf(size))
-        multiply_floats(weights, columns, n, values, n, wide, mixed)
+        multiply_floats(weights, columns, n, values, n, wide, context)
         for i in range(n):
-            memcpy(out + i * self.width, mixed + i * wide, size * sizeof(f32))
+            memcpy(out + i * self.width, context + i * wide, size * sizeof(f32))
         return 0
 
-    cdef int update(self, Scratch scratch, f32* states, const f32* mixed, int n) except -1 nogil:
-        cdef Py_ssize_t wide = self.widening.outputs, i
+    cdef int update(self, Scratch scratch, f32* states, const f32* context, int n) except -1 nogil:
+        cdef Py_ssize_t wide = self.ff_in.outputs, i
         cdef f32* change = <f32*>scratch.reserve(CHANGE, ROWS * self.width * sizeof(f32))
         cdef f32* hidden = <f32*>scratch.reserve(HIDDEN, (ROWS + 1) * wide * sizeof(f32))
-        self.mixing.apply(scratch, mixed, n, change)
+        self.projection.apply(scratch, context, n, change)
         self.first.add(states, change, n)
-        self.widening.apply(scratch, states, n, hidden)
+        self.ff_in.apply(scratch, states, n, hidden)
         for i in range(n):
             gelu(current_path(), hidden + i * wide, wide, hidden + ROWS * wide)
-        self.narrowing.apply(scratch, hidden, n, change)
+        self.ff_out.apply(scratch, hidden, n, change)
         self.second.add(states, change, n)
         return 0
 

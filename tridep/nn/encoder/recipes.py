@@ -11,7 +11,8 @@ from tridep.arrays import F32
 class Recipe(NamedTuple):
     depth: float  # the share of the layers that run
     mix: Callable[[int], F32]  # for so many layers: the share of each, in each part of the vector
-    may_round: bool  # to seven bits
+    is_quantised: bool = True
+    mends_prefix: bool = True  # of a byte-level tokenizer that was saved with no class of its own
 
 
 def _upper_half(layers: int) -> F32:
@@ -30,5 +31,9 @@ def _mean(layers: int, first: int, end: int) -> F32:
     return shares
 
 
-RECIPES = {1: Recipe(2 / 3, _upper_half, False), 2: Recipe(3 / 4, _mean_and_change, True)}
+RECIPES = {
+    1: Recipe(2 / 3, _upper_half, is_quantised=False, mends_prefix=False),
+    2: Recipe(3 / 4, _mean_and_change, mends_prefix=False),
+    3: Recipe(3 / 4, _mean_and_change),
+}
 NEWEST_RECIPE = max(RECIPES)

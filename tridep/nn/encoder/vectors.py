@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -14,6 +15,7 @@ from tridep.errors import ModelError, require
 from tridep.kernels.neural.layers import BLOCK, product
 from tridep.nn.encoder.recipes import RECIPES
 from tridep.nn.pretrained import Pretrained
+from tridep.progress import Report, silent
 
 
 @dataclass
@@ -25,6 +27,7 @@ class EncoderVectors(Pretrained):
     mean: F32
     projection: F32
     recipe: int = 1
+    revision: str = ""  # the commit on the hub
     encoder: Any = field(init=False, default=None, compare=False)  # loaded when first needed
     _lock: Any = field(init=False, default_factory=Lock, compare=False)
 
@@ -48,12 +51,20 @@ class EncoderVectors(Pretrained):
     def read_text(self, texts: Sequence[str]) -> tuple[F32, list[I32]]:
         return self.load().read_text(texts)
 
-    def load(self) -> Any:
-        from tridep.nn.encoder.encoder import Encoder, find_encoder
+    def load(self, report: Report = silent) -> Any:
+        from tridep.nn.encoder.encoder import Encoder
 
         with self._lock:
             if self.encoder is None:
-                encoder = Encoder(find_encoder(self.name), self.recipe)
+                name = os.environ.get("TRIDEP_ENCODER") or self.name
+                revision = self.revision if name == self.name else ""
+                encoder = Encoder(
+                    name,
+                    self.recipe,
+                    revision=revision,
+                    fingerprint=self.fingerprint,
+                    report=report,
+                )
                 if (encoder.fingerprint, encoder.width) != (self.fingerprint, len(self.mean)):
                     raise ModelError(
                         f"the encoder {encoder.name} is not the one that this model was trained "

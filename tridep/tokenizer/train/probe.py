@@ -2,12 +2,13 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from tridep.arrays import F32, F64, I32, Mask
 from tridep.core.train.run import Run, run_all, stop_if_cancelled
+from tridep.nn.encoder.encoder import Encoder
 from tridep.progress import Progress
 from tridep.sentence import Sentence
 from tridep.tokenizer.probe import AFTER, AROUND, BEFORE, Neighbours, Probe
@@ -49,7 +50,7 @@ class Gaps(NamedTuple):
         return int(np.count_nonzero((self.logits + added >= 0) != self.ends))
 
 
-def train_probe(sentences: Sequence[Sentence], encoder: Any, run: Run) -> Probe | None:
+def train_probe(sentences: Sequence[Sentence], encoder: Encoder, run: Run) -> Probe | None:
     passages = [
         tokens[first : first + PASSAGE]
         for tokens in paragraphs(sample(sentences))[0]
@@ -80,7 +81,7 @@ def _spread(passages: list[list[Token]], most: int) -> list[list[Token]]:
     return [passage for number, passage in enumerate(passages) if number * share % 1 < share]
 
 
-def _read(gaps: Gaps, encoder: Any, run: Run) -> Neighbours:
+def _read(gaps: Gaps, encoder: Encoder, run: Run) -> Neighbours:
     """Only the mean of the encoder's layers is kept, which is the first part of a state."""
 
     def read(places: I32) -> Neighbours:
