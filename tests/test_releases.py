@@ -94,10 +94,17 @@ FLAGS = {
         " encoder=None, vectors=None, teacher=None, raw_words=None, scheduler=None, **settings"
     ),
     "evaluate": (
-        "gold, system='-', *, against=None, no_punct=False, by=None, model=None, json=False, "
+        "gold, system='-', *, against=None, no_punct=False, by=None, report=None, model=None, "
+        "json=False, encoding=None"
+    ),
+    "crossvalidate": (
+        "*treebanks, folds=5, curve=False, output=None, json=False, dev=None, gold_tags=False, "
+        "seed=0, threads=None, encoding=None, skip_bad=False, raw_words=None, **flags"
+    ),
+    "show": (
+        "file='-', *, sentences=None, output='-', model=None, terms=None, input='auto', "
         "encoding=None"
     ),
-    "show": "file='-', *, output='-', model=None, terms=None, input='auto', encoding=None",
     "convert": (
         "file='-', *more, format=None, head_rules=None, output='-', input='auto', encoding=None, "
         "skip_bad=False"

@@ -96,3 +96,16 @@ def test_deep_trees(draw):
     [phrases] = read_brackets(["(S " * 1999 + "(X end)" + ")" * 1999], "")
     assert "end" in draw(phrases)
     assert "end" in draw(Sentence(["w"] * 1100 + ["end"], heads=list(range(1101))))
+
+
+def test_a_tree_is_drawn_as_its_sentence_is():
+    assert texts(to_svg(PHRASES.tree)) == texts(to_svg([PHRASES.tree])) == texts(to_svg(PHRASES))
+    assert to_text(PHRASES.tree) == to_text(PHRASES) and "VBD" in to_html(PHRASES.tree)
+
+
+def test_doubtful_arcs_stand_out():
+    sentence = Sentence(["a", "b"], heads=[2, 0], deprels=["obj", "root"], confidences=[0.42, 0.9])
+    assert to_svg(sentence).count('class="stroke-doubt"') == 1
+    assert {"obj 42%", "root"} <= texts(to_svg(sentence)).keys()
+    doubtful, sure = to_text(sentence, colour=True).split("\n")
+    assert "42%" in doubtful and "\x1b[" in doubtful and "\x1b" not in sure + to_text(sentence)

@@ -151,7 +151,7 @@ def test_faults_name_their_line():
 
 
 def test_bad_usage():
-    with pytest.raises(UsageError, match="label or length"):
+    with pytest.raises(UsageError, match="label, length, confusion"):
         evaluate([GOLD], [GOLD], by="tag")
     with pytest.raises(UsageError, match="tridep.read"):
         evaluate("gold.conllu", [GOLD])

@@ -21,7 +21,17 @@ from tridep.cli.messages import show_result, table
 from tridep.errors import TRUTH, UsageError
 from tridep.version import __version__
 
-COMMANDS = ("parse", "train", "download", "evaluate", "show", "convert", "check", "info")
+COMMANDS = (
+    "parse",
+    "train",
+    "download",
+    "evaluate",
+    "crossvalidate",
+    "show",
+    "convert",
+    "check",
+    "info",
+)
 HELP = ("--help", "-h")
 FLAG = re.compile(r"--.|-[A-Za-z]")
 

@@ -1,9 +1,10 @@
 import tridep
-from tridep.cli.inputs import check_inputs
+from tridep.cli.inputs import check_inputs, protect
 from tridep.cli.messages import show_json, show_result
 from tridep.errors import InputError, UsageError
-from tridep.formats import read
-from tridep.formats.files import STANDARD, source_name
+from tridep.formats import check_writable, read
+from tridep.formats.files import STANDARD, extension, source_name, writing
+from tridep.metrics.evaluation import check_breakdown, compare
 from tridep.sentence import Sentence
 
 
@@ -14,6 +15,7 @@ def evaluate(
     against: str | None = None,
     no_punct: bool = False,
     by: str | None = None,
+    report: str | None = None,
     model: str | None = None,
     json: bool = False,
     encoding: str | None = None,
@@ -26,14 +28,19 @@ def evaluate(
 
       --against OTHER  a second system, with the p-value of the difference
       --no-punct       leave out punctuation
-      --by B           break the scores down by `label` or `length`
+      --by B           break the scores down by `label` or `length`, or list each `confusion`
+      --report PAGE    write an .html page: the scores, the confusions and the worst sentences
       --model M        for brackets: also score the tags of the words that M never saw
       --json           print the scores as JSON
       --encoding E     the encoding of the files, if it is not UTF-8
     """
-    if by not in (None, "label", "length"):
-        raise UsageError(f"--by must be label or length, not {by!r}.")
+    check_breakdown(by)
     check_inputs(gold, system, against, encoding=encoding)
+    if report is not None:
+        if extension(report) not in (".html", ".htm"):
+            raise UsageError(f"--report needs a name that ends in .html, not {report!r}.")
+        check_writable(report)
+        protect([gold, system, against, model], "the input", report, "--report")
 
     def sentences(path: str) -> list[Sentence]:
         if found := read(path, encoding=encoding):
@@ -42,14 +49,22 @@ def evaluate(
             f"{source_name(path)} is empty, with no sentence to score. Check the path."
         )
 
+    expected, found = sentences(gold), sentences(system)
     scores = tridep.evaluate(
-        sentences(gold),
-        sentences(system),
+        expected,
+        found,
         punct=not no_punct,
         against=None if against is None else sentences(against),
         by=by,
         model=None if model is None else tridep.load(model),
     )
+    if report is not None:
+        from tridep.display.report import to_report
+
+        title = f"{source_name(system)} against {source_name(gold)}"
+        page = to_report(title, scores, compare(expected, found, not no_punct), len(expected))
+        with writing(report) as file:
+            file.write(page.encode())
     if json:
         show_json(scores.as_dict())
     else:

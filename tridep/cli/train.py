@@ -10,6 +10,8 @@ from tridep.formats import check_writable
 from tridep.formats.files import STANDARD
 from tridep.formats.reading import treebank_files
 
+FEW_SENTENCES = 50
+
 
 def train(
     treebank: str = STANDARD,
@@ -94,7 +96,15 @@ def train(
             **settings,
         )
     trained.save(model)
-    if scores := trained.info.get("dev"):
-        say("dev: " + ", ".join(f"{name} {score:.2f}" for name, score in scores.items()))
+    _say_scores(trained.info)
     seconds, megabytes = time.perf_counter() - start, os.path.getsize(model) / 1e6
     say(f"Trained in {seconds:,.1f} s. Saved {model} ({megabytes:,.2f} MB).")
+
+
+def _say_scores(info: dict[str, Any]) -> None:
+    from tridep.training.dev_scores import describe
+
+    if info.get("dev"):
+        if info["dev_sample"]["sentences"] < FEW_SENTENCES:
+            say("So few dev sentences say little. `tridep crossvalidate` scores on every tree.")
+        say(f"dev: {describe(info)}")

@@ -14,9 +14,19 @@ COLOURS = {  # on light and on dark paper
     "paper": ("#ffffff", "#161b22"),
     "ink": ("#1c2430", "#e6edf3"),
     "faint": ("#667080", "#9aa5b4"),
+    "edge": ("#dde2ea", "#2b333e"),
     "line": ("#8c99ab", "#6b788a"),
     "label": ("#1d5fc2", "#79b8ff"),
     "accent": ("#b8430f", "#ffa66b"),
+    "right": ("#0f7a3d", "#56d364"),
+    "wrong": ("#d1153f", "#ff7b8a"),
+    "doubt": ("#b01aa5", "#f08ae6"),
+}
+# Marks differ in their strokes too, for those who cannot tell the colours apart.
+_MARKS = {
+    "right": ' stroke-width="2.2"',
+    "wrong": ' stroke-width="2.2"',
+    "doubt": ' stroke-width="1.8" stroke-dasharray="5 3"',
 }
 Point = tuple[float, float]
 
@@ -33,6 +43,10 @@ class Font(NamedTuple):
 
 WORD = Font(17, "ink")
 TAG = Font(11, "faint")
+
+
+def marked_font(font: Font, colour: str) -> Font:
+    return Font(font.size, colour, 600 if colour in _MARKS else font.weight)
 
 
 @dataclass
@@ -76,14 +90,27 @@ class Canvas:
         path = f'<path d="{"".join(steps)}L{self._point(points[-1])}" fill="none"'
         if over_others:
             self.elements.append(f'{path} {paint("stroke", "paper")} stroke-width="6"/>')
+        self.elements.append(f"{path} {paint('stroke', colour)}{_MARKS.get(colour, '')}/>")
+
+    def arrowhead(self, x: float, y: float, colour: str, up: int = 1) -> None:
+        back = y - 8 * up
+        self._shape([(x, y), (x - 3.5, back), (x, y - 6.5 * up), (x + 3.5, back)], colour)
+
+    def plot(self, points: list[Point], colour: str) -> None:
+        """Dots, with straight strokes between them."""
+        path = f'<path d="M{"L".join(map(self._point, points))}" fill="none" stroke-width="2"'
         self.elements.append(f"{path} {paint('stroke', colour)}/>")
+        self.elements += [
+            f'<circle cx="{self._x(x)}" cy="{y:.1f}" r="3.5" {paint("fill", colour)}/>'
+            for x, y in points
+        ]
 
-    def arrowhead(self, x: float, y: float, colour: str) -> None:
-        self._shape([(x, y), (x - 3.5, y - 8), (x, y - 6.5), (x + 3.5, y - 8)], colour)
+    def shade(self, points: list[Point], colour: str) -> None:
+        self._shape(points, colour, ' opacity="0.16"')
 
-    def _shape(self, points: list[Point], colour: str) -> None:
+    def _shape(self, points: list[Point], colour: str, options: str = "") -> None:
         outline = "L".join(map(self._point, points))
-        self.elements.append(f'<path d="M{outline}Z" {paint("fill", colour)}/>')
+        self.elements.append(f'<path d="M{outline}Z" {paint("fill", colour)}{options}/>')
 
     def _x(self, x: float) -> str:
         return f"{self.width - x if self.mirrored else x:.1f}"

@@ -6,9 +6,10 @@ import re
 from collections import Counter
 from unicodedata import bidirectional
 
-from tridep.sentence import BLANK, Sentence
+from tridep.sentence import BLANK, Sentence, checked
 from tridep.tree import Tree
 
+DOUBTFUL = 0.7  # an arc with a lower confidence
 # Controls, line separators, overrides of direction, and what XML cannot hold.
 _UNSAFE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 
@@ -16,6 +17,10 @@ _UNSAFE = re.compile("[\0-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff\u
 def visible(text: str) -> str:
     r"""`text` with what could steer a terminal or the layout spelled out, as in `\x1b`."""
     return _UNSAFE.sub(lambda match: ascii(match[0])[1:-1], text)
+
+
+def as_sentence(item: Sentence | Tree) -> Sentence:
+    return Sentence(item.words(), tree=item) if isinstance(item, Tree) else checked(item)
 
 
 def is_right_to_left(sentence: Sentence) -> bool:
@@ -30,6 +35,12 @@ def tags(sentence: Sentence) -> list[str]:
 
 def labels(sentence: Sentence) -> list[str]:
     return [_filled(label) for label in sentence.deprels]
+
+
+def doubts(sentence: Sentence) -> list[str]:
+    """The confidence of each doubtful arc, as `62%`, and nothing for the others."""
+    confidences = sentence.confidences or [1.0] * len(sentence)
+    return [f"{int(100 * chance)}%" if 0 <= chance < DOUBTFUL else "" for chance in confidences]
 
 
 def unwrapped(tree: Tree) -> Tree:

@@ -4,10 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import accumulate
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from tridep.display.canvas import TAG, WORD, Canvas, Font
+from tridep.display.canvas import TAG, WORD, Canvas, Font, marked_font
 from tridep.tree import TRACE, Tree, fold
+
+if TYPE_CHECKING:
+    from tridep.metrics.mistakes import Marked
 
 PHRASE = Font(13, "label", 600)
 _LEVEL = 42
@@ -25,29 +28,36 @@ class _Node:
     x: float = 0
 
 
-def draw_phrases(tree: Tree, mirrored: bool) -> Canvas:
+def draw_phrases(
+    tree: Tree, mirrored: bool, marked: Marked | None = None, colour: str = ""
+) -> Canvas:
+    """What is `marked` has `colour`, and the rest is then grey."""
+    plain = PHRASE if marked is None else Font(PHRASE.size, "faint")
     nodes, widths = _measure(tree)
     edges = [0, *accumulate(width + _GAP for width in widths)]
     floor = nodes[-1].level * _LEVEL + 8
     canvas = Canvas(edges[-1] - _GAP, floor + 36, mirrored)
-    for node in nodes:
+    for number, node in enumerate(nodes):
         y = floor - node.level * _LEVEL
         if not node.children:
             node.x = edges[node.first] + widths[node.first] / 2
             font = WORD._replace(colour="faint") if node.label == TRACE else WORD
-            canvas.text(node.x, y, node.label, TAG)
+            is_marked = marked is not None and node.first in marked.tags
+            canvas.text(node.x, y, node.label, marked_font(TAG, colour) if is_marked else TAG)
             canvas.text(node.x, y + 21, node.word, font)
             continue
         ends = [(child.x, floor - child.level * _LEVEL - 10) for child in node.children]
         left, right = ends[0], ends[-1]
         node.x = (left[0] + right[0]) / 2
-        canvas.text(node.x, y, node.label, PHRASE)
+        is_marked = marked is not None and number in marked.nodes
+        stroke = colour if is_marked else "line"
+        canvas.text(node.x, y, node.label, marked_font(PHRASE, colour) if is_marked else plain)
         bar = y + 19
-        canvas.line([(node.x, y + 10), (node.x, bar) if len(ends) > 1 else left], "line")
+        canvas.line([(node.x, y + 10), (node.x, bar) if len(ends) > 1 else left], stroke)
         if len(ends) > 1:
-            canvas.line([left, (left[0], bar), (right[0], bar), right], "line")
+            canvas.line([left, (left[0], bar), (right[0], bar), right], stroke)
         for end in ends[1:-1]:
-            canvas.line([(end[0], bar), end], "line")
+            canvas.line([(end[0], bar), end], stroke)
     return canvas
 
 

@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from tridep.display import content
 from tridep.display.content import visible
-from tridep.sentence import Sentence, checked
+from tridep.sentence import Sentence
 from tridep.tree import Tree
 
 # The room that a drawing takes is its rows times its width, so the width has bounds.
 MOST_BARS = 100
 WIDEST_PHRASES = 1_000
 WIDEST_PADDED = 100
+_DOUBTFUL = "\x1b[35m{}\x1b[0m"  # magenta
 
 # By whether a line comes in from the left, and the bar goes on above and below.
 _JOINTS = {
@@ -23,23 +24,27 @@ _JOINTS = {
 }
 
 
-def to_text(sentence: Sentence) -> str:
-    """The sentence's tree for a terminal, without a final line end."""
-    sentence = checked(sentence)
+def to_text(sentence: Sentence | Tree, *, colour: bool = False) -> str:
+    """The tree for a terminal, without a final line end. `colour` is for doubtful arcs."""
+    sentence = content.as_sentence(sentence)
     if sentence.tree is not None:
         return "\n".join(_phrase_lines(content.unwrapped(sentence.tree)))
-    return "\n".join(_dependency_lines(sentence))
+    return "\n".join(_dependency_lines(sentence, colour))
 
 
-def _dependency_lines(sentence: Sentence) -> list[str]:
+def _dependency_lines(sentence: Sentence, colour: bool) -> list[str]:
     heads, notes = _forest(sentence.heads)
     labels = [f" {visible(label)} " if label else "" for label in content.labels(sentence)]
     forms = _pad([visible(form) for form in sentence.forms], " ")
     tags = _pad([visible(tag) for tag in content.tags(sentence)], " ")
     branches = _branches(heads) or _numbers(sentence.heads)
-    rows = zip(branches, _pad(labels, "─"), forms, tags, notes)
-    lines = [f"{branch}{label}─ {form}  {tag}  {note}" for branch, label, form, tag, note in rows]
-    return [line.rstrip(" ") for line in lines]
+    rows = zip(branches, _pad(labels, "─"), forms, tags, content.doubts(sentence), notes)
+    lines = []
+    for branch, label, form, tag, doubt, note in rows:
+        remarks = " ".join(filter(None, [doubt and f"{doubt} sure", note]))
+        text = f"{label}─ {form}  {tag}  {remarks}".rstrip(" ")
+        lines.append(branch + (_DOUBTFUL.format(text) if doubt and colour else text))
+    return lines
 
 
 def _forest(given: list[int | None]) -> tuple[list[int | None], list[str]]:

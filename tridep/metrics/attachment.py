@@ -5,7 +5,7 @@ from __future__ import annotations
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
-from functools import cache
+from functools import cache, cached_property
 from itertools import chain
 from operator import attrgetter
 from typing import Any
@@ -14,12 +14,16 @@ import numpy as np
 
 from tridep.errors import InputError
 from tridep.metrics.alignment import align, composed, f1
+from tridep.metrics.confusions import Confusion, by_attribute, confusions
+from tridep.metrics.intervals import margin
+from tridep.metrics.mistakes import Marked, Mistakes, worst
 from tridep.metrics.scores import GroupScores, Scores
 from tridep.sentence import BLANK, Sentence, locate
 
 # Words are numbered through the corpus from 0, so heads that are no words are negative.
 _ROOT, _UNKNOWN, _UNALIGNED = -1, -2, -3
 _LENGTHS = {"root": 0, "1": 1, "2": 2, "3-6": 3, "7+": 7}  # each group's shortest arc
+_CONFUSED = {"label": "deprels", "upos": "upos", "xpos": "xpos", "feats": "feats"}
 _UNIVERSAL_FEATURES = frozenset(
     {"Abbr", "Animacy", "Aspect", "Case", "Definite", "Degree", "Evident", "Foreign", "Gender"}
     | {"Mood", "Number", "NumType", "Person", "Polarity", "Polite", "Poss", "PronType", "Reflex"}
@@ -55,6 +59,10 @@ class _Corpus:
         groups = np.searchsorted(list(_LENGTHS.values()), lengths, side="right") - 1
         return np.array(list(_LENGTHS), dtype=object)[groups]
 
+    def marked(self, place: int, masks: list[np.ndarray]) -> Marked:
+        words = self.homes == place
+        return Marked(self.sentences[place], *(np.flatnonzero(m[words]).tolist() for m in masks))
+
     def _heads(self, lengths: np.ndarray) -> np.ndarray:
         given = self.column("heads").astype(float)  # a blank becomes NaN
         for word in np.flatnonzero((given < 0) | (given > lengths))[:1]:
@@ -72,7 +80,7 @@ class Comparison:
     """A system's words set against the gold ones. Its masks run over the gold words."""
 
     def __init__(self, gold: Sequence[Sentence], system: Sequence[Sentence], punct: bool) -> None:
-        self.gold, self.system = _Corpus(gold, punct), _Corpus(system, punct)
+        self.gold, self.system = self.sides = _Corpus(gold, punct), _Corpus(system, punct)
         self.alignment = align(gold, system)
         self.has_labels = not self.gold.is_blank("deprels")
 
@@ -89,42 +97,86 @@ class Comparison:
         )
         self.right_label = self._agree(self.gold.labels, self.system.labels)
 
-    def scores(self, by: str | None = None) -> Scores:
-        gold, system = self.gold, self.system
-        right_arc = self.right_head & self.right_label
+    @cached_property
+    def verdicts(self) -> dict[str, tuple[np.ndarray, np.ndarray]]:
+        """For each score over words, which of them are right, and which count."""
+        gold, system, aligned = self.gold, self.system, self.alignment.gold
         right_whole = self._agree(gold.whole_labels, system.whole_labels)
         lemmas = gold.column("lemmas", composed)
         right_lemma = self._agree(lemmas, system.column("lemmas", composed))
-        right_lemma[self.alignment.gold] |= lemmas[self.alignment.gold] == BLANK
-        wrong_head = self.with_head & ~self.right_head
+        right_lemma[aligned] |= lemmas[aligned] == BLANK
+        return {
+            "uas": (self.right_head, self.with_head),
+            "las": (self.right_head & self.right_label, self.with_label),
+            "label_accuracy": (self.right_label, self.with_label),
+            "whole_las": (self.right_head & right_whole, self.with_label),
+            "whole_label_accuracy": (right_whole, self.with_label),
+            "upos": (self._same("upos"), gold.counted),
+            "xpos": (self._same("xpos"), gold.counted),
+            "feats": (self._same("feats", _universal_features), gold.counted),
+            "lemmas": (right_lemma, gold.counted),
+        }
+
+    def scores(self, by: str | None = None) -> Scores:
+        wrong_head = self._wrong("uas")
         return Scores(
-            uas=self._f1(self.right_head, self.with_head),
-            las=self._f1(right_arc, self.with_label),
-            label_accuracy=self._f1(self.right_label, self.with_label),
-            whole_las=self._f1(self.right_head & right_whole, self.with_label),
-            whole_label_accuracy=self._f1(right_whole, self.with_label),
+            **{name: self._f1(*verdict) for name, verdict in self.verdicts.items()},  # type: ignore[arg-type]
             root_accuracy=self._root_accuracy(),
             complete_match=self._complete(wrong_head),
-            labelled_complete_match=self._complete(wrong_head | (self.with_label & ~right_arc)),
-            upos=self._tag_f1("upos"),
-            xpos=self._tag_f1("xpos"),
-            feats=self._tag_f1("feats", _universal_features),
-            lemmas=self._f1(right_lemma, gold.counted),
-            words=f1(len(self.alignment.gold), gold.size + system.size),
+            labelled_complete_match=self._complete(wrong_head | self._wrong("las")),
+            words=f1(len(self.alignment.gold), self.gold.size + self.system.size),
             tokens=self.alignment.tokens,
             sentences=self.alignment.sentences,
-            breakdown=self._breakdown(by) if by else None,
+            breakdown=self._breakdown(by) if by in ("label", "length") else None,
+            confusions=self.confusions() if by == "confusion" else None,
             _blank=self._blank_columns(),
         )
 
-    def sentence_counts(self) -> np.ndarray:
-        """(right, gold + system) for each gold sentence: of LAS, or of UAS without gold labels."""
-        right = self.right_head & self.with_label & (self.right_label | (not self.has_labels))
-        total = self._by_sentence(self.with_label) + np.bincount(
-            self.alignment.homes[self._in_system(self.with_label)],
-            minlength=len(self.gold.sentences),
+    def sentence_counts(self, name: str | None = None) -> np.ndarray:
+        """(right, gold + system) for each gold sentence: by default of LAS, or else of UAS."""
+        right, scored = self.verdicts[name or ("las" if self.has_labels else "uas")]
+        total = self._by_sentence(scored) + np.bincount(
+            self.alignment.homes[self._in_system(scored)], minlength=len(self.gold.sentences)
         )
-        return np.column_stack([self._by_sentence(right), total])
+        return np.column_stack([self._by_sentence(right & scored), total])
+
+    def margins(self) -> dict[str, float]:
+        return {name: margin(self.sentence_counts(name) / [1, 2]) for name in self.verdicts}
+
+    def confusions(self) -> dict[str, list[Confusion]]:
+        """Of labels, whatever the head, and of each column of tags that both sides fill."""
+        ours, theirs = self.alignment.gold, self.alignment.system
+        forms, found = self.gold.column("forms", str.lower)[ours], {}
+        for name, column in _CONFUSED.items():
+            if self.gold.is_blank(column) or self.system.is_blank(column):
+                continue
+            sides = [c.labels if name == "label" else c.column(column) for c in self.sides]
+            kept = (self.with_label if name == "label" else self.gold.counted)[ours]
+            choices = zip(sides[0][ours[kept]], sides[1][theirs[kept]], forms[kept])
+            found[name] = confusions(by_attribute(choices) if name == "feats" else choices)
+        return found
+
+    def mistakes(self, count: int) -> list[Mistakes]:
+        """The worst sentences by their arcs, or by their tags if the gold ones have no heads."""
+        tag = next((name for name in ("upos", "xpos") if not self.gold.is_blank(name)), "upos")
+        wrong_head, wrong_tag = self._wrong("uas"), self._wrong(tag) & (not self.gold.is_blank(tag))
+        wrong_label = self._wrong("label_accuracy") & self.has_labels
+        ours = [wrong_head, wrong_label, wrong_tag]
+        everywhere = np.ones(self.system.size, bool)
+        theirs = [self._in_system(mask, everywhere) for mask in ours]
+        judged = self.with_head.any()
+        wrong = self._by_sentence(wrong_head | wrong_label if judged else wrong_tag).tolist()
+        totals = self._by_sentence(self.with_head if judged else self.gold.counted).tolist()
+        found = []
+        for place in worst(wrong, totals, count):
+            twins = np.unique(self.system.homes[self.alignment.homes == place])
+            marked = self.gold.marked(place, ours), [self.system.marked(i, theirs) for i in twins]
+            found.append(Mistakes(place + 1, *marked, wrong[place], totals[place]))
+        return found
+
+    def _wrong(self, name: str) -> np.ndarray:
+        right, scored = self.verdicts[name]
+        return scored & ~right
 
     def _agree(self, gold: np.ndarray, system: np.ndarray) -> np.ndarray:
         same = np.zeros(len(gold), dtype=bool)
@@ -143,9 +195,8 @@ class Comparison:
     def _f1(self, right: np.ndarray, scored: np.ndarray) -> float:
         return f1((right & scored).sum(), scored.sum() + self._in_system(scored).sum())
 
-    def _tag_f1(self, name: str, convert: Callable[[str], str] | None = None) -> float:
-        right = self._agree(self.gold.column(name, convert), self.system.column(name, convert))
-        return self._f1(right, self.gold.counted)
+    def _same(self, name: str, convert: Callable[[str], str] | None = None) -> np.ndarray:
+        return self._agree(self.gold.column(name, convert), self.system.column(name, convert))
 
     def _share_of_sentences(self, wrong: np.ndarray, among: np.ndarray) -> float:
         """Of the sentences with a word in `among`, the percentage with none in `wrong`."""

@@ -8,10 +8,13 @@ from typing import Any
 
 from tridep.errors import InputError, UsageError
 from tridep.metrics.attachment import Comparison
-from tridep.metrics.brackets import count_brackets, evaluate_brackets
+from tridep.metrics.brackets import evaluate_brackets
+from tridep.metrics.phrase_comparison import PhraseComparison
 from tridep.metrics.scores import PhraseScores
 from tridep.metrics.significance import paired_p_value
 from tridep.sentence import Sentence, checked, locate
+
+BREAKDOWNS = ("label", "length", "confusion")
 
 
 def evaluate(
@@ -26,17 +29,17 @@ def evaluate(
     """Score `system` against `gold`: dependencies as in CoNLL 2018, brackets as EVALB does.
 
     `punct=False` leaves out words made only of punctuation. `against` is a second system, for a
-    paired test. `by` is "label" or "length". `model` tells which words of brackets are unknown.
-    The result is a `Scores` for dependencies and a `PhraseScores` for brackets.
+    paired test. `by` is "label", "length" or "confusion". `model` tells which words of brackets
+    are unknown. The result is a `Scores` for dependencies and a `PhraseScores` for brackets.
     """
-    if by not in (None, "label", "length"):
-        raise UsageError(f"Scores cannot be broken down by {by!r}. Choose label or length.")
+    check_breakdown(by)
     gold, system = _sentences(gold, "gold"), _sentences(system, "system")
     other = None if against is None else _sentences(against, "against")
     if _only_brackets(gold):
-        if by:
-            raise UsageError("Only dependency scores can be broken down. Leave out --by.")
-        return _score_phrases(gold, system, other, None if model is None else model.knows)
+        if by not in (None, "confusion"):
+            raise UsageError(f"Only dependency scores can be broken down by {by}. Leave out --by.")
+        scores = _score_phrases(gold, system, other, None if model is None else model.knows)
+        return replace(scores, confusions=compare(gold, system).confusions()) if by else scores
     for sentences in (system, other):
         if sentences and _only_brackets(sentences):
             raise InputError(
@@ -49,6 +52,20 @@ def evaluate(
     theirs = Comparison(gold, other, punct)
     p_value = paired_p_value(ours.sentence_counts(), theirs.sentence_counts())
     return replace(ours.scores(by), p_value=p_value, against=theirs.scores(by))
+
+
+def check_breakdown(by: str | None) -> None:
+    if by not in (None, *BREAKDOWNS):
+        raise UsageError(f"--by must be one of {', '.join(BREAKDOWNS)}, not {by!r}.")
+
+
+def compare(
+    gold: list[Sentence], system: list[Sentence], punct: bool = True
+) -> Comparison | PhraseComparison:
+    """What lies behind the scores: their margins, the confusions and the worst sentences."""
+    if _only_brackets(gold):
+        return PhraseComparison(gold, system)
+    return Comparison(gold, system, punct)
 
 
 def _only_brackets(sentences: list[Sentence]) -> bool:
@@ -64,10 +81,7 @@ def _score_phrases(
     scores = PhraseScores(**asdict(evaluate_brackets(gold, system, knows)))
     if other is None:
         return scores
-    ours, theirs = (
-        [(counts.matched, counts.gold + counts.system) for counts in count_brackets(gold, trees)]
-        for trees in (system, other)
-    )
+    ours, theirs = (PhraseComparison(gold, trees).sentence_counts() for trees in (system, other))
     against = _score_phrases(gold, other, None, knows)
     return replace(scores, p_value=paired_p_value(ours, theirs), against=against)
 

@@ -6,6 +6,16 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import Any
 
 from tridep.metrics.brackets import BracketScores
+from tridep.metrics.confusions import Confusion
+
+CONFUSIONS_SHOWN = 10  # of each kind
+CONFUSION_TITLES = {
+    "label": "Labels",
+    "tag": "Tags",
+    "upos": "UPOS",
+    "xpos": "XPOS",
+    "feats": "FEATS",
+}
 
 
 @dataclass(frozen=True)
@@ -42,6 +52,7 @@ class Scores:
     against: Scores | None = None  # the other system of the paired test
     breakdown: dict[str, GroupScores] | None = field(default=None, hash=False)
     _blank: frozenset[str] = field(default=frozenset(), repr=False)  # gold columns without values
+    confusions: dict[str, list[Confusion]] | None = field(default=None, hash=False)
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON. What was not asked for is left out."""
@@ -51,16 +62,15 @@ class Scores:
         return values
 
     def __str__(self) -> str:
-        titles = {name: title for name, title, column in _ROWS if column not in self._blank}
-        lines = _table(self, titles, tested="UAS" if "deprels" in self._blank else "LAS")
+        lines = _table(self)
         if self.breakdown is not None:
             lines += ["", f"{'':16}{'Gold':>8}{'System':>8}{'Precision':>11}{'Recall':>8}{'F1':>8}"]
             lines += [
-                f"{name if name.isprintable() else ascii(name):16}{group.gold:8}{group.system:8}"
+                f"{_printable(name):16}{group.gold:8}{group.system:8}"
                 f"{group.precision:11.2f}{group.recall:8.2f}{group.f1:8.2f}"
                 for name, group in self.breakdown.items()
             ]
-        return "\n".join(lines)
+        return "\n".join(lines + _confusion_tables(self))
 
 
 @dataclass(frozen=True)
@@ -69,31 +79,67 @@ class PhraseScores(BracketScores):
 
     p_value: float | None = None
     against: PhraseScores | None = None
+    confusions: dict[str, list[Confusion]] | None = field(default=None, hash=False)
 
     def as_dict(self) -> dict[str, Any]:
         """Plain values, ready for JSON."""
         return _values(self, [entry.name for entry in fields(BracketScores)])
 
     def __str__(self) -> str:
-        titles = {n: title for n, title in _PHRASE_TITLES.items() if getattr(self, n) is not None}
-        return "\n".join(_table(self, titles, tested="F1"))
+        return "\n".join(_table(self) + _confusion_tables(self))
+
+
+def titles(scores: Scores | PhraseScores) -> dict[str, str]:
+    """The name and title of each score that means something."""
+    if isinstance(scores, Scores):
+        return {name: title for name, title, column in _ROWS if column not in scores._blank}
+    return {n: title for n, title in _PHRASE_TITLES.items() if getattr(scores, n) is not None}
+
+
+def tested(scores: Scores | PhraseScores) -> str:
+    """The score that a paired test compares."""
+    if isinstance(scores, PhraseScores):
+        return "F1"
+    return "UAS" if "deprels" in scores._blank else "LAS"
 
 
 def _values(scores: Scores | PhraseScores, names: list[str]) -> dict[str, Any]:
     values = {name: getattr(scores, name) for name in names}
     if scores.against:
         values |= {"p_value": scores.p_value, "against": scores.against.as_dict()}
+    if scores.confusions is not None:
+        values["confusions"] = {
+            kind: [asdict(each) | {"examples": list(each.examples)} for each in found]
+            for kind, found in scores.confusions.items()
+        }
     return values
 
 
-def _table(scores: Scores | PhraseScores, titles: dict[str, str], tested: str) -> list[str]:
+def _table(scores: Scores | PhraseScores) -> list[str]:
     if not scores.against:
-        return [f"{title:32}{getattr(scores, name):8.2f}" for name, title in titles.items()]
+        return [f"{title:32}{getattr(scores, name):8.2f}" for name, title in titles(scores).items()]
     lines = [f"{'':32}{'System':>8}{'Against':>9}{'Change':>8}"]
-    for name, title in titles.items():
+    for name, title in titles(scores).items():
         ours, theirs = getattr(scores, name), getattr(scores.against, name)
         lines.append(f"{title:32}{ours:8.2f}{theirs:9.2f}{ours - theirs:+8.2f}")
-    return [*lines, f"{'p-value of ' + tested:32}{scores.p_value:8.4f}"]
+    return [*lines, f"{'p-value of ' + tested(scores):32}{scores.p_value:8.4f}"]
+
+
+def _confusion_tables(scores: Scores | PhraseScores) -> list[str]:
+    lines = []
+    for kind, found in (scores.confusions or {}).items():
+        title = f"{CONFUSION_TITLES[kind]}: gold"
+        lines += ["", f"{title:20}{'System':20}{'Count':>6}{'% of gold':>11}  As in"]
+        lines += [
+            f"{_printable(each.gold):19} {_printable(each.system):19} {each.count:6}"
+            f"{each.share:11.1f}  {', '.join(map(_printable, each.examples))}"
+            for each in found[:CONFUSIONS_SHOWN]
+        ] or ["No confusions."]
+    return lines
+
+
+def _printable(text: str) -> str:
+    return text if text.isprintable() else ascii(text)
 
 
 _PHRASE_TITLES = {
