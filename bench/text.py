@@ -24,7 +24,7 @@ def main(*treebanks: str, part: str = "test") -> None:
         train, folder = treebank(name)
         tokenizer = train_tokenizer(tridep.read(train), Run(PRESETS["default"], 0, 1, silent))
         text = (folder / f"{part}.txt").read_text("utf-8")
-        sentences = run_alone(tokenizer.tokenize(list(passages(text))))
+        sentences = run_alone(tokenizer.tokenize(list(passages(text)))).sentences()
         for sentence in sentences:  # the scorer wants a tree
             sentence.heads = [0, *[1] * (len(sentence) - 1)]
         row(name, *map(official_scores(folder / f"{part}.conllu", sentences).get, SCORES))

@@ -9,9 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tridep.core.batch import Batch
+from tridep.formats._conll import Formatter
 from tridep.kernels.forms import Forms, Lines
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.kernels.text.lemmas import edit
-from tridep.kernels.text.writing import Writer
 
 TRICKY = "aA \n\t\x1c\x85\xa0\u2028é\u0301\u00ad’ﬁßİΣς猫😀\u1100\u1161"
 TEXTS = st.text(st.sampled_from(TRICKY) | st.characters(codec="utf-8"), max_size=30)
@@ -24,6 +25,8 @@ def test_lines_are_split_and_folded_as_strings_are(text):
     words, lines = list(chain.from_iterable(sentences)), Lines(text)
     assert lines.strings() == words and lines.longest_word == max(map(len, words), default=0)
     assert lines.offsets.tolist() == [0, *accumulate(map(len, sentences))]
+    assert lines.numbers == [i for i, line in enumerate(text.split("\n")) if line.split()]
+    assert list(lines.part(len(words) // 2, len(words))) == words[len(words) // 2 :]
     twin = Batch.spell(words, map(len, sentences))
     assert np.array_equal(Batch.of(lines, lines.offsets).atoms, twin.atoms)
 
@@ -47,26 +50,22 @@ def test_an_edit_is_that_of_strings(case, parts, stem, data):
 
 
 @given(TEXTS, st.booleans())
-def test_the_writer_gives_utf8(text, has_lemmas):
+def test_views_are_written_in_utf8(text, has_lemmas):
     lines = Lines(" ".join(words := [*text.split(), "a"]))
-    batch, lemmas = Batch.of(lines, lines.offsets), [word + "é" for word in words]
-    batch["bundle"][:], batch["found_head"][:] = 1, 10
-    writer = Writer(["", "X\t_\tÉ=1"], ["dép"], "№")
-    written = writer.write(
-        lines, Forms(lemmas) if has_lemmas else None, batch.atoms, batch.offsets, 99
-    )
+    batch, lemmas = SentenceBatch.of_lines(lines, "", 1), [word + "é" for word in words]
+    batch.lemmas = Forms(lemmas) if has_lemmas else None
+    batch.feats, batch.heads = ["É=1"] * len(words), [10] * len(words)
     rows = [
-        f"{i}\t{word}\t{lemma if has_lemmas else '_'}\tX\t_\tÉ=1\t10\tdép\t_\t_\n"
+        f"{i}\t{word}\t{lemma if has_lemmas else '_'}\t_\t_\tÉ=1\t10\t_\t_\t_\n"
         for i, (word, lemma) in enumerate(zip(words, lemmas), 1)
     ]
-    assert written.decode() == f"# sent_id = №100\n# text = {' '.join(words)}\n{''.join(rows)}\n"
+    assert Formatter().format_batch(batch).decode() == "".join(rows) + "\n"
+    assert batch.text(0) == " ".join(words)
 
 
-def test_the_writer_refuses_what_is_out_of_range():
-    lines, writer = Lines("a b"), Writer(["X"], ["dep"], "")
-    batch = Batch.of(lines, lines.offsets)
-    with pytest.raises(ValueError, match="not the batch's"):
-        writer.write(lines, Forms(["a"]), batch.atoms, batch.offsets, 0)
-    batch["found_label"][1] = 1
-    with pytest.raises(IndexError):
-        writer.write(lines, None, batch.atoms, batch.offsets, 0)
+@pytest.mark.parametrize("name, column", [("lemmas", Forms(["a"])), ("upos", ["X"] * 3)])
+def test_a_column_of_the_wrong_length_is_not_written(name, column):
+    batch = SentenceBatch.of_lines(Lines("a b"), "", 1)
+    setattr(batch, name, column)
+    with pytest.raises(ValueError, match="differ in length"):
+        Formatter().format_batch(batch)

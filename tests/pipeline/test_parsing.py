@@ -22,7 +22,7 @@ import tridep
 from tridep import Sentence, limits
 from tridep.core.analyzer import BATCH_WORDS, SLOW_BATCH_WORDS
 from tridep.kernels.decoders.chu_liu_edmonds import chu_liu_edmonds
-from tridep.pipeline import model as model_module
+from tridep.pipeline import streaming
 from tridep.pipeline.pipeline import Pipeline
 from tridep.training.methods import METHODS
 
@@ -192,7 +192,7 @@ def sizes(monkeypatch):
 
     def counted(self, items, request):
         results = yield from run(self, items, request)
-        sizes.append(sum(map(len, results)))
+        sizes.append(sum(batch.words for batch in results))
         return results
 
     monkeypatch.setattr(Pipeline, "run", counted)
@@ -218,7 +218,7 @@ def test_threads_and_batches_change_nothing(path, monkeypatch, random):
     expected = model.parse(given, threads=1)
     for threads, words in [(2, 1), (3, 40)]:
         monkeypatch.setattr(type(model._pipeline.analyzer), "batch_words", words)
-        monkeypatch.setattr(model_module, "SLOW_BATCH_WORDS", words)
+        monkeypatch.setattr(streaming, "SLOW_BATCH_WORDS", words)
         assert model.parse(given, threads=threads) == expected
 
 

@@ -36,7 +36,7 @@ MARKED = [  # a bar stands where a sentence ends
 
 
 def split(tokenizer, text):
-    return run_alone(tokenizer.tokenize(list(passages(text))))
+    return run_alone(tokenizer.tokenize(list(passages(text)))).sentences()
 
 
 def require_marked_ends(tokenizer, marked):

@@ -60,7 +60,10 @@ def test_an_encoder_that_knows_the_words_mends_the_tokens():
     tokenizer = replace(tokenizer, segmenter=replace(tokenizer.segmenter, probe=probe))
     passages = [Passage("".join(sentence.forms), is_sentence=True) for sentence in test]
     right = [
-        sum(a.forms == b.forms for a, b in zip(run_alone(tokenizer.tokenize(passages, by)), test))
+        sum(
+            a.forms == b.forms
+            for a, b in zip(run_alone(tokenizer.tokenize(passages, by)).sentences(), test)
+        )
         for by in (None, Reader(2))
     ]
     assert right[0] <= 5 and right[1] >= 18

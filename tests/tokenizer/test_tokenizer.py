@@ -159,7 +159,7 @@ def test_a_blank_line_ends_a_sentence_and_a_line_end_does_not(model):
 def test_a_megabyte_without_a_full_stop_is_cut_with_a_warning(models, unit):
     text, tokenizer = unit * (2**20 // len(unit)), models["no spacing"]._pipeline.tokenizer
     with pytest.warns(tridep.TridepWarning, match="cut"):
-        parsed = run_alone(tokenizer.tokenize(list(passages(text))))
+        parsed = run_alone(tokenizer.tokenize(list(passages(text)))).sentences()
     assert max(map(len, parsed)) <= limits.TEXT_SENTENCE_WORDS
     assert max(map(len, forms(parsed))) <= limits.WORD_CHARACTERS
     assert "".join(forms(parsed)) == visible(text)

@@ -16,6 +16,7 @@ from tridep.formats.reading import (
 )
 from tridep.formats.skipping import read_sound
 from tridep.formats.writing import FORMATS, choose_format
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.pipeline.jobs import choose_rules, with_heads
 from tridep.pipeline.naming import Namer
 from tridep.sentence import Passage, Sentence
@@ -71,7 +72,11 @@ def convert(
                 warn(f"{source} has no brackets, so --head-rules changes nothing.")
             has_new_heads = rules is not None and any(s.tree is not None for s in batch)
             batch = [with_heads(sentence, rules) for sentence in batch]
-            yield from namer.name(batch) if has_new_heads or needs_names else batch
+            yield from (
+                namer.name(SentenceBatch.of(batch)).sentences()
+                if has_new_heads or needs_names
+                else batch
+            )
 
     write(chain.from_iterable(map(converted, files)), output, format=format)
 

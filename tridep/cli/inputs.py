@@ -5,16 +5,18 @@ import re
 import sys
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
+from typing import Any, TypeVar
 
 from tridep.cli.messages import say
 from tridep.errors import InputError, UsageError
 from tridep.formats.decoding import check_encoding, line_blocks
 from tridep.formats.files import STANDARD, FilePath, check_readable, output_errors, source_name
-from tridep.formats.reading import as_document, open_input, read_with_pauses
+from tridep.formats.reading import as_document, open_input, read_in_batches, read_with_pauses
 from tridep.formats.skipping import read_sound
-from tridep.sentence import PAUSE, Passage, Sentence
+from tridep.sentence import PAUSE
 
 SENT_ID = re.compile(r'sent_id(?:\s*=|":)\s*"?([0-9]+)')  # in CoNLL-U or JSON
+T = TypeVar("T")
 
 
 def check_inputs(*paths: str | None, encoding: str | None) -> None:
@@ -49,19 +51,21 @@ def live_items(
     *,
     skip_bad: bool = False,
     need_trees: bool = False,
-) -> Iterator[Sentence | Passage]:
-    """The items of `files`. Each of several texts is a document."""
+    in_batches: bool = False,
+) -> Iterator[Any]:
+    """The sentences and passages of `files`. Each of several texts is a document."""
+    read = read_in_batches if in_batches else read_with_pauses
     for path in files:
         (found, blocks), source = open_input(path, input, encoding), source_name(path)
         items = (
             read_sound(blocks, found, source, need_trees)
             if skip_bad
-            else read_with_pauses(blocks, found, source)
+            else read(blocks, found, source)
         )
         yield from answering(as_document(items, source) if files[1:] else items)
 
 
-def answering(items: Iterable[Sentence | Passage]) -> Iterator[Sentence | Passage]:
+def answering(items: Iterable[T]) -> Iterator[T]:
     """Whoever waits at the other end of a pipe gets the answers before more is read."""
     for item in items:
         yield item

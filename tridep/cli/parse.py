@@ -2,24 +2,20 @@ import gc
 import heapq
 import os
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from math import fsum
-from typing import TYPE_CHECKING
 
 import tridep
 from tridep.cli.inputs import check_inputs, live_items, numbered_ids, protect
 from tridep.cli.messages import progress_report, say
 from tridep.errors import UsageError
 from tridep.formats import check_writable, write
-from tridep.formats.files import STANDARD, source_name, writing
-from tridep.formats.reading import check_input, open_input
-from tridep.formats.writing import choose_format
+from tridep.formats.files import STANDARD
+from tridep.formats.reading import check_input
+from tridep.formats.writing import choose_format, write_batches
 from tridep.pipeline.jobs import plan
 from tridep.sentence import Sentence
-
-if TYPE_CHECKING:
-    from tridep.pipeline.direct import Direct
 
 
 def parse(
@@ -33,6 +29,7 @@ def parse(
     encoding: str | None = None,
     threads: int | None = None,
     scheduler: str | None = None,
+    spaces: bool = False,
     retag: bool = False,
     keep_heads: bool = False,
     confidence: bool = False,
@@ -55,6 +52,7 @@ def parse(
       --encoding E         the encoding of FILE, if it is not UTF-8
       --threads N          default: every core
       --scheduler ADDRESS  parse on a Dask cluster, or `local`, into the folder --output
+      --spaces             write SpacesBefore and SpacesAfter, which give back the exact text
       --retag              predict all tags and lemmas, not just the blank ones
       --keep-heads         keep the heads and labels that are given, and fill in the rest
       --confidence         give each arc a probability
@@ -87,6 +85,7 @@ def parse(
             tridep.load(model, terms=terms, encoding=encoding),
             format,
             head_rules,
+            spaces=spaces,
             retag=retag,
             keep_heads=keep_heads,
             confidence=confidence or bool(least_certain),
@@ -102,27 +101,17 @@ def parse(
         say(f"{output} holds {len(parts):,} part{'s' * (len(parts) != 1)}.")
         return
     with _tuned():
-        if input == "tokens" and (direct := job.direct()):
-            return _write_directly(direct, files, encoding, threads, output)
-        items = live_items(files, input, encoding, skip_bad=skip_bad, need_trees=keep_heads)
+        items = live_items(
+            files, input, encoding, skip_bad=skip_bad, need_trees=keep_heads, in_batches=True
+        )
         ids = numbered_ids(files, input, encoding)
-        sentences: Iterable[Sentence] = job.sentences(items, threads=threads, ids=ids)
+        batches = job.batches(items, threads=threads, ids=ids)
         if least_certain:
-            sentences = heapq.nsmallest(least_certain, sentences, key=_mean_confidence)
-        write(sentences, output, format=job.format)
-
-
-def _write_directly(
-    direct: "Direct", files: Iterable[str], encoding: str | None, threads: int | None, output: str
-) -> None:
-    from tridep.pipeline.direct import Source
-
-    sources = (Source(open_input(path, "tokens", encoding)[1], source_name(path)) for path in files)
-    with writing(output) as file:
-        for piece in direct.parse(sources, threads):
-            file.write(piece)
-            if not piece and output == STANDARD:  # somebody may be waiting for it
-                file.flush()
+            sentences = (sentence for batch in batches for sentence in batch.sentences())
+            doubtful = heapq.nsmallest(least_certain, sentences, key=_mean_confidence)
+            write(doubtful, output, format=job.format)
+        else:
+            write_batches(batches, output, format=job.format)
 
 
 @contextmanager

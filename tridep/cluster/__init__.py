@@ -33,6 +33,7 @@ def parse_files(
     k_best: int | None = None,
     progress: Report | None = None,
     skip_bad: bool = False,
+    spaces: bool = False,
 ) -> list[Path]:
     """Parse `files` on the cluster of a Dask `client` into the folder `output`.
 
@@ -46,6 +47,7 @@ def parse_files(
         format and choose_format(format, ""),
         head_rules,
         skip_bad,
+        spaces=spaces,
         retag=retag,
         keep_heads=keep_heads,
         confidence=confidence,

@@ -11,14 +11,15 @@ from itertools import chain
 from typing import NamedTuple
 
 from tridep.formats._conll import count_line_feeds
-from tridep.formats.conll import OnFault, read_conll, refuse
+from tridep.formats.conll import OnFault, conll_batches, refuse
 from tridep.formats.decoding import line_blocks
 from tridep.formats.files import STANDARD, FilePath, source_name
 from tridep.formats.reading import as_document, open_input, read_blocks
 from tridep.formats.skipping import Skipped
 from tridep.formats.text import BLANK_LINE as PARAGRAPH_END
-from tridep.formats.text import VISIBLE, read_text, read_tokens
+from tridep.formats.text import VISIBLE, read_text, token_batches
 from tridep.formats.writing import formatter
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.sentence import PAUSE, Passage, Sentence
 
 PART_CHARACTERS = 500_000  # of text: about a second's work
@@ -39,8 +40,8 @@ class Lines(NamedTuple):
     first_line: int
     header: str = ""  # the last `# global.columns` before it
 
-    def items(self, on_fault: OnFault = refuse) -> Iterable[Sentence | Passage]:
-        reader = partial(read_conll, header=self.header) if self.is_conll else read_tokens
+    def items(self, on_fault: OnFault = refuse) -> Iterable[SentenceBatch | Sentence | Passage]:
+        reader = partial(conll_batches, header=self.header) if self.is_conll else token_batches
         return reader([self.text], self.source, on_fault, first_line=self.first_line)
 
     def digest(self) -> str:

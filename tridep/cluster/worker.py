@@ -7,13 +7,13 @@ from typing import cast
 
 from tridep.cluster.dask import distributed
 from tridep.cluster.folder import Output, deliver
-from tridep.cluster.parts import Lines, Part, Place
+from tridep.cluster.parts import Part, Place
+from tridep.core.batching import Item
 from tridep.errors import TridepError, collecting_warnings
+from tridep.formats.conll import unbatched
 from tridep.formats.skipping import Skipped
-from tridep.formats.writing import formatter
-from tridep.pipeline.direct import Source
+from tridep.formats.writing import batch_formatter
 from tridep.pipeline.jobs import Job
-from tridep.sentence import Passage, Sentence
 from tridep.version import __version__
 
 _unpacking = threading.Lock()
@@ -42,17 +42,16 @@ class JobPlugin(distributed.WorkerPlugin):
             return self.unpacked
 
 
-def _items(part: Part, job: Job) -> Iterable[Sentence | Passage]:
+def _items(part: Part, job: Job) -> Iterable[Item]:
     if not job.skip_bad:
         return part.items()
     skipped = Skipped(part.source)
-    return skipped.among(part.items(skipped), need_trees=job.options["keep_heads"])
+    return skipped.among(unbatched(part.items(skipped)), need_trees=job.options["keep_heads"])
 
 
 def _output(part: Part, job: Job, prefix: str) -> Iterable[bytes]:
-    if isinstance(part, Lines) and not part.is_conll and (direct := job.direct(prefix)):
-        return direct.parse([Source([part.text], part.source, part.first_line)], threads=1)
-    return map(formatter(job.format), job.sentences(_items(part, job), threads=1, id_prefix=prefix))
+    batches = job.batches(_items(part, job), threads=1, id_prefix=prefix)
+    return map(batch_formatter(job.format), batches)
 
 
 def parse_part(name: str, index: int, packed: bytes) -> tuple[Output | None, list[str]]:

@@ -1,22 +1,22 @@
 """What follows the tokenizer: from sentences of words to sentences with trees."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
-from itertools import compress
 from typing import Any, Self
 
 from tridep.core.alphabet import Alphabet
 from tridep.core.terms import Terms
 from tridep.core.threads import Steps
 from tridep.errors import UsageError
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.sentence import Sentence
 
 BATCH_WORDS = 4000
 SLOW_BATCH_WORDS = 800  # for work that takes far longer, so that Ctrl-C is soon heard
 
 
-@dataclass(frozen=True)
+@dataclass(slots=True)
 class Request:
     """The options of one parse."""
 
@@ -24,6 +24,7 @@ class Request:
     keep_heads: bool = False
     confidence: bool = False
     k_best: int | None = None
+    spaces: bool = False
 
     def __post_init__(self) -> None:
         if self.k_best is not None and not (isinstance(self.k_best, int) and self.k_best > 0):
@@ -31,8 +32,8 @@ class Request:
 
     def extras(self) -> list[str]:
         """The flags asked for that not every method offers."""
-        flags = "--keep-heads", "--confidence", "--k-best"
-        return list(compress(flags, (self.keep_heads, self.confidence, self.k_best)))
+        flags = ["--keep-heads"] if self.keep_heads else []
+        return flags + ["--confidence"] * bool(self.confidence) + ["--k-best"] * bool(self.k_best)
 
 
 class Analyzer(ABC):
@@ -42,8 +43,11 @@ class Analyzer(ABC):
     gives_phrases = False
 
     @abstractmethod
-    def analyze(self, sentences: Sequence[Sentence], request: Request) -> Steps[list[Sentence]]:
-        """New sentences, one for each, or up to `k_best` in a row. None is empty or overlong."""
+    def analyze(self, sentences: SentenceBatch, request: Request) -> Steps[SentenceBatch]:
+        """Their parses, or up to `k_best` in a row for each. It may fill in the batch that it gets.
+
+        No sentence is empty or overlong.
+        """
 
     @abstractmethod
     def join(self, whole: Sentence, pieces: list[Sentence]) -> None:

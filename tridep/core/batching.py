@@ -2,44 +2,88 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
-from typing import cast
+from itertools import pairwise
+from typing import Any, cast
+
+import numpy as np
 
 from tridep.errors import InputError
 from tridep.formats.text import passages
 from tridep.kernels.columns import is_plain, is_whole
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.limits import WORD_CHARACTERS
-from tridep.sentence import Passage, Sentence, checked
+from tridep.sentence import PAUSE, Passage, Sentence, checked
 
 CHARACTERS_A_WORD = 5
-Item = Sentence | Passage | str | Iterable[str]
+Item = SentenceBatch | Sentence | Passage | str | Iterable[str]
+Unit = SentenceBatch | list[Passage]  # of work
 
 
-def batches(items: Iterable[Item], words: int) -> Iterator[list[Sentence | Passage]]:
-    """Lists of about `words` words. Blank text is left out."""
-    batch: list[Sentence | Passage] = []
+def batches(items: Iterable[Item], words: int) -> Iterator[Unit | None]:
+    """Units of about `words` words, and None for a pause. Blank text is left out."""
+    held: list[Any] = []  # passages, or else sentences and small batches
     size = 0
     for index, item in enumerate(items):
-        for unit in passages(item, index) if isinstance(item, str) else (item,):
-            if isinstance(unit, Passage):
-                if not unit.text.strip():
+        parts: Iterable[Any] = (item,)
+        if isinstance(item, str):
+            parts = passages(item, index)
+        elif isinstance(item, SentenceBatch):
+            parts = divided(item, words)
+        for part in parts:
+            if isinstance(part, Passage):
+                if part is not PAUSE and not part.text.strip():
                     continue
-                size += len(unit.text) // CHARACTERS_A_WORD + 1
+                own = len(part.text) // CHARACTERS_A_WORD + 1
             else:
-                if not (isinstance(unit, Sentence) and unit.line and is_whole(unit)):
-                    unit = checked_words(unit)
-                size += len(unit.forms)
-            batch.append(unit)
-            if size >= words:
-                yield batch
-                batch, size = [], 0
-    if batch:
-        yield batch
+                part = _checked(part)
+                own = len(part.forms)
+            is_apart = own > words // 2 and isinstance(part, SentenceBatch)
+            if held and (
+                part is PAUSE
+                or is_apart
+                or isinstance(part, Passage) != isinstance(held[0], Passage)
+            ):
+                yield _unit(held)
+                held, size = [], 0
+            if part is PAUSE:
+                yield None
+                continue
+            held.append(part)
+            size += own
+            if size >= words or is_apart:
+                yield _unit(held)
+                held, size = [], 0
+    if held:
+        yield _unit(held)
+
+
+def divided(batch: SentenceBatch, words: int) -> list[SentenceBatch]:
+    """Even parts of up to about `words` words."""
+    if batch.words <= words:
+        return [batch] if batch else []
+    marks = np.linspace(0, batch.words, -(-batch.words // words) + 1)
+    cuts = sorted(set(np.searchsorted(batch.offsets, marks).tolist()))
+    return [batch.part(first, stop) for first, stop in pairwise(cuts)]
+
+
+def _unit(held: list[Any]) -> Unit:
+    if isinstance(held[0], Passage):
+        return held
+    return held[0] if len(held) == 1 and type(held[0]) is SentenceBatch else SentenceBatch.of(held)
+
+
+def _checked(words: SentenceBatch | Sentence | Iterable[str]) -> SentenceBatch | Sentence:
+    """A reader has checked its own."""
+    if is_plain(words, WORD_CHARACTERS):
+        return SentenceBatch.of_words(cast("list[str]", words))
+    if isinstance(words, SentenceBatch):
+        return words
+    is_read = isinstance(words, Sentence) and words.line and is_whole(words)
+    return cast(Sentence, words) if is_read else checked_words(words)
 
 
 def checked_words(words: Sentence | Iterable[str]) -> Sentence:
-    """A sentence that a program made or changed. A reader has checked the others."""
-    if is_plain(words, WORD_CHARACTERS):
-        return Sentence(cast("list[str]", words)[:])
+    """A sentence that a program made or changed."""
     try:
         sentence = words if isinstance(words, Sentence) else Sentence(list(words))
         if sentence is words and len(sentence):

@@ -3,9 +3,9 @@
 import os
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
-from itertools import chain, islice
-from queue import SimpleQueue
-from threading import Lock, Thread
+from contextlib import suppress
+from itertools import chain, takewhile
+from threading import Lock
 from typing import Any, Generic, TypeVar
 
 from tridep.errors import UsageError
@@ -83,35 +83,50 @@ class _Work(Generic[R]):
             self.error = error
 
 
-def map_in_order(work: Callable[[T], Steps[R]], inputs: Iterator[T], threads: int) -> Iterator[R]:
+def map_in_order(
+    work: Callable[[T], Steps[R]], inputs: Iterator[T | None], threads: int
+) -> Iterator[R]:
     """The result of `work` on each input, with a bounded number of inputs under way.
 
-    The caller is one of the threads. One more thread than cores would hold up the others whenever
-    it lost its core with the GIL in hand.
+    At a None, all the results so far are given before more is read. A lone input needs no helper.
     """
-    first = list(islice(inputs, min(threads, 2)))
-    if len(first) < 2:
-        yield from map(run_alone, map(work, chain(first, inputs)))
-        return
+    for first in inputs:
+        if first is None:
+            continue
+        second = next(inputs, None) if threads > 1 else None
+        if second is None:
+            yield run_alone(work(first))
+        else:
+            burst = chain((first, second), takewhile(lambda each: each is not None, inputs))
+            yield from _with_helpers(map(work, burst), threads)  # type: ignore[arg-type]
+
+
+def _with_helpers(works: Iterator[Steps[R]], threads: int) -> Iterator[R]:
+    """The caller is one of the threads.
+
+    One more thread than cores would hold up the others whenever it lost its core with the GIL in
+    hand. After Ctrl-C nobody waits for a helper's last step, but Python does before it exits.
+    """
+    from concurrent.futures import ThreadPoolExecutor
+
+    def offer(step: _Step) -> None:
+        with suppress(RuntimeError):  # there is no thread to be had, so the caller takes the step
+            helpers.submit(step.attempt, BaseException)
+
+    helpers, is_abandoned = ThreadPoolExecutor(threads - 1, "tridep"), False
     pending: deque[_Work[R]] = deque()
-    offered: SimpleQueue[_Step | None] = SimpleQueue()
-    helpers = 0
     try:
-        for steps in map(work, chain(first, inputs)):
-            pending.append(_Work(steps, offered.put))
-            if helpers < threads - 1:
-                helpers += 1
-                Thread(target=_help, args=(offered,), daemon=True).start()
+        for steps in works:
+            pending.append(_Work(steps, offer))
             if len(pending) > AHEAD * (threads + 1):
                 yield _next_result(pending)
         while pending:
             yield _next_result(pending)
+    except (KeyboardInterrupt, GeneratorExit):
+        is_abandoned = True
+        raise
     finally:
-        for task in pending:
-            if task.step:
-                task.step.claim.acquire(blocking=False)
-        for _ in range(helpers):
-            offered.put(None)
+        helpers.shutdown(wait=not is_abandoned, cancel_futures=True)
 
 
 def run_alone(steps: Steps[R]) -> R:
@@ -123,11 +138,6 @@ def run_alone(steps: Steps[R]) -> R:
         except StopIteration as end:
             return end.value
         value = call()
-
-
-def _help(offered: "SimpleQueue[_Step | None]") -> None:
-    while step := offered.get():
-        step.attempt(BaseException)
 
 
 def _next_result(pending: deque[_Work[R]]) -> R:

@@ -19,8 +19,9 @@ from tridep.dependency.confidence import confidences
 from tridep.dependency.given import given_heads, keep_labels
 from tridep.dependency.parser import ROOT_LABEL, Parser, Trees
 from tridep.errors import require
-from tridep.kernels.columns import annotated, carried_over, column, fill, has_values, pick
+from tridep.kernels.columns import carried_over, column, fill, has_values, pick
 from tridep.kernels.forms import Forms, fold_word
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.kernels.stages import Stage
 from tridep.kernels.text.lemmas import Editing
 from tridep.sentence import BLANK, Sentence
@@ -106,21 +107,29 @@ class DependencyAnalyzer(Analyzer):
         self._tag_then((), self._stages(), batch, _given_tags(sentences, retag))
         return batch
 
-    def analyze(self, sentences: Sequence[Sentence], request: Request) -> Steps[list[Sentence]]:
-        forms, lengths = Forms(column(sentences, "forms")), [len(each.forms) for each in sentences]
-        batch, words = self._read(forms, offsets_of(lengths))
-        tags = _given_tags(sentences, request.retag)
-        given = given_heads(sentences) if request.keep_heads else None
-        edited, tags = yield partial(self._predict, batch, words, tags, given, max(lengths))
-        lemmas = edited.strings() if edited else [BLANK] * len(forms)
-        if not request.retag and has_values(sentences, ("lemmas",)):
-            lemmas = fill(column(sentences, "lemmas"), lemmas)
-        upos, xpos, feats = tags or self.tagger.tagset.spell_out(batch)
-        heads, deprels = batch["found_head"].tolist(), pick(self.labels, batch["found_label"])
-        results = annotated(sentences, lemmas, upos, xpos, feats, heads, deprels)
-        if request.keep_heads or request.confidence or request.k_best:
-            results = yield partial(self._extended, sentences, results, batch, given, request)
-        return results
+    def analyze(self, sentences: SentenceBatch, request: Request) -> Steps[SentenceBatch]:
+        forms = sentences.forms if isinstance(sentences.forms, Forms) else Forms(sentences.forms)
+        (batch, words), tags = self._read(forms, sentences.offsets), None
+        if not request.retag and sentences.has_values(Tags._fields):
+            tags = Tags(*map(sentences.column, Tags._fields))
+        has_extras = request.keep_heads or request.confidence or request.k_best
+        originals = sentences.sentences() if has_extras else []
+        given = given_heads(originals) if request.keep_heads else None
+        lemmas, tags = yield partial(self._predict, batch, words, tags, given, sentences.longest)
+        if request.retag or not sentences.has_values(("lemmas",)):
+            sentences.lemmas = lemmas
+        elif lemmas:
+            sentences.lemmas = fill(sentences.column("lemmas"), lemmas.strings())
+        sentences.clear_trees()
+        tags = tags or self.tagger.tagset.spell_out(batch)
+        sentences.upos, sentences.xpos, sentences.feats = tags
+        sentences.heads = batch["found_head"].tolist()
+        sentences.deprels = pick(self.labels, batch["found_label"])
+        if not has_extras:
+            return sentences
+        results = sentences.sentences()
+        groups = yield partial(self._extended, originals, results, batch, given, request)
+        return sentences.replaced(groups)
 
     def annotate(self, forms: Forms, offsets: I32) -> tuple[Batch, Forms | None]:
         """For bare words: a batch that holds their tags and trees, and any lemmas."""
@@ -169,11 +178,11 @@ class DependencyAnalyzer(Analyzer):
         batch: Batch,
         given: I32 | None,
         request: Request,
-    ) -> list[Sentence]:
+    ) -> list[list[Sentence]]:
         extended = []
         for i, (sentence, result) in enumerate(zip(sentences, results)):
             own = None if given is None else given[batch.span(i)]
-            extended += self._extras(sentence, result, batch.take(np.array([i])), own, request)
+            extended.append(self._extras(sentence, result, batch.take(np.array([i])), own, request))
         return extended
 
     def _extras(

@@ -1,6 +1,5 @@
 """The analyzer of a treebank without heads: it gives tags and lemmas, and no tree."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tridep.core.analyzer import Request
@@ -8,6 +7,7 @@ from tridep.core.batch import Batch
 from tridep.core.threads import Steps
 from tridep.dependency.analyzer import DependencyAnalyzer
 from tridep.dependency.parser import ROOT_LABEL, Parser, Trees, found_trees
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.sentence import Sentence
 
 
@@ -25,11 +25,10 @@ class NoParser(Parser):
 
 @dataclass
 class TaggingAnalyzer(DependencyAnalyzer):
-    def analyze(self, sentences: Sequence[Sentence], request: Request) -> Steps[list[Sentence]]:
-        results = yield from super().analyze(sentences, request)
-        for result in results:
-            result.heads = [None] * len(result)
-        return results
+    def analyze(self, sentences: SentenceBatch, request: Request) -> Steps[SentenceBatch]:
+        tagged = yield from super().analyze(sentences, request)
+        tagged.heads = None
+        return tagged
 
     def join(self, whole: Sentence, pieces: list[Sentence]) -> None:
         """There are no trees to join."""

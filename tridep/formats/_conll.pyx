@@ -7,8 +7,13 @@ from cpython.unicode cimport PyUnicode_AsUTF8AndSize, PyUnicode_DecodeUTF8
 from libc.stdint cimport uint8_t, uint16_t, uint32_t, uint64_t
 from libc.string cimport memchr, memcmp, memcpy, memset
 
+from tridep.kernels.forms cimport Forms, Text, character_at
+from tridep.kernels.sentence_batch cimport Heading, SentenceBatch, new_heading
+
+import numpy as np
+
 from tridep import limits
-from tridep.sentence import BLANK, MultiwordToken, Sentence
+from tridep.sentence import BLANK, MultiwordToken
 
 
 cdef extern from "Python.h":
@@ -30,6 +35,7 @@ cdef enum:
     DIGITS = 9
     RUN = 240
     CACHE_BITS = 13
+    MOST_BYTES = 4  # of a character
 
 cdef struct Row:
     const char* text
@@ -135,20 +141,28 @@ cdef class Scanner:
         self.longest = limits.WORD_CHARACTERS
 
     def scan(self, bytes data not None, Py_ssize_t start, Py_ssize_t line):
-        """Sentences from byte `start`, which begins `line`, and the byte and line after them."""
+        """A batch from byte `start`, which begins `line`, and the byte and line after it."""
         cdef const char* first = data
         if not (0 <= start <= len(data) and data.endswith(b"\n")):
             raise ValueError("expected whole lines")
         self.at, self.end, self.line = first + start, first + len(data), line
-        sentences = []
-        while (sentence := self.sentence()) is not None:
-            sentences.append(sentence)
+        cdef list headings = [], offsets = [0], columns = [[] for _ in range(COLUMNS)]
+        while (heading := self.sentence(columns)) is not None:
+            headings.append(heading)
+            offsets.append(len(columns[1]))
             start, line = self.at - first, self.line
-        return sentences, start, line
+        batch = SentenceBatch(headings, np.array(offsets, np.int32), columns[1])
+        (
+            batch.lemmas, batch.upos, batch.xpos, batch.feats, batch.heads, batch.deprels,
+            batch.deps, batch.misc,
+        ) = columns[2:]
+        return batch, start, line
 
-    cdef object sentence(self):
-        cdef list comments = [], tokens = []
-        cdef Py_ssize_t first_line = 0, words = 0, covered = 0, size
+    cdef Heading sentence(self, list columns):
+        """Add its words to the `columns`, unless it is not clean."""
+        cdef list comments = [], tokens = [], cells
+        cdef Py_ssize_t first_line = 0, words = 0, covered = 0, size, word
+        cdef int column
         cdef Row* row
         while self.at < self.end and self.at[0] == c'#':
             size = self.line_size()
@@ -179,14 +193,14 @@ cdef class Scanner:
             return None
         if (heads := self.heads(words)) is None:
             return None
-        sentence = Sentence(
-            self.column(1, words), self.column(2, words), self.column(3, words),
-            self.column(4, words), self.column(5, words), heads, self.column(7, words),
-            self.column(8, words), self.column(9, words), comments, tokens, [],
-        )
-        sentence.source = self.source
-        sentence.line = first_line
-        return sentence
+        for column in range(1, COLUMNS):
+            cells = columns[column]
+            if column == HEAD:
+                cells += heads
+                continue
+            for word in range(words):
+                cells.append(self.cell(self.rows + word, column))
+        return new_heading(comments, tokens, self.source, first_line)
 
     cdef inline bint is_at_sentence(self) noexcept:
         """Whether a new sentence plainly begins here. A blank line alone may be a stray one."""
@@ -246,13 +260,6 @@ cdef class Scanner:
                 return None
         return heads
 
-    cdef list column(self, int column, Py_ssize_t words):
-        cdef list cells = [blank] * words
-        cdef Py_ssize_t i
-        for i in range(words):
-            cells[i] = self.cell(self.rows + i, column)
-        return cells
-
     cdef inline object cell(self, const Row* row, int column):
         cdef const char* text = row.text + row.starts[column]
         cdef Py_ssize_t known_size, size = row.starts[column + 1] - row.starts[column] - 1
@@ -275,6 +282,45 @@ cdef class Scanner:
         return string
 
 
+cdef inline object cell_at(list column, Py_ssize_t row):
+    return blank if column is None else column[row]
+
+
+cdef SentenceBatch checked(SentenceBatch words):
+    for column in (
+        words.forms, words.lemmas, words.upos, words.xpos, words.feats, words.heads, words.deprels,
+        words.deps, words.misc,
+    ):
+        if column is None:
+            continue
+        if type(column) is not list and not isinstance(column, Forms):
+            raise TypeError("a column is no list")
+        if len(column) != len(words.forms):
+            raise ValueError("its columns differ in length")
+    return words
+
+
+cdef inline char* encode(Text text, char* out) except NULL:
+    """Write it in UTF-8, and return the place after it."""
+    cdef int i, later
+    cdef uint32_t c
+    for i in range(text.length):
+        c = character_at(text, i)
+        if c < 0x80:
+            out[0] = c
+        elif 0xD800 <= c < 0xE000:
+            raise ValueError("a word holds half of a surrogate pair")
+        else:
+            later = 1 + (c >= 0x800) + (c >= 0x10000)
+            out[0] = <uint8_t>(0xFF80 >> later | c >> 6 * later)
+            while later:
+                later -= 1
+                out += 1
+                out[0] = <uint8_t>(0x80 | c >> 6 * later & 0x3F)
+        out += 1
+    return out
+
+
 @cython.final
 cdef class Formatter:
     """Turns sentences into CoNLL-U. Raises ValueError or TypeError for what a line can't hold.
@@ -295,19 +341,32 @@ cdef class Formatter:
         PyMem_Free(self.data)
 
     def format(self, sentence):
-        cdef list forms = sentence.forms, lemmas = sentence.lemmas, upos = sentence.upos
-        cdef list xpos = sentence.xpos, feats = sentence.feats, heads = sentence.heads
-        cdef list deprels = sentence.deprels, deps = sentence.deps, misc = sentence.misc
-        cdef list tokens = sentence.multiword_tokens, nodes = sentence.empty_nodes
-        cdef Py_ssize_t i, token = 0, node = 0, count = len(forms)
-        cdef bint is_kept
-        if not (
-            count == len(lemmas) == len(upos) == len(xpos) == len(feats) == len(heads)
-            == len(deprels) == len(deps) == len(misc)
-        ):
-            raise ValueError("its columns differ in length")
-        self.size = self.separators = 0
-        for comment in sentence.comments:
+        cdef SentenceBatch words = SentenceBatch.__new__(SentenceBatch)
+        words.forms, words.lemmas = <list?>sentence.forms, <list?>sentence.lemmas
+        words.upos, words.xpos, words.feats = sentence.upos, sentence.xpos, sentence.feats
+        words.heads, words.deprels = sentence.heads, sentence.deprels
+        words.deps, words.misc = sentence.deps, sentence.misc
+        self.size = 0
+        self.put_sentence(sentence, checked(words), 0, len(words.forms))
+        return PyBytes_FromStringAndSize(self.data, self.size)
+
+    def format_batch(self, SentenceBatch batch not None):
+        cdef list offsets = checked(batch).offsets.tolist()
+        if offsets != sorted(offsets) or offsets[0] or offsets[len(batch)] != len(batch.forms):
+            raise ValueError("its offsets do not fit its words")
+        self.size = 0
+        for heading, first, stop in zip(batch.headings, offsets, offsets[1:]):
+            self.put_sentence(heading, batch, first, stop)
+        return PyBytes_FromStringAndSize(self.data, self.size)
+
+    cdef int put_sentence(
+        self, heading, SentenceBatch words, Py_ssize_t first, Py_ssize_t stop
+    ) except -1:
+        """A `Sentence` may serve as its own `heading`."""
+        cdef list tokens = heading.multiword_tokens, nodes = heading.empty_nodes
+        cdef Py_ssize_t i, token = 0, node = 0, count = stop - first, start = self.size, separators
+        self.separators = 0
+        for comment in heading.comments:
             self.put_line(comment if (<str?>comment).startswith("#") else "# " + comment)
         for i in range(count + 1):
             while node < len(nodes) and nodes[node][0] <= i:
@@ -319,23 +378,36 @@ cdef class Formatter:
                 self.put_token(tokens[token])
                 token += 1
             self.put_number(i + 1, c'\t')
-            self.put_cell(forms[i], c'\t')
-            self.put_cell(lemmas[i], c'\t')
-            self.put_cell(upos[i], c'\t')
-            self.put_cell(xpos[i], c'\t')
-            self.put_cell(feats[i], c'\t')
-            if heads[i] is None:
-                self.put_cell(blank, c'\t')
-            else:
-                self.put_number(heads[i], c'\t')
-            self.put_cell(deprels[i], c'\t')
-            is_kept = deps[i] is blank or self.for_conllx or not is_number(deps[i])
-            self.put_cell(deps[i] if is_kept else blank, c'\t')
-            self.put_cell(misc[i] if is_kept else blank, c'\n')
-        if count_separators(self.data, self.size) != self.separators + COLUMNS * (count + token):
+            self.put_word(words, first + i)
+        separators = count_separators(self.data + start, self.size - start)
+        if separators != self.separators + COLUMNS * (count + token):
             raise ValueError("a column holds a tab or a line end")
         self.claim(1)[0] = c'\n'
-        return PyBytes_FromStringAndSize(self.data, self.size)
+        return 0
+
+    cdef inline int put_word(self, SentenceBatch words, Py_ssize_t row) except -1:
+        self.put_form(words.forms, row)
+        self.put_form(words.lemmas, row)
+        self.put_cell(cell_at(words.upos, row), c'\t')
+        self.put_cell(cell_at(words.xpos, row), c'\t')
+        self.put_cell(cell_at(words.feats, row), c'\t')
+        if words.heads is None or words.heads[row] is None:
+            self.put_cell(blank, c'\t')
+        else:
+            self.put_number(words.heads[row], c'\t')
+        self.put_cell(cell_at(words.deprels, row), c'\t')
+        deps = cell_at(words.deps, row)
+        cdef bint is_kept = deps is blank or self.for_conllx or not is_number(deps)
+        self.put_cell(deps if is_kept else blank, c'\t')
+        return self.put_cell(cell_at(words.misc, row) if is_kept else blank, c'\n')
+
+    cdef inline int put_form(self, column, Py_ssize_t row) except -1:
+        if column is None or type(column) is list:
+            return self.put_cell(cell_at(<list>column, row), c'\t')
+        cdef Text text = (<Forms>column).given[row]
+        cdef char* out = encode(text, self.claim(MOST_BYTES * text.length + 1))
+        out[0], self.size = c'\t', out + 1 - self.data
+        return 0
 
     cdef inline char* claim(self, Py_ssize_t size) except NULL:
         """The next `size` bytes of the result."""

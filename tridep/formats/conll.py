@@ -8,12 +8,13 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from itertools import chain, islice
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from tridep.errors import InputError, warn
 from tridep.formats._conll import Formatter, Scanner
 from tridep.formats.decoding import line_blocks, overlong_word
 from tridep.formats.layouts import HEADER, STANDARD, Layout, Layout2009, header_line
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.sentence import BLANK, PAUSE, EmptyNode, MultiwordToken, Passage, Sentence
 
 OnFault = Callable[[str], bool | None]  # true to leave the faulty sentence out
@@ -39,7 +40,18 @@ def refuse(fault: str) -> NoReturn:
     raise InputError(fault)
 
 
+def unbatched(items: Iterable[SentenceBatch | Sentence | Passage]) -> Iterator[Sentence | Passage]:
+    for item in items:
+        yield from item.sentences() if isinstance(item, SentenceBatch) else (item,)
+
+
 def read_conll(
+    blocks: Iterable[str], source: str, on_fault: OnFault = refuse, **options: Any
+) -> Iterator[Sentence | Passage]:
+    return unbatched(conll_batches(blocks, source, on_fault, **options))
+
+
+def conll_batches(
     blocks: Iterable[str],
     source: str,
     on_fault: OnFault = refuse,
@@ -47,8 +59,8 @@ def read_conll(
     on_repair: OnRepair | None = None,
     first_line: int = 1,
     header: str = "",
-) -> Iterator[Sentence | Passage]:
-    """If `on_fault` returns, reading goes on after the faulty line.
+) -> Iterator[SentenceBatch | Sentence | Passage]:
+    """Clean sentences come in batches. If `on_fault` returns, reading goes on after the fault.
 
     `on_repair` hears of every repair, the silent ones too. A part of a file needs its
     `first_line`, and the last `# global.columns` before it as its `header`.
@@ -62,10 +74,10 @@ def read_conll(
         data, start = data[start:] + (block or "").encode(), 0
         while start < len(data):
             if not (reader.rows or reader.comments) and reader.layout == PLAIN:
-                sentences, start, line = scanner.scan(data, start, line)
-                if sentences:
+                batch, start, line = scanner.scan(data, start, line)
+                if batch:
                     reader.begin()
-                yield from sentences
+                    yield batch
                 may_go_on = block and len(data) - start < CARRIED_BYTES
                 if start == len(data) or (may_go_on and data.find(b"\n\n", start) < 0):
                     break
@@ -474,11 +486,16 @@ class PlusFormatter:
     """CoNLL-U, with any extra columns after the ten, and a header wherever those change."""
 
     def __init__(self) -> None:
-        self.format_ten = Formatter().format
+        self.ten = Formatter()
         self.extras: tuple[str, ...] = ()
 
+    def format_batch(self, batch: SentenceBatch) -> bytes:
+        if self.extras or any(heading.extra_columns for heading in batch.headings):
+            return b"".join(map(self.format, batch.sentences()))
+        return self.ten.format_batch(batch)
+
     def format(self, sentence: Sentence) -> bytes:
-        ten = self.format_ten(sentence)
+        ten = self.ten.format(sentence)
         if not (sentence.extra_columns or self.extras):
             return ten
         columns = sentence.extra_columns or {}

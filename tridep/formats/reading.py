@@ -2,18 +2,20 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from typing import cast
+from typing import TypeVar, cast
 
 from tridep.errors import InputError, UsageError
-from tridep.formats.conll import OnFault, read_conll, refuse
+from tridep.formats.conll import OnFault, conll_batches, refuse, unbatched
 from tridep.formats.decoding import check_encoding, decode, lines_and_pauses
 from tridep.formats.detection import EXTENSIONS, detect
 from tridep.formats.files import STANDARD, FilePath, byte_blocks, extension, path_text, source_name
 from tridep.formats.json_lines import read_json
-from tridep.formats.text import read_lines, read_text, read_tokens
+from tridep.formats.text import read_lines, read_text, token_batches
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.sentence import PAUSE, Passage, Sentence
 
 INPUTS = ("auto", "text", "lines", "tokens", "conllu", "conllx", "brackets", "json")
+T = TypeVar("T")
 
 
 def read(path: FilePath, *, input: str = "auto", encoding: str | None = None) -> list[Sentence]:
@@ -93,13 +95,20 @@ def read_with_pauses(
     blocks: Iterator[str], input: str, source: str, on_fault: OnFault = refuse
 ) -> Iterator[Sentence | Passage]:
     """The items, and a PAUSE wherever a pipe had nothing more to give."""
+    return unbatched(read_in_batches(blocks, input, source, on_fault))
+
+
+def read_in_batches(
+    blocks: Iterator[str], input: str, source: str, on_fault: OnFault = refuse
+) -> Iterator[SentenceBatch | Sentence | Passage]:
+    """`read_with_pauses`, with sentences left in the batches that they were read in."""
     match input:
         case "text":
             return read_text(blocks)
         case "lines":
             return read_lines(blocks, source)
         case "tokens":
-            return read_tokens(blocks, source, on_fault)
+            return token_batches(blocks, source, on_fault)
         case "json":
             return read_json(blocks, source, on_fault)
         case "brackets":
@@ -107,10 +116,10 @@ def read_with_pauses(
 
             return read_numbered(lines_and_pauses(blocks, source), source, on_fault)
         case _:
-            return read_conll(blocks, source, on_fault)
+            return conll_batches(blocks, source, on_fault)
 
 
-def as_document(items: Iterable[Sentence | Passage], source: str) -> Iterator[Sentence | Passage]:
+def as_document(items: Iterable[T | Passage], source: str) -> Iterator[T | Passage]:
     """Text gets a `# newdoc` at its start. A treebank has its own comments."""
     items = iter(items)
     for item in items:

@@ -8,6 +8,7 @@ from tridep.formats.conll import PlusFormatter, as_conllx
 from tridep.formats.detection import EXTENSIONS
 from tridep.formats.files import FilePath, extension, writing
 from tridep.formats.json_lines import format_json
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.sentence import Sentence, locate
 
 FORMATS = ("conllu", "conllx", "json", "brackets")
@@ -23,6 +24,13 @@ def write(sentences: Iterable[Sentence], path: FilePath, *, format: str | None =
     with writing(path) as file:
         for sentence in [sentences] if isinstance(sentences, Sentence) else sentences:
             file.write(to_bytes(sentence))
+
+
+def write_batches(batches: Iterable[SentenceBatch], path: FilePath, *, format: str) -> None:
+    to_bytes = batch_formatter(format)
+    with writing(path) as file:
+        for batch in batches:
+            file.write(to_bytes(batch))
 
 
 def choose_format(format: str | None, path: FilePath, default: str = "conllu") -> str:
@@ -55,6 +63,24 @@ def formatter(format: str) -> Callable[[Sentence], bytes]:
             ) from None
 
     return to_bytes
+
+
+def batch_formatter(format: str) -> Callable[[SentenceBatch], bytes]:
+    """`formatter`, for the batches of a parse."""
+    if format != "conllu":
+        to_bytes = formatter(format)
+        return lambda batch: b"".join(map(to_bytes, batch.sentences()))
+    plus = PlusFormatter()
+
+    def to_conllu(batch: SentenceBatch) -> bytes:
+        try:
+            return plus.format_batch(batch)
+        except (ValueError, TypeError):
+            for sentence in batch.sentences():  # to name the one at fault
+                formatter(format)(sentence)
+            raise
+
+    return to_conllu
 
 
 def _brackets(sentence: Sentence) -> bytes:

@@ -24,12 +24,3 @@ def carried_over(
     heads: list[int] | None = None,
     deprels: list[str] | None = None,
 ) -> Sentence: ...
-def annotated(
-    sentences: Iterable[Sentence],
-    lemmas: list[str],
-    upos: list[str],
-    xpos: list[str],
-    feats: list[str],
-    heads: list[int],
-    deprels: list[str],
-) -> list[Sentence]: ...

@@ -136,21 +136,8 @@ cpdef carried_over(
         None, sentence.starts and sentence.starts[:], sentence.ends and sentence.ends[:],
     )
     new.source, new.line, new.on_one_line = sentence.source, sentence.line, sentence.on_one_line
-    new.text_index = sentence.text_index
+    new.text_index, new.markup = sentence.text_index, sentence.markup
+    new.doc_id, new.meta = sentence.doc_id, sentence.meta
     if sentence.extra_columns:
         new.extra_columns = {name: dict(cells) for name, cells in sentence.extra_columns.items()}
     return new
-
-
-def annotated(
-    sentences, list lemmas, list upos, list xpos, list feats, list heads, list deprels
-):
-    """`carried_over` for each sentence, from columns that hold the words of them all."""
-    cdef list results = []
-    cdef Py_ssize_t a, b = 0
-    for sentence in sentences:
-        a, b = b, b + len(sentence.forms)
-        results.append(carried_over(
-            sentence, lemmas[a:b], upos[a:b], xpos[a:b], feats[a:b], heads[a:b], deprels[a:b]
-        ))
-    return results

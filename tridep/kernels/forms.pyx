@@ -7,6 +7,7 @@ from unicodedata import is_normalized, normalize
 import numpy as np
 
 from cpython.unicode cimport PyUnicode_FromKindAndData, PyUnicode_KIND
+from libc.string cimport memcpy
 
 from tridep.kernels.characters cimport is_invisible, is_restyled, is_space, plain
 from tridep.kernels.types cimport i32
@@ -15,7 +16,7 @@ cdef extern from "Python.h":
     bint PyUnicode_IS_ASCII(object text)
 
 cdef enum:  # scratch buffers; whoever makes forms may use any later one
-    VIEWS, MARKED
+    VIEWS, NUMBERS
 
 
 cpdef str fold_word(str form):
@@ -67,8 +68,30 @@ cdef class Forms(Scratch):
     def __len__(self):
         return self.count
 
+    def __getitem__(self, Py_ssize_t word):
+        if not 0 <= word < self.count:
+            raise IndexError("no such word")
+        return string_of(self.given[word])
+
     def strings(self):
         return [string_of(self.given[word]) for word in range(self.count)]
+
+    def part(self, Py_ssize_t first, Py_ssize_t stop):
+        if not 0 <= first <= stop <= self.count:
+            raise IndexError("no such words")
+        cdef Forms part = Forms.__new__(Forms)
+        part.owners = [self]
+        part.make_room(stop - first)
+        memcpy(part.given, self.given + first, part.count * sizeof(Text))
+        memcpy(part.folded, self.folded + first, part.count * sizeof(Text))
+        return part
+
+    def fold_views(self, bint is_composed):
+        """Fold the words that need it. `is_composed` says that they are views of text in NFC."""
+        cdef Py_ssize_t word
+        for word in range(self.count):
+            if may_fold(self.given[word], is_composed):
+                self.fold(word)
 
     cdef int make_room(self, Py_ssize_t count) except -1 nogil:
         self.given, self.count = <Text*>self.reserve(VIEWS, 2 * count * sizeof(Text)), count
@@ -84,31 +107,32 @@ cdef class Forms(Scratch):
 
 @cython.final
 cdef class Lines(Forms):
-    """The words of tokenised lines, as `str.split` finds them, but with no string for each."""
+    """The words of tokenised lines, as `str.split` finds them, but with no string for each.
+
+    The lines that have words have `offsets` as in a batch, and `numbers` that count from 0.
+    """
 
     cdef readonly object offsets
+    cdef readonly list numbers
     cdef readonly Py_ssize_t longest_word
 
     def __init__(self, str lines not None):
         cdef Text text = text_of(<PyObject*>lines)
         cdef i32[::1] offsets = np.zeros(text.length // 2 + 2, np.int32)
-        cdef bint is_ascii = PyUnicode_IS_ASCII(lines), is_composed = is_normalized("NFC", lines)
-        cdef i32* marked = <i32*>self.reserve(MARKED, offsets.shape[0] * sizeof(i32))
-        cdef Py_ssize_t word, sentences, count = 0
+        cdef i32* numbers = <i32*>self.reserve(NUMBERS, offsets.shape[0] * sizeof(i32))
+        cdef Py_ssize_t i, sentences
         self.owners = [lines]
         with nogil:
             self.make_room(count_words(text))
-            sentences = self.split(text, &offsets[0])
-            for word in range(0 if is_ascii else self.count):
-                marked[count] = word
-                count += may_fold(self.given[word], is_composed)
-        for word in range(count):
-            self.fold(marked[word])
-        self.offsets = offsets.base[: sentences + 1]
+            sentences = self.split(text, &offsets[0], numbers)
+        if not PyUnicode_IS_ASCII(lines):
+            self.fold_views(is_normalized("NFC", lines))
+        self.offsets = offsets.base[: sentences + 1].copy()
+        self.numbers = [numbers[i] for i in range(sentences)]
 
-    cdef Py_ssize_t split(self, Text text, i32* offsets) noexcept nogil:
+    cdef Py_ssize_t split(self, Text text, i32* offsets, i32* numbers) noexcept nogil:
         """Returns the number of lines that have words."""
-        cdef Py_ssize_t at, start = 0, word = 0, sentences = 0
+        cdef Py_ssize_t at, start = 0, word = 0, sentences = 0, line = 0
         cdef u32 character
         for at in range(text.length + 1):
             character = character_at(text, at) if at < text.length else 10
@@ -121,8 +145,10 @@ cdef class Lines(Forms):
                 self.longest_word = max(self.longest_word, at - start)
                 word += 1
             if character == 10 and word > offsets[sentences]:
+                numbers[sentences] = line
                 sentences += 1
                 offsets[sentences] = word
+            line += character == 10
             start = at + 1
         return sentences
 

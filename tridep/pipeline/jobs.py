@@ -6,15 +6,18 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from tridep.core.analyzer import Request
+from tridep.core.batching import Item
 from tridep.errors import UsageError
 from tridep.formats.files import FilePath
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.pipeline.naming import Foreseen
-from tridep.sentence import Passage, Sentence
+from tridep.pipeline.streaming import parse_batches
+from tridep.sentence import Sentence
 
 if TYPE_CHECKING:
     from tridep import Model
     from tridep.formats.head_rules import HeadRules
-    from tridep.pipeline.direct import Direct
 
 DEFAULT_RULES = "english"
 
@@ -29,42 +32,32 @@ class Job:
     rules: HeadRules | None
     skip_bad: bool = False  # for whoever reads the input
 
-    def sentences(
+    def batches(
         self,
-        items: Iterable[Sentence | Passage],
+        items: Iterable[Item],
         *,
         threads: int | None,
         id_prefix: str = "",
         ids: Iterable[str] = (),
-    ) -> Iterator[Sentence]:
+    ) -> Iterator[SentenceBatch]:
         """`ids` are among those of the `items`, and no made id will repeat them."""
         if not _gives_phrases(self.model):
             items = map(_without_phrases, items)
-        items = Foreseen(items, ids)
-        parsed = self.model.stream(items, threads=threads, id_prefix=id_prefix, **self.options)
-        return parsed if self.rules is None else (with_heads(s, self.rules) for s in parsed)
+        items, request = Foreseen(items, ids), Request(**self.options)
+        parsed = parse_batches(self.model._pipeline, items, request, threads, id_prefix)
+        return parsed if self.rules is None else map(self._with_heads, parsed)
 
-    def direct(self, id_prefix: str = "") -> Direct | None:
-        """The quicker way for tokenised lines, if the job asks for plain CoNLL-U."""
-        from tridep.pipeline.direct import Direct
-
-        is_plain = not any(value for name, value in self.options.items() if name != "retag")
-        if (
-            is_plain
-            and self.format == "conllu"
-            and not (self.skip_bad or _gives_phrases(self.model))
-        ):
-            return Direct(self.model._pipeline, id_prefix)
-        return None
+    def _with_heads(self, batch: SentenceBatch) -> SentenceBatch:
+        return batch.replaced([with_heads(sentence, self.rules)] for sentence in batch.sentences())
 
 
 def _gives_phrases(model: Model) -> bool:
     return model._pipeline.analyzer.gives_phrases
 
 
-def _without_phrases(item: Sentence | Passage) -> Sentence | Passage:
+def _without_phrases(item: Item) -> Item:
     """The tags of brackets are the treebank's own, so they count as XPOS and not as UPOS."""
-    if isinstance(item, Passage) or item.tree is None:
+    if not isinstance(item, Sentence) or item.tree is None:
         return item
     return replace(item, upos=[], tree=None, on_one_line=True)
 

@@ -4,8 +4,10 @@ import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from tridep.core.batching import Item
 from tridep.errors import warn
-from tridep.sentence import Passage, Sentence, locate, spell
+from tridep.kernels.sentence_batch import SentenceBatch
+from tridep.sentence import Sentence, locate
 
 NUMBER = re.compile("[1-9][0-9]{0,17}")
 
@@ -20,27 +22,28 @@ class Namer:
         self.prefix = prefix
         self.known = iter(known)
         self.place = self.highest = 0
-        self.made = range(0)  # from the first number made to the last
+        self.first_made, self.last_made = 0, -1
 
-    def name(self, batch: list[Sentence]) -> list[Sentence]:
+    def name(self, batch: SentenceBatch) -> SentenceBatch:
         """Add the missing comments. The k best trees of a sentence share its number."""
-        ids = [s.comment("sent_id") if s.comments else None for s in batch]
-        for sentence, given in zip(batch, ids):
-            if given is not None and self._note(given) in self.made:
-                warn(f"{locate(sentence)}: its id {given!r} may repeat one that was made before.")
+        ids = [heading.comment("sent_id") for heading in batch.headings]
+        for i, given in enumerate(ids):
+            if given is not None and self.first_made <= self._note(given) <= self.last_made:
+                where = locate(batch.part(i, i + 1).sentences()[0])
+                warn(f"{where}: its id {given!r} may repeat one that was made before.")
         if None in ids:
             for given in self.known:
                 self._note(given)
-        for sentence, given in zip(batch, ids):
-            comments, is_new = sentence.comments, sentence.rank in (None, 1)
+        for i, heading in enumerate(batch.headings):
+            comments, is_new = heading.comments, heading.rank in (None, 1)
             self.place += is_new
-            if not comments or sentence.comment("text") is None:
-                comments.append("# text = " + spell(sentence))
-            if given is None:
+            if heading.comment("text") is None:
+                comments.append("# text = " + batch.text(i))
+            if ids[i] is None:
                 if is_new:
-                    self.highest = max(self.place, self.highest + 1)
-                    self.made = range(self.made.start or self.highest, self.highest + 1)
-                comments.insert(len(comments) - 1, f"# sent_id = {self.prefix}{self.highest}")
+                    self.last_made = self.highest = max(self.place, self.highest + 1)
+                    self.first_made = self.first_made or self.highest
+                comments.insert(-1, f"# sent_id = {self.prefix}{self.highest}")
         return batch
 
     def _note(self, given: str) -> int:
@@ -54,10 +57,10 @@ class Namer:
 class Foreseen:
     """A stream whose ids can be looked up ahead of it."""
 
-    items: Iterable[Sentence | Passage]
+    items: Iterable[Item]
     ids: Iterable[str]
 
-    def __iter__(self) -> Iterator[Sentence | Passage]:
+    def __iter__(self) -> Iterator[Item]:
         return iter(self.items)
 
 

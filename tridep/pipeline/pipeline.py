@@ -1,20 +1,25 @@
 """All that a model holds, and its work on one batch of input."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import groupby
+from itertools import pairwise
 from typing import Any
+
+import numpy as np
 
 from tridep import limits
 from tridep.core.analyzer import Analyzer, Request
+from tridep.core.batching import Unit
 from tridep.core.terms import Terms
 from tridep.core.threads import Steps
 from tridep.dependency.given import keep_tree
 from tridep.errors import require, warn
 from tridep.kernels.columns import carried_over
-from tridep.sentence import Passage, Sentence, locate
-from tridep.tokenizer.tokenizer import Tokenizer, tokenized
+from tridep.kernels.sentence_batch import SentenceBatch
+from tridep.sentence import Sentence, locate
+from tridep.tokenizer.tokenizer import Tokenizer
 
+LONG_SENTENCE = 150  # words; a longer one is a step of its own, so that Ctrl-C is soon heard
 _COLUMNS = ("lemmas", "upos", "xpos", "feats", "deprels", "misc")
 
 
@@ -38,36 +43,47 @@ class Pipeline:
         is_word = self.analyzer.read_with(self.tokenizer.alphabet, terms)
         self.tokenizer, self.terms = self.tokenizer.knowing(is_word, terms), terms
 
-    def tokenized(self, items: Sequence[Sentence | Passage]) -> Steps[list[Sentence]]:
-        return tokenized(self.tokenizer, items, self.analyzer.encoder())
+    def tokenized(self, unit: Unit, request: Request) -> Steps[SentenceBatch]:
+        if isinstance(unit, SentenceBatch):
+            return unit
+        return (yield from self.tokenizer.tokenize(unit, self.analyzer.encoder(), request.spaces))
 
-    def run(self, items: Sequence[Sentence | Passage], request: Request) -> Steps[list[Sentence]]:
-        sentences = yield from self.tokenized(items)
+    def run(self, unit: Unit, request: Request) -> Steps[list[SentenceBatch]]:
         results = []
-        for overlong, run in groupby(sentences, lambda s: len(s.forms) > limits.SENTENCE_WORDS):
-            if overlong:
-                for sentence in run:
-                    results.append((yield from self._in_pieces(sentence, request)))
-            else:
-                results += yield from self.analyzer.analyze(list(run), request)
+        for batch in _long_ones_apart((yield from self.tokenized(unit, request))):
+            is_overlong = batch.longest > limits.SENTENCE_WORDS
+            analyze = self._in_pieces if is_overlong else self.analyzer.analyze
+            results.append((yield from analyze(batch, request)))
         return results
 
-    def _in_pieces(self, sentence: Sentence, request: Request) -> Steps[Sentence]:
+    def _in_pieces(self, batch: SentenceBatch, request: Request) -> Steps[SentenceBatch]:
+        (sentence,) = batch.sentences()
         warn(
             f"{locate(sentence)}: the sentence has {len(sentence):,} words, past the limit of "
             f"{limits.SENTENCE_WORDS:,}, so it was parsed in pieces. Split it for a better tree."
         )
         size, pieces = limits.TEXT_SENTENCE_WORDS, []
         for start in range(0, len(sentence), size):
-            piece = _piece(sentence, start, start + size)
-            pieces += yield from self.analyzer.analyze([piece], replace(request, k_best=None))
+            piece = SentenceBatch.of([_piece(sentence, start, start + size)])
+            piece = yield from self.analyzer.analyze(piece, replace(request, k_best=None))
+            pieces += piece.sentences()
         whole = carried_over(sentence)
         for name in (*_COLUMNS, *["confidences"] * request.confidence):
             setattr(whole, name, [value for piece in pieces for value in getattr(piece, name)])
         self.analyzer.join(whole, pieces)
         if request.keep_heads:
             keep_tree(sentence, whole)
-        return whole
+        return batch.replaced([[whole]])
+
+
+def _long_ones_apart(batch: SentenceBatch) -> Iterator[SentenceBatch]:
+    most = min(LONG_SENTENCE, limits.SENTENCE_WORDS)
+    if batch.longest > most:
+        long = np.flatnonzero(np.diff(batch.offsets) > most)
+        for first, stop in pairwise(sorted({0, *long, *(long + 1), len(batch)})):
+            yield batch.part(first, stop)
+    elif batch:
+        yield batch
 
 
 def _piece(sentence: Sentence, start: int, end: int) -> Sentence:

@@ -6,8 +6,7 @@ from unicodedata import combining, is_normalized, normalize
 
 import numpy as np
 
-from tridep.arrays import I32
-from tridep.sentence import Sentence
+from tridep.arrays import I32, I64
 from tridep.tokenizer.lists import MARKER
 
 _INVISIBLE = "\u034f\u061c\u200b\u200e\u200f\u202a-\u202e\u2060-\u206f\ufeff"
@@ -36,11 +35,8 @@ class Cleaned(NamedTuple):
     starts: I32
     ends: I32
 
-    def restore_offsets(self, sentence: Sentence, offset: int) -> None:
-        """The sentence's offsets are into `text`, which stands at `offset` in its file."""
-        starts, ends = np.array([sentence.starts, sentence.ends]) - offset
-        sentence.starts = [offset + start for start in self.starts[starts].tolist()]
-        sentence.ends = [offset + end for end in self.ends[ends - 1].tolist()]
+    def in_original(self, starts: I64, ends: I64) -> tuple[I32, I32]:
+        return self.starts[starts], self.ends[ends - 1]
 
 
 def clean(text: str, is_unspaced: bool) -> Cleaned | None:

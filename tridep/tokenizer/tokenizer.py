@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import groupby, pairwise
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -12,15 +12,18 @@ import numpy as np
 from tridep import limits
 from tridep.arrays import I32
 from tridep.core.alphabet import Alphabet
-from tridep.core.batch import COLUMN, Batch
+from tridep.core.batch import COLUMN, Batch, offsets_of
+from tridep.core.batching import Unit
 from tridep.core.classifier import Classifier
 from tridep.core.key_map import KeyMap
 from tridep.core.templates import compile_keys
 from tridep.core.terms import Terms
 from tridep.core.threads import Pool, Steps, run_alone
 from tridep.errors import require, warn
+from tridep.kernels.forms import Forms
 from tridep.kernels.hashing import hash_lower
 from tridep.kernels.keys import KeyMaker
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.kernels.stages import Stage
 from tridep.kernels.text.assembling import Assembler
 from tridep.kernels.text.boundaries import Rules, end_by_rule, sentence_ends
@@ -34,6 +37,7 @@ from tridep.tokenizer.multiwords import Multiwords
 from tridep.tokenizer.probe import Reader
 from tridep.tokenizer.protected import find_wholes
 from tridep.tokenizer.segmenter import Segmenter
+from tridep.tokenizer.spaces import mark_spaces
 
 GOES_ON, ENDS, ONE_WORD, SEVERAL_WORDS = range(4)  # the classes of the two decisions
 MOST_KEPT = 300_000  # characters of a batch; the memory for a larger one is freed
@@ -93,46 +97,43 @@ class Tokenizer:
         return is_own or self._is_word is not None and self._is_word(word)
 
     def tokenize(
-        self, passages: Sequence[Passage], reader: Reader | None = None
-    ) -> Steps[list[Sentence]]:
-        found = [(passage, clean(passage.text, self.is_unspaced)) for passage in passages]
-        found = [
-            (passage, cleaned) for passage, cleaned in found if (cleaned or passage).text.strip()
-        ]
-        texts = [(cleaned or passage).text for passage, cleaned in found]
-        if not texts:
-            return []
+        self, passages: Sequence[Passage], reader: Reader | None = None, spaces: bool = False
+    ) -> Steps[SentenceBatch]:
+        cleanings = [clean(passage.text, self.is_unspaced) for passage in passages]
+        texts = [(cleaned or passage).text for passage, cleaned in zip(passages, cleanings)]
         cutter, stages = tools = self._pool.take(self._tools)
         cutter.load(texts)
         yield partial(self.segmenter.decide, cutter, texts, reader)
         most = limits.WORD_CHARACTERS // 2  # a space may follow each character
-        forms, spans, lengths, overlong = cutter.tokens(find_wholes, most)
+        forms, spans, offsets, overlong = cutter.tokens(find_wholes, most)
         if overlong:
             warn(f"a token of over {most:,} characters was cut. Check that the input is text.")
-        batch, rules = yield from self._decide(stages, forms, spans[:, 2], lengths)
+        batch, rules = yield from self._decide(stages, forms, spans[:, 2], offsets)
         if sum(map(len, texts)) <= MOST_KEPT:
             self._pool.give_back(tools)
         expanding = self.multiwords.expand, self.multiwords.doubt
-        assemble = Assembler(forms, spans, batch.atoms, *expanding).sentence
-        sentences = []
-        for (passage, cleaned), text, rows in zip(found, texts, pairwise(batch.offsets.tolist())):
-            start, stop = rows
+        assembler, counts, rows = Assembler(forms, spans, batch.atoms, *expanding), [], [0]
+        for passage, text, (start, stop) in zip(passages, texts, pairwise(offsets.tolist())):
+            stops = [stop] if start < stop else []
             rules.mend(start, stop)
-            for marker in () if passage.is_sentence else find_markers(text):
-                rules.start_item(*(start + np.searchsorted(spans[start:stop, 0], marker)))
-            comments = passage.comments
-            for end in [stop] if passage.is_sentence else _ends(batch, start, stop):
-                sentence = assemble(text, passage.offset, start, end)
-                if cleaned:
-                    cleaned.restore_offsets(sentence, passage.offset)
-                sentence.comments[:0], sentence.text_index = comments, passage.text_index
-                sentences.append(sentence)
-                start, comments = end, ()
+            if stops and not passage.is_sentence:
+                for marker in find_markers(text):
+                    rules.start_item(*(start + np.searchsorted(spans[start:stop, 0], marker)))
+                stops = _ends(batch, start, stop)
+            assembler.add(passage, text, start, stops)
+            counts.append(len(stops))
+            rows.append(assembler.count)
+        sentences = assembler.finish()
+        _relocate(sentences, passages, rows, [each and each.in_original for each in cleanings])
+        if spaces:
+            mark_spaces(sentences, passages, counts)
+        _relocate(sentences, passages, rows, [passage.places for passage in passages])
         return sentences
 
     def split(self, forms: list[str], spaces: Sequence[bool]) -> list[int]:
         """The index after each sentence of one passage's tokens."""
-        batch, rules = run_alone(self._decide(self._tools()[1], forms, spaces, [len(forms)]))
+        deciding = self._decide(self._tools()[1], Forms(forms), spaces, offsets_of([len(forms)]))
+        batch, rules = run_alone(deciding)
         rules.mend(0, len(forms))
         return _ends(batch, 0, len(forms))
 
@@ -153,11 +154,11 @@ class Tokenizer:
     def _decide(
         self,
         stages: tuple[Stage, ...],
-        forms: list[str],
+        forms: Forms,
         spaced: I32 | Sequence[bool],
-        lengths: list[int],
+        offsets: I32,
     ) -> Steps[tuple[Batch, Rules]]:
-        batch = Batch.spell(forms, lengths)
+        batch = Batch.of(forms, offsets)
         batch["spaced"][:] = spaced
         yield partial(batch.run, *stages)
         if not self.learned_sentences:
@@ -177,11 +178,23 @@ def _ends(batch: Batch, start: int, stop: int) -> list[int]:
     return ends
 
 
+def _relocate(batch: Any, passages: Sequence[Passage], rows: list[int], maps: list[Any]) -> None:
+    """Passage i has the words from `rows[i]` on. `maps[i]`, if any, moves their spans in it."""
+    for i, move in enumerate(maps):
+        if move:
+            own, offset = slice(rows[i], rows[i + 1]), np.int64(passages[i].offset)
+            for column, places in zip(
+                (batch.starts, batch.ends),
+                move(batch.starts[own] - offset, batch.ends[own] - offset),
+            ):
+                column[own] = places
+                column[own] += offset
+
+
 def tokenized(
-    tokenizer: Tokenizer, items: Sequence[Sentence | Passage], reader: Reader | None = None
+    tokenizer: Tokenizer, unit: Unit | None, reader: Reader | None = None
 ) -> Steps[list[Sentence]]:
-    sentences: list[Sentence] = []
-    for kind, run in groupby(items, type):
-        found: list[Any] = list(run)
-        sentences += (yield from tokenizer.tokenize(found, reader)) if kind is Passage else found
-    return sentences
+    """The sentences of one of the units that `batches` makes."""
+    if isinstance(unit, list):
+        unit = yield from tokenizer.tokenize(unit, reader)
+    return unit.sentences() if unit else []

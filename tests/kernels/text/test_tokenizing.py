@@ -27,7 +27,8 @@ def cut(passages, wholes=None, most=99):
     cutter = SEGMENTER.cutter()
     cutter.load(passages)
     cutter.decide()
-    return cutter.tokens(lambda chunk: (wholes or {}).get(chunk, ()), most)
+    forms, spans, offsets, cuts = cutter.tokens(lambda chunk: (wholes or {}).get(chunk, ()), most)
+    return forms.strings(), spans, np.diff(offsets).tolist(), cuts
 
 
 @given(st.lists(PASSAGES, min_size=1, max_size=4))

@@ -2,70 +2,128 @@
 
 cimport cython
 
-from tridep.kernels.atoms cimport LOWER, P1, S2, USUAL
-from tridep.kernels.text.traits cimport IS_GLUED, MULTIWORD_MARGIN
-from tridep.kernels.types cimport i32, u32
+import numpy as np
 
-from tridep.sentence import BLANK, MultiwordToken, Sentence
+from cpython.ref cimport PyObject
+
+from tridep.kernels.atoms cimport LOWER, P1, S2, USUAL
+from tridep.kernels.characters cimport is_space
+from tridep.kernels.forms cimport Forms, Text, character_at, fold_word, string_of, text_of
+from tridep.kernels.scratch cimport Scratch
+from tridep.kernels.sentence_batch cimport Heading, SentenceBatch, new_heading
+from tridep.kernels.text.traits cimport IS_GLUED, MULTIWORD_MARGIN
+from tridep.kernels.types cimport i32, i64, u32
+
+from tridep.sentence import BLANK, MultiwordToken
 
 cdef str blank = BLANK
 
+cdef struct Word:
+    Text given, folded
+    i64 start, end
+
 
 @cython.final
-cdef class Assembler:
+cdef class Assembler(Scratch):
     """`expand(form, margin, neighbours)` gives the words of a token.
 
     It is asked about the tokens whose margin for being several words is over `doubt`.
     """
 
-    cdef list forms
+    cdef Forms tokens
     cdef const i32[:, ::1] spans
     cdef const u32[:, ::1] atoms
     cdef object expand
     cdef int doubt
+    cdef Word* words
+    cdef list headings, offsets, misc, owners
+    cdef readonly Py_ssize_t count  # of the words so far
 
-    def __init__(self, list forms, spans, atoms, expand, int doubt):
-        self.forms, self.spans, self.atoms = forms, spans, atoms
+    def __init__(self, Forms tokens not None, spans, atoms, expand, int doubt):
+        self.tokens, self.spans, self.atoms = tokens, spans, atoms
         self.expand, self.doubt = expand, doubt
+        self.headings, self.offsets, self.misc, self.owners = [], [0], [], [tokens]
 
-    def sentence(self, str passage, Py_ssize_t offset, Py_ssize_t first, Py_ssize_t stop):
-        """Of the rows from `first` to `stop`, in a passage that begins at `offset` in its file."""
-        cdef list forms = [], misc = [], starts = [], ends = [], tokens = [], words
-        cdef Py_ssize_t row = first - 1, start, end
+    def add(self, passage, str text, Py_ssize_t first, list stops):
+        """The sentences of a passage, from row `first` on. The spans are those of its `text`."""
+        cdef list comments = list(passage.comments), multiwords
+        cdef Py_ssize_t stop
+        cdef Heading heading
+        for stop in stops:
+            multiwords = self.add_words(passage.offset, first, stop)
+            comments.append(text_comment(text, self.spans[first, 0], self.spans[stop - 1, 1]))
+            heading = new_heading(comments, multiwords, "", 0)
+            heading.passage, heading.text_index = passage, passage.text_index
+            heading.doc_id, heading.meta = passage.doc_id, passage.meta
+            heading.markup = passage.places
+            self.headings.append(heading)
+            self.offsets.append(self.count)
+            first, comments = stop, []
+
+    def finish(self):
+        """The batch of all that was added."""
+        cdef Forms forms = Forms.__new__(Forms)
+        cdef Py_ssize_t i
+        places = np.empty((2, self.count), np.int64)
+        cdef i64[:, ::1] out = places
+        forms.owners = self.owners
+        forms.make_room(self.count)
+        for i in range(self.count):
+            forms.given[i], forms.folded[i] = self.words[i].given, self.words[i].folded
+            out[0, i], out[1, i] = self.words[i].start, self.words[i].end
+        cdef SentenceBatch batch = SentenceBatch(
+            self.headings, np.array(self.offsets, np.int32), forms
+        )
+        batch.misc, batch.starts, batch.ends = self.misc, places[0], places[1]
+        return batch
+
+    cdef list add_words(self, i64 offset, Py_ssize_t first, Py_ssize_t stop):
+        """Those of one sentence. Returns its multiword tokens."""
+        cdef list multiwords = [], words
+        cdef Py_ssize_t row = first - 1, before = self.count, number
+        cdef i64 start, end
         cdef str form, spacing
         cdef bint is_spelled_out
         cdef i32 margin
         while row + 1 < stop:
             row += 1
-            form, start, words = self.forms[row], offset + self.spans[row, 0], None
+            start, words = offset + self.spans[row, 0], None
             margin = <i32>self.atoms[row, MULTIWORD_MARGIN]
             if self.atoms[row, IS_GLUED] and row + 1 < stop:
                 row += 1
-                form += self.forms[row]
-            elif margin > self.doubt and " " not in form:
+                words = [string_of(self.tokens.given[row - 1]) + string_of(self.tokens.given[row])]
+            elif margin > self.doubt and " " not in (form := string_of(self.tokens.given[row])):
                 words = self.expand(form, margin, neighbours(self.atoms, row, first, stop))
             end = offset + self.spans[row, 1]
             spacing = blank if self.spans[row, 2] else "SpaceAfter=No"
-            if words is None or len(words) == 1:
-                forms.append(form)
-                misc.append(spacing)
-                starts.append(start)
-                ends.append(end)
-                continue
-            tokens.append(MultiwordToken(len(forms) + 1, len(forms) + len(words), form, spacing))
-            is_spelled_out = "".join(words) == form
-            for word in words:
-                forms.append(word)
-                misc.append(blank)
-                starts.append(start)
-                if is_spelled_out:
-                    start = end = start + len(word)
-                ends.append(end)
-        text = single_spaced(passage[self.spans[first, 0]:self.spans[stop - 1, 1]])
-        return Sentence(  # by position, which is quicker
-            forms, None, None, None, None, None, None, None, misc, ["# text = " + text], tokens, [],
-            None, starts, ends,
-        )
+            if words is None:
+                self.put(Word(self.tokens.given[row], self.tokens.folded[row], start, end), spacing)
+            elif len(words) == 1:
+                self.put_string(words[0], start, end, spacing)
+            else:
+                number = self.count - before
+                multiwords.append(MultiwordToken(number + 1, number + len(words), form, spacing))
+                is_spelled_out = "".join(words) == form
+                for word in words:
+                    if is_spelled_out:
+                        end = start + len(word)
+                    self.put_string(word, start, end, blank)
+                    if is_spelled_out:
+                        start = end
+        return multiwords
+
+    cdef int put_string(self, str form, i64 start, i64 end, str misc) except -1:
+        folded = fold_word(form)
+        self.owners += form, folded
+        return self.put(Word(text_of(<PyObject*>form), text_of(<PyObject*>folded), start, end), misc)
+
+    cdef inline int put(self, Word word, str misc) except -1:
+        if (self.count + 1) * sizeof(Word) > self.sizes[0]:
+            self.words = <Word*>self.reserve(0, (self.count + self.tokens.count + 8) * sizeof(Word))
+        self.words[self.count] = word
+        self.count += 1
+        self.misc.append(misc)
+        return 0
 
 
 cpdef tuple neighbours(const u32[:, ::1] atoms, Py_ssize_t row, Py_ssize_t first, Py_ssize_t stop):
@@ -80,5 +138,16 @@ cpdef tuple neighbours(const u32[:, ::1] atoms, Py_ssize_t row, Py_ssize_t first
     return tuple(found)
 
 
-cdef str single_spaced(str text):
-    return text if text.isprintable() and "  " not in text else " ".join(text.split())
+cdef str text_comment(str passage, Py_ssize_t start, Py_ssize_t end):
+    """The text has one plain space wherever the passage has white space."""
+    cdef Text text = text_of(<PyObject*>passage)
+    cdef Py_ssize_t i
+    cdef u32 character, previous = 0
+    cdef bint is_odd = False
+    for i in range(start, end):
+        character = character_at(text, i)
+        is_odd |= (character < 32) | (character == 32) & (previous == 32)
+        if character > 127:
+            is_odd |= is_space(character)
+        previous = character
+    return "# text = " + (" ".join(passage[start:end].split()) if is_odd else passage[start:end])

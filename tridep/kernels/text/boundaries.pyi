@@ -1,4 +1,5 @@
 from tridep.arrays import I32, U32
+from tridep.kernels.forms import Forms
 from tridep.kernels.hashing import KeyIndex
 
 ABBREVIATIONS: dict[str, int]
@@ -8,7 +9,7 @@ def script_of(letter: str) -> int: ...
 class Rules:
     def __init__(
         self,
-        forms: list[str],
+        forms: Forms,
         atoms: U32,  # a row for each form
         abbreviations: KeyIndex,
         kinds: I32,  # one for each key of `abbreviations`
@@ -19,5 +20,5 @@ class Rules:
     def mend(self, start: int, stop: int) -> None: ...
     def start_item(self, first: int, stop: int) -> None: ...
 
-def end_by_rule(forms: list[str], atoms: U32) -> None: ...
+def end_by_rule(forms: Forms | list[str], atoms: U32) -> None: ...
 def sentence_ends(atoms: U32, start: int, stop: int, most: int) -> tuple[list[int], bool]: ...

@@ -5,6 +5,7 @@ cimport cython
 from tridep.kernels.atoms cimport EMOJI, END_MARGIN, FORM, LENGTH, PUNCT, S1, SPACED, USUAL
 from tridep.kernels.characters cimport is_alpha, is_decimal, is_lower, is_upper
 from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step
+from tridep.kernels.forms cimport Forms, character_at
 from tridep.kernels.hashing cimport KeyIndex
 from tridep.kernels.text.traits cimport (
     FREQUENCY, IS_FINITE, IS_GLUED, MOSTLY_OPENS, OFTEN_OPENS, OPENS,
@@ -56,7 +57,7 @@ cdef class Rules:
     `is_cased`, its sentences mostly begin with a capital.
     """
 
-    cdef list forms
+    cdef Forms forms
     cdef u32[:, ::1] atoms
     cdef KeyIndex abbreviations
     cdef const i32[::1] kinds
@@ -66,7 +67,7 @@ cdef class Rules:
     cdef Py_ssize_t start, stop
 
     def __init__(
-        self, list forms, atoms, KeyIndex abbreviations, kinds, int script, bint glues,
+        self, Forms forms, atoms, KeyIndex abbreviations, kinds, int script, bint glues,
         bint is_cased,
     ):
         self.forms, self.atoms, self.abbreviations, self.kinds = forms, atoms, abbreviations, kinds
@@ -307,11 +308,10 @@ cdef class Rules:
         return <i32>self.atoms[row, END_MARGIN] > 0
 
     cdef inline Py_UCS4 initial(self, Py_ssize_t row) noexcept:
-        cdef str form = self.forms[row]
-        return form[0] if len(form) else " "
+        return character_at(self.forms.given[row], 0) if self.forms.given[row].length else 32
 
 
-def end_by_rule(list forms, u32[:, ::1] atoms):
+def end_by_rule(forms, u32[:, ::1] atoms):
     """Set the margins by Unicode rules: 1 after a full stop and its closing marks, or else 0."""
     cdef Py_ssize_t i
     cdef bint stopped = False

@@ -1,6 +1,7 @@
 from collections.abc import Callable
 
 from tridep.arrays import I16, I32
+from tridep.kernels.forms import Forms
 from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.linear.classifier import Judge
 from tridep.kernels.stages import Stage
@@ -25,4 +26,4 @@ class Cutter:
     def open_gaps(self) -> tuple[I32, I16]: ...
     def tokens(
         self, find_wholes: Callable[[str], list[tuple[int, int]]], most: int
-    ) -> tuple[list[str], I32, list[int], int]: ...
+    ) -> tuple[Forms, I32, I32, int]: ...

@@ -6,11 +6,13 @@ import unicodedata
 
 import numpy as np
 
+from cpython.ref cimport PyObject
 from libc.string cimport memset
 
 from tridep.kernels.atoms cimport FORM
 from tridep.kernels.characters cimport CASELESS, DIGIT, OTHER, category
 from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step
+from tridep.kernels.forms cimport Forms, Text, text_of
 from tridep.kernels.linear.classifier cimport Judge
 from tridep.kernels.text.gaps cimport (
     GAP_COLUMNS, IN_NUMBER, PASSAGE_BREAK, RULE_ENDS, SPACE_FOLLOWS, Reading, Sort, describe_gap,
@@ -109,24 +111,29 @@ cdef class Cutter(Scratch):
         return np.array(places, np.int32).reshape(-1, 3), np.array(margins, np.int16)
 
     def tokens(self, find_wholes, Py_ssize_t most):
-        """The tokens' forms, their rows, their number in each passage, and how many were too long.
+        """The tokens' forms, their rows, the offsets of the passages, and how many were too long.
 
         A row is (start, end, whether a space follows). `find_wholes(chunk)` lists the spans that
         are one token each, in text without a space. No token has over `most` characters.
         """
-        cdef Py_ssize_t first = 0, stop, overlong = 0
-        cdef list forms = [], lengths = []
+        cdef Py_ssize_t first = 0, stop, overlong = 0, row = 0
+        cdef list offsets = [0]
+        cdef Forms forms = Forms.__new__(Forms)
         for passage, stop in zip(self.passages, self.breaks):
             self.protect(passage, first, stop, find_wholes)
             overlong += self.bound_lengths(first, stop, most)
             first = stop + 1
         rows = np.empty((self.count_tokens(), 3), np.int32)
         cdef i32[:, ::1] spans = rows
-        first = 0
+        forms.owners, first = self.passages[:], 0
+        forms.make_room(spans.shape[0])
         for passage, stop in zip(self.passages, self.breaks):
-            lengths.append(self.list_tokens(passage, first, stop, forms, spans))
+            row = self.list_tokens(passage, first, stop, forms, spans, row)
+            offsets.append(row)
             first = stop + 1
-        return forms, rows, lengths, overlong
+        if not all(map(str.isascii, self.passages)):
+            forms.fold_views(True)
+        return forms, rows, np.array(offsets, np.int32), overlong
 
     cdef int protect(self, str passage, Py_ssize_t first, Py_ssize_t stop, find_wholes) except -1:
         """Only the chunks that `may_be_protected` are searched."""
@@ -295,22 +302,28 @@ cdef class Cutter(Scratch):
         return count
 
     cdef Py_ssize_t list_tokens(
-        self, str passage, Py_ssize_t first, Py_ssize_t stop, list forms, i32[:, ::1] spans
+        self, str passage, Py_ssize_t first, Py_ssize_t stop, Forms forms, i32[:, ::1] spans,
+        Py_ssize_t row,
     ) except -1:
-        """Add the tokens of one passage, and return their number."""
-        cdef Py_ssize_t last, row, before = len(forms)
+        """Add the tokens of one passage from this `row` on, and return the next row."""
+        cdef Py_ssize_t last
+        cdef Text text = text_of(<PyObject*>passage), form
         cdef i32 start, end
         cdef bint has_space = False
         for last in range(first, stop):
             if not self.ends[last]:
                 has_space |= self.text[last] >= SPACE_FOLLOWS
                 continue
-            row, start, end = len(forms), self.positions[first], self.positions[last] + 1
+            start, end = self.positions[first], self.positions[last] + 1
             spans[row, 0], spans[row, 1] = start, end
             spans[row, 2] = self.text[last] >= SPACE_FOLLOWS or last + 1 == stop
-            forms.append(" ".join(passage[start:end].split()) if has_space else passage[start:end])
-            first, has_space = last + 1, False
-        return len(forms) - before
+            form = Text(<const char*>text.data + start * text.kind, NULL, end - start, text.kind)
+            if has_space:
+                forms.owners.append(spaced := " ".join(passage[start:end].split()))
+                form = text_of(<PyObject*>spaced)
+            forms.given[row] = forms.folded[row] = form
+            first, has_space, row = last + 1, False, row + 1
+        return row
 
 
 @cython.final

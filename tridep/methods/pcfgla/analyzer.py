@@ -1,13 +1,12 @@
 """Tags and phrase-structure trees for a batch of sentences."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
 from tridep.core.analyzer import SLOW_BATCH_WORDS, Analyzer, Request
 from tridep.core.threads import Steps
-from tridep.kernels.columns import carried_over
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.methods.pcfgla.parser import PhraseParser
 from tridep.sentence import Sentence
 from tridep.tree import Tree
@@ -25,14 +24,14 @@ class PhraseAnalyzer(Analyzer):
     def knows(self, form: str) -> bool:
         return self.parser.knows(form)
 
-    def analyze(self, sentences: Sequence[Sentence], request: Request) -> Steps[list[Sentence]]:
-        trees = yield partial(self.parser.parse, sentences, request.retag)
-        results = []
-        for sentence, tree in zip(sentences, trees):
-            tags, lemmas = tree.tags(), [] if request.retag else sentence.lemmas[:]
-            results.append(carried_over(sentence, lemmas=lemmas, upos=tags, xpos=tags[:]))
-            results[-1].tree = tree
-        return results
+    def analyze(self, sentences: SentenceBatch, request: Request) -> Steps[SentenceBatch]:
+        trees = yield partial(self.parser.parse, sentences.sentences(), request.retag)
+        sentences.clear_trees()
+        sentences.upos = sentences.xpos = [tag for tree in trees for tag in tree.tags()]
+        sentences.lemmas, sentences.feats = None if request.retag else sentences.lemmas, None
+        for heading, tree in zip(sentences.headings, trees):
+            heading.tree = tree
+        return sentences
 
     def join(self, whole: Sentence, pieces: list[Sentence]) -> None:
         trees = [piece.tree for piece in pieces if piece.tree]

@@ -1,0 +1,78 @@
+"""The route from any input to parsed batches, in the order of the input."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+
+from tridep.core.analyzer import SLOW_BATCH_WORDS, Request
+from tridep.core.batching import Item, Unit, batches, divided
+from tridep.core.threads import map_in_order, run_alone, thread_count
+from tridep.errors import UsageError
+from tridep.kernels.sentence_batch import Heading, SentenceBatch
+from tridep.pipeline.naming import Namer, given_ids
+from tridep.pipeline.pipeline import Pipeline
+from tridep.sentence import Passage, Sentence
+
+
+def parse_batches(
+    pipeline: Pipeline,
+    items: str | Iterable[Item],
+    request: Request,
+    threads: int | None,
+    id_prefix: str = "",
+) -> Iterator[SentenceBatch]:
+    """Lazily, though bad usage is refused at once. No result waits across a `PAUSE`."""
+    extras = request.extras()
+    for flag in extras:
+        if not pipeline.analyzer.offers(flag):
+            raise UsageError(
+                f"this model, of the method {pipeline.info['method']}, does not offer {flag}. "
+                "Train one with the default method and preset."
+            )
+    if isinstance(items, (str, Sentence, Passage)):
+        items = [items]
+    elif isinstance(items, bytes) or not isinstance(items, Iterable):
+        raise UsageError(
+            f"cannot parse a {type(items).__name__}. Give a string, or `tridep.read(path)`."
+        )
+    words = SLOW_BATCH_WORDS if extras else pipeline.analyzer.batch_words
+    units = batches(items, words)
+    if words <= SLOW_BATCH_WORDS:
+        units = _tokenized_first(pipeline, units, request, words)
+    results = map_in_order(partial(pipeline.run, request=request), units, thread_count(threads))
+    return _named(results, Namer(id_prefix, given_ids(items)), bool(request.k_best))
+
+
+def _tokenized_first(
+    pipeline: Pipeline, units: Iterable[Unit | None], request: Request, words: int
+) -> Iterator[Unit | None]:
+    """For slow work, since one passage may hold thousands of words."""
+    for unit in units:
+        yield from divided(run_alone(pipeline.tokenized(unit, request)), words) if unit else [None]
+
+
+def _named(
+    results: Iterable[list[SentenceBatch]], namer: Namer, is_ranked: bool
+) -> Iterator[SentenceBatch]:
+    for result in results:
+        for batch in result:
+            namer.name(batch)
+            for heading in batch.headings if is_ranked else ():
+                if heading.rank is not None:
+                    _add_rank(heading)
+            yield batch
+
+
+def _add_rank(heading: Heading) -> None:
+    """The comments of one of the k best trees."""
+    keyed = [(line[1:].partition("=")[0].strip(), line) for line in heading.comments]
+    suffix = "" if heading.rank == 1 else f"-{heading.rank}"
+    heading.comments = [
+        *(
+            line.rstrip() + suffix if key == "sent_id" else line
+            for key, line in keyed
+            if key not in ("rank", "score")
+            and not (suffix and key.startswith(("newdoc", "newpar", "meta::")))
+        ),
+        f"# rank = {heading.rank}",
+        f"# score = {heading.score}",
+    ]
