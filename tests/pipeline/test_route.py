@@ -109,6 +109,7 @@ def test_a_document_reaches_each_of_its_sentences(english):
     assert [line.doc_id for line in read_lines(["a\n\n \r\nb\r", "\nc"], "")] == ["1", "4", "5"]
 
 
+@pytest.mark.filterwarnings("ignore:.*no heads")
 def test_a_model_without_heads_leaves_them_blank():
     tagged = [tridep.Sentence(s.forms, upos=s.upos) for s in TREES]
     output = written(plan(tridep.train(tagged, threads=1), None, None), LINES, "tokens")
