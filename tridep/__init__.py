@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from tridep.formats import read, write
     from tridep.metrics import evaluate
     from tridep.pipeline.model import Model, load
+    from tridep.searching import search
     from tridep.sentence import Sentence, Span, Word
     from tridep.training.api import train
     from tridep.tree import Tree
@@ -35,6 +36,7 @@ _LAZY = {
     "load": "pipeline.model",
     "parse_files": "cluster",
     "read": "formats",
+    "search": "searching",
     "train": "training.api",
     "write": "formats",
 }
@@ -56,6 +58,7 @@ __all__ = [
     "load",
     "parse_files",
     "read",
+    "search",
     "train",
     "write",
 ]

@@ -28,6 +28,8 @@ COMMANDS = (
     "evaluate",
     "crossvalidate",
     "show",
+    "search",
+    "serve",
     "convert",
     "check",
     "info",
@@ -35,7 +37,7 @@ COMMANDS = (
 HELP = ("--help", "-h")
 FLAG = re.compile(r"--.|-[A-Za-z]")
 
-SMALLEST = {"raw_words": 0, "seed": 0}  # every other number counts from 1
+SMALLEST = {"port": 0, "raw_words": 0, "seed": 0}  # every other number counts from 1
 OVERVIEW = """\
 usage: tridep COMMAND [FILE...] [--flag VALUE...]
 

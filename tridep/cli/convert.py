@@ -2,6 +2,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice
 from typing import cast
 
+from tridep import enhancing
 from tridep.cli.inputs import answering, check_inputs, numbered_ids, protect
 from tridep.errors import UsageError, warn
 from tridep.formats import check_writable, write
@@ -17,7 +18,7 @@ from tridep.formats.reading import (
 from tridep.formats.skipping import read_sound
 from tridep.formats.writing import FORMATS, choose_format
 from tridep.kernels.sentence_batch import SentenceBatch
-from tridep.pipeline.jobs import choose_rules, with_heads
+from tridep.pipeline.jobs import choose_rules, require_room_for_deps, with_heads
 from tridep.pipeline.naming import Namer
 from tridep.sentence import Passage, Sentence
 
@@ -33,6 +34,7 @@ def convert(
     input: str = "auto",
     encoding: str | None = None,
     skip_bad: bool = False,
+    enhanced: bool = False,
 ) -> None:
     """Write a treebank in another format.
 
@@ -46,10 +48,13 @@ def convert(
       --input I       auto (default), tokens, conllu, conllx, brackets or json
       --encoding E    the encoding of FILE, if it is not UTF-8
       --skip-bad      go past malformed sentences, and report their lines
+      --enhanced      make DEPS anew from the basic tree, without empty nodes
     """
-    format = choose_format(format, output, default="conllu" if head_rules else "")
+    format = choose_format(format, output, default="conllu" if head_rules or enhanced else "")
     if not format:
         raise UsageError(f"--format is required: one of {', '.join(FORMATS)}.")
+    if enhanced:
+        require_room_for_deps(format)
     check_input(input)
     rules = choose_rules(format, head_rules)
     files = treebank_files([file, *more])
@@ -72,6 +77,8 @@ def convert(
                 warn(f"{source} has no brackets, so --head-rules changes nothing.")
             has_new_heads = rules is not None and any(s.tree is not None for s in batch)
             batch = [with_heads(sentence, rules) for sentence in batch]
+            if enhanced:
+                batch = list(map(enhancing.enhanced, batch))
             yield from (
                 namer.name(SentenceBatch.of(batch)).sentences()
                 if has_new_heads or needs_names

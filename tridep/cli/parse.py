@@ -30,6 +30,7 @@ def parse(
     threads: int | None = None,
     scheduler: str | None = None,
     spaces: bool = False,
+    enhanced: bool = False,
     retag: bool = False,
     keep_heads: bool = False,
     confidence: bool = False,
@@ -53,6 +54,7 @@ def parse(
       --threads N          default: every core
       --scheduler ADDRESS  parse on a Dask cluster, or `local`, into the folder --output
       --spaces             write SpacesBefore and SpacesAfter, which give back the exact text
+      --enhanced           fill DEPS with enhanced dependencies
       --retag              predict all tags and lemmas, not just the blank ones
       --keep-heads         keep the heads and labels that are given, and fill in the rest
       --confidence         give each arc a probability
@@ -86,6 +88,7 @@ def parse(
             format,
             head_rules,
             spaces=spaces,
+            enhanced=enhanced,
             retag=retag,
             keep_heads=keep_heads,
             confidence=confidence or bool(least_certain),

@@ -34,6 +34,7 @@ def parse_files(
     progress: Report | None = None,
     skip_bad: bool = False,
     spaces: bool = False,
+    enhanced: bool = False,
 ) -> list[Path]:
     """Parse `files` on the cluster of a Dask `client` into the folder `output`.
 
@@ -48,6 +49,7 @@ def parse_files(
         head_rules,
         skip_bad,
         spaces=spaces,
+        enhanced=enhanced,
         retag=retag,
         keep_heads=keep_heads,
         confidence=confidence,

@@ -25,6 +25,7 @@ class Request:
     confidence: bool = False
     k_best: int | None = None
     spaces: bool = False
+    enhanced: bool = False
 
     def __post_init__(self) -> None:
         if self.k_best is not None and not (isinstance(self.k_best, int) and self.k_best > 0):

@@ -76,8 +76,15 @@ def plan(
             "model gives dependencies. Give a --model that was trained on a bracketed treebank."
         )
     format = format or ("brackets" if gives_phrases and not head_rules else "conllu")
+    if options.get("enhanced") and not gives_phrases:
+        require_room_for_deps(format)
     rules = choose_rules(format, head_rules) if gives_phrases else None
     return Job(model, options, format, rules, skip_bad)
+
+
+def require_room_for_deps(format: str) -> None:
+    if format in ("conllx", "brackets"):
+        raise UsageError(f"--enhanced fills DEPS, which {format} can't hold. Try conllu.")
 
 
 def choose_rules(format: str, head_rules: FilePath | None) -> HeadRules | None:

@@ -56,15 +56,16 @@ class Model:
         k_best: int | None = None,
         threads: int | None = None,
         spaces: bool = False,
+        enhanced: bool = False,
     ) -> list[Sentence]:
         """New sentences with trees, for a text or for many texts, lists of words or Sentences.
 
         Tags in the input are kept unless `retag`, and heads and labels only with `keep_heads`.
         `confidence` gives each word the probability that its head is right. `k_best` gives up
         to that many sentences in a row for each, with their `rank` and `score`. `spaces` notes
-        in MISC all the white space of a text.
+        in MISC all the white space of a text, and `enhanced` fills DEPS.
         """
-        request = Request(retag, keep_heads, confidence, k_best, spaces)
+        request = Request(retag, keep_heads, confidence, k_best, spaces, enhanced)
         return list(self._stream(items, request, threads))
 
     def stream(
@@ -78,9 +79,10 @@ class Model:
         threads: int | None = None,
         id_prefix: str = "",
         spaces: bool = False,
+        enhanced: bool = False,
     ) -> Iterator[Sentence]:
         """`parse`, lazily and in bounded memory. New sentence ids begin with `id_prefix`."""
-        request = Request(retag, keep_heads, confidence, k_best, spaces)
+        request = Request(retag, keep_heads, confidence, k_best, spaces, enhanced)
         return self._stream(items, request, threads, id_prefix)
 
     def split(self, forms: Sequence[str], spaces: Sequence[bool]) -> list[int]:

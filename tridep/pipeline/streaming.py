@@ -28,6 +28,8 @@ def parse_batches(
                 f"this model, of the method {pipeline.info['method']}, does not offer {flag}. "
                 "Train one with the default method and preset."
             )
+    if request.enhanced and pipeline.analyzer.gives_phrases:
+        raise UsageError("--enhanced needs a model of Universal Dependencies, not of phrases.")
     if isinstance(items, (str, Sentence, Passage)):
         items = [items]
     elif isinstance(items, bytes) or not isinstance(items, Iterable):
@@ -39,7 +41,15 @@ def parse_batches(
     if words <= SLOW_BATCH_WORDS:
         units = _tokenized_first(pipeline, units, request, words)
     results = map_in_order(partial(pipeline.run, request=request), units, thread_count(threads))
-    return _named(results, Namer(id_prefix, given_ids(items)), bool(request.k_best))
+    named = _named(results, Namer(id_prefix, given_ids(items)), bool(request.k_best))
+    return map(_with_deps, named) if request.enhanced else named
+
+
+def _with_deps(batch: SentenceBatch) -> SentenceBatch:
+    from tridep.enhancing import enhanced_deps
+
+    batch.deps = [cell for sentence in batch.sentences() for cell in enhanced_deps(sentence)]
+    return batch
 
 
 def _tokenized_first(
