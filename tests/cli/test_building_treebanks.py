@@ -78,6 +78,8 @@ def test_crossvalidation_of_brackets(cli):
         ("crossvalidate trees.conllu --curve c.svg", 2, "--output"),
         ("crossvalidate trees.conllu --nonsense 1", 2, "--nonsense"),
         ("evaluate trees.conllu trees.conllu --report trees.conllu", 2, ".html"),
+        ("parse trees.conllu --rest r", 2, "--least-certain"),
+        ("parse trees.conllu --least-certain 1 --rest r --output ./r", 2, "same place"),
         ("show trees.conllu --sentences 3-1", 2, "'3-1'"),
         ("show trees.conllu --sentences 0", 2, "'0'"),
         ("show trees.conllu --sentences 25-", 1, "only 24"),
@@ -108,3 +110,36 @@ def test_show_selects_sentences(cli):
     assert re.findall(r"toy-0-(\d+)", Path("page.html").read_text()) == "3 5 6 23 24".split()
     result = cli("show", "trees.conllu", "--sentences", "24-30")
     assert result.out.count("root") == 1 and "only 24" in result.errors[0]
+
+
+@pytest.mark.parametrize("pool", ["text.txt", "trees.conllu"])
+def test_the_rest_has_the_other_sentences_and_nothing_predicted(cli, model, pool):
+    model.save("m")
+    Path("text.txt").write_text(" ".join(sentence.text for sentence in TREES))
+    choose = "--model", "m", "--least-certain", 5
+    result = cli("parse", pool, *choose, "--rest", "rest.conllu")
+    assert result.status == 0 and result == cli("parse", pool, *choose)
+    chosen, rest = re.findall("# sent_id = (.*)", result.out), tridep.read("rest.conllu")
+    ids = re.findall("# sent_id = (.*)", cli("parse", pool, "--model", "m").out)
+    others = [(name, tree) for name, tree in zip(ids, TREES, strict=True) if name not in chosen]
+    assert [(s.comment("sent_id"), s.text) for s in rest] == [(n, t.text) for n, t in others]
+    if pool == "trees.conllu":
+        assert rest == [tree for _, tree in others]
+    else:
+        assert {(w.upos, w.lemma, w.head, w.confidence) for s in rest for w in s} == {
+            ("_", "_", None, None)
+        }
+    assert cli("parse", "rest.conllu", *choose, "--rest", "rest.conllu").status == 0
+    assert len(tridep.read("rest.conllu")) == 14
+
+
+@pytest.mark.parametrize("start", ["", "A title, for the slow reader\n"])
+@pytest.mark.filterwarnings("ignore:.*skipped a title")
+def test_saved_confidences_are_read_back_and_shown(cli, model, start):
+    parsed = model.parse(TREES[:2], confidence=True)
+    parsed[0].misc[:3] = "A=b|Confidence=0.25", "_", "Confidence=high"
+    tridep.write([*parsed, TREES[2]], "saved.conllu")
+    Path("saved.conllu").write_text(start + Path("saved.conllu").read_text())
+    expected = [[0.25, 1, 1, *parsed[0].confidences[3:]], parsed[1].confidences, None]
+    assert [sentence.confidences for sentence in tridep.read("saved.conllu")] == expected
+    assert cli("show", "saved.conllu").out.split("\n")[0].endswith("25% sure")

@@ -1,19 +1,20 @@
 import gc
-import heapq
 import os
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from math import fsum
+from functools import partial
+from typing import Any
 
 import tridep
 from tridep.cli.inputs import check_inputs, live_items, numbered_ids, protect
 from tridep.cli.messages import progress_report, say
 from tridep.errors import UsageError
 from tridep.formats import check_writable, write
-from tridep.formats.files import STANDARD
+from tridep.formats.files import STANDARD, extension
 from tridep.formats.reading import check_input
 from tridep.formats.writing import choose_format, write_batches
+from tridep.pipeline import selection
 from tridep.pipeline.jobs import plan
 from tridep.sentence import Sentence
 
@@ -35,6 +36,7 @@ def parse(
     keep_heads: bool = False,
     confidence: bool = False,
     least_certain: int | None = None,
+    rest: str | None = None,
     k_best: int | None = None,
     skip_bad: bool = False,
 ) -> None:
@@ -59,6 +61,7 @@ def parse(
       --keep-heads         keep the heads and labels that are given, and fill in the rest
       --confidence         give each arc a probability
       --least-certain N    write only the N most doubtful sentences, the worst first
+      --rest PATH          and write the others there, unparsed, for the next round
       --k-best K           write up to K trees for each sentence, with their scores
       --skip-bad           go past malformed sentences, and report their lines
     """
@@ -77,6 +80,10 @@ def parse(
     protect([head_rules], "the head rules", output)
     if skip_bad or least_certain:  # the output then holds only a part of the input
         protect(files, "the input", output)
+    if rest is not None:
+        _check_rest(rest, output, least_certain)
+        is_pool = extension(rest) == ".conllu" and not skip_bad  # which it may replace
+        protect([terms, head_rules, model, *files * (not is_pool)], "the input", rest, "--rest")
     # Parsing has its own threads, and those of BLAS only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with _tuned():
@@ -105,16 +112,35 @@ def parse(
         return
     with _tuned():
         items = live_items(
-            files, input, encoding, skip_bad=skip_bad, need_trees=keep_heads, in_batches=True
+            files, input, encoding, skip_bad=skip_bad, need_trees=keep_heads, in_batches=not rest
         )
-        ids = numbered_ids(files, input, encoding)
-        batches = job.batches(items, threads=threads, ids=ids)
-        if least_certain:
-            sentences = (sentence for batch in batches for sentence in batch.sentences())
-            doubtful = heapq.nsmallest(least_certain, sentences, key=_mean_confidence)
-            write(doubtful, output, format=job.format)
+        batches = partial(job.batches, threads=threads, ids=numbered_ids(files, input, encoding))
+        if not least_certain:
+            return write_batches(batches(items), output, format=job.format)
+
+        def parsed(items: Any) -> Iterator[Sentence]:
+            return (sentence for batch in batches(items) for sentence in batch.sentences())
+
+        if rest is None:
+            write(selection.least_certain(parsed(items), least_certain), output, format=job.format)
         else:
-            write_batches(batches, output, format=job.format)
+            doubtful, others = selection.with_rest(items, parsed, least_certain)
+            write(
+                doubtful, output, format=job.format
+            )  # first, since the rest may replace the input
+            write(others, rest)
+
+
+def _check_rest(rest: str, output: str, least_certain: int | None) -> None:
+    if not least_certain:
+        raise UsageError("--rest keeps what --least-certain N leaves. Give that too.")
+    if os.path.realpath(rest) == os.path.realpath(output):
+        raise UsageError("--rest and --output name the same place. Choose another name.")
+    if choose_format(None, rest) not in ("conllu", "conllx", "json"):
+        raise UsageError(
+            "--rest holds words for the next parse. Give it a name such as rest.conllu."
+        )
+    check_writable(rest)
 
 
 @contextmanager
@@ -128,8 +154,3 @@ def _tuned() -> Iterator[None]:
     finally:
         gc.set_threshold(*thresholds)
         sys.setswitchinterval(interval)
-
-
-def _mean_confidence(sentence: Sentence) -> float:
-    confidences = sentence.confidences or [1.0]
-    return fsum(confidences) / len(confidences)

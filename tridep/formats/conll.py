@@ -7,7 +7,7 @@ mends what has only one reading, and reports the rest.
 import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
-from itertools import chain, islice
+from itertools import chain, islice, pairwise
 from typing import Any, NoReturn
 
 from tridep.errors import InputError, warn
@@ -33,6 +33,7 @@ QUOTED = re.compile(r'"(?:[^"]|"")++"')
 WIDE_GAP = re.compile(r"[ \t]{2,}|\t")
 GAP = re.compile(r"[ \t\xa0]+")
 NAMING = re.compile(r'"?#\s*(sent_id|text)\s*=\s*(.*)')
+CONFIDENCE = re.compile(r"(?:^|\|)Confidence=(0?\.[0-9]+|0|1(?:\.0*)?)(?:\||$)")
 NO_WORDS = "the sentence has no words. Add them, or remove its lines."
 
 
@@ -74,8 +75,10 @@ def conll_batches(
         data, start = data[start:] + (block or "").encode(), 0
         while start < len(data):
             if not (reader.rows or reader.comments) and reader.layout == PLAIN:
-                batch, start, line = scanner.scan(data, start, line)
+                first, (batch, start, line) = start, scanner.scan(data, start, line)
                 if batch:
+                    if data.find(b"Confidence=", first, start) >= 0:
+                        _read_confidences(batch)
                     reader.begin()
                     yield batch
                 may_go_on = block and len(data) - start < CARRIED_BYTES
@@ -96,6 +99,18 @@ def conll_batches(
         if block == "":
             yield PAUSE
     yield from reader.close()
+
+
+def _confidences(misc: list[str]) -> list[float] | None:
+    """As `parse --confidence` saved them. A word that has lost its own was checked, and gets 1."""
+    found = list(map(CONFIDENCE.search, misc))
+    return [float(match[1]) if match else 1.0 for match in found] if any(found) else None
+
+
+def _read_confidences(batch: SentenceBatch) -> None:
+    misc, batch.confidences = batch.column("misc"), []
+    for first, stop in pairwise(batch.offsets.tolist()):
+        batch.confidences += _confidences(misc[first:stop]) or [None] * (stop - first)
 
 
 class LineReader:
@@ -262,6 +277,7 @@ class LineReader:
         is_whole = builder.finish(rows[0][0]) and not self.is_left_out
         self.is_left_out = False
         if is_whole:
+            sentence.confidences = _confidences(sentence.misc)
             yield sentence
 
     def drop_wordless(self, row: int | None) -> None:
