@@ -16,7 +16,7 @@ import fire
 import tridep
 from bench.common import data, header, row, run, trained, treebank
 from tridep.progress import Progress
-from tridep.training.extras import DEFAULT_ENCODER
+from tridep.training.presets import DEFAULT_ENCODER
 from tridep.training.teaching import MOST_RAW
 
 TEXTS = ("en.txt", "en-free.txt", "pt.txt", "da.txt")  # English alone is too short

@@ -1,4 +1,5 @@
 import os
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -8,6 +9,7 @@ from hypothesis import settings
 
 import tridep
 from tridep.kernels import cpu
+from tridep.nn.train.config import CONFIGS
 
 settings.register_profile("quick", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("quick")
@@ -16,8 +18,8 @@ settings.load_profile("quick")
 @pytest.fixture(scope="module")
 def brief_networks():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("tridep.neural.train.plan.MOST_EPOCHS", 15)
-        patch.setattr("tridep.neural.train.plan.TAUGHT_EPOCHS", 3)
+        patch.setattr("tridep.nn.train.config.MOST_EPOCHS", 15)
+        patch.setitem(CONFIGS, "student", replace(CONFIGS["student"], read=60_000))
         yield
 
 

@@ -87,10 +87,6 @@ def train(name, raw):
     if name == "best-probe":
         weights = np.random.default_rng(0).standard_normal((32, 3), np.float32)
         model._pipeline.tokenizer.segmenter.probe = Probe(weights, weights[0])
-        parser = model._pipeline.analyzer.parser  # one network keeps the file small
-        parser.peers, parser.second, outside = [], None, parser.network.outside
-        outside.projection = np.hsplit(outside.projection, 4)[0].copy()
-        model = tridep.Model(replace(model._pipeline, analyzer=replace(model._pipeline.analyzer)))
     return model
 
 
@@ -103,7 +99,7 @@ def add_missing():
             if not path(name).exists():
                 model = train(name, raw)
                 if "encoder" in model.info:  # a path of this machine; the test names the folder
-                    model._pipeline.analyzer.parser.network.outside.name = ENCODER.name
+                    model._pipeline.analyzer.encoder().name = ENCODER.name
                     model._pipeline.info["encoder"] = ENCODER.name
                 model.save(path(name))
                 write_output(model, path(name).with_suffix(".expected"))

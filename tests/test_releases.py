@@ -123,6 +123,7 @@ SETTINGS = {
         "cycles grammars iterations merge smoothing binarize unknown_words self_training "
         "graph_weight graph_smoothness graph_sparsity"
     ),
+    "neural": "epochs update step alpha size",
 }
 
 

@@ -4,13 +4,20 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 
-class Progress(NamedTuple):
-    """Step `done` of `total` in `stage` is over. A `note` is a line worth keeping in a log."""
-
+class _Fields(NamedTuple):
     stage: str
     done: int
     total: int
     note: str = ""
+
+
+class Progress(_Fields):
+    """Step `done` of `total` in `stage` is over. A `note` is a line worth keeping in a log.
+
+    A network also gives its recent `loss` for a word. That is no field, since programs unpack four.
+    """
+
+    loss: float | None = None
 
 
 Report = Callable[[Progress], None]

@@ -23,14 +23,20 @@ static void check_affine(td_path path) {
 
 static void check_cells(td_path path) {
     const int rows = between(1, 3), width = 16 * between(1, 3), size = rows * width;
-    float *gates = floats(4 * size, 8), *cells = floats(size, 8), *states = zeros(size, 4);
-    step_cells(path, gates, cells, states, rows, width);
-    show_floats("step_cells", states, size);
-    step_back(path, gates, floats(size, 1), states, cells, zeros(width, 4), width);
+    const int count = between(3, 4);
+    float *gates = floats(4 * size, 8), *cells = floats(size, 1), *states = zeros(size, 4);
+    uint8_t *levels = zeros(size, 1);
+    const float *from_state = floats(4 * size, 8), *scales = positives(4 * size);
+    const td_step step = {gates, from_state, scales, floats(4 * size, 1), size, count};
+    step_cell(path, &step, cells, states, levels);
+    show_floats("step_cell", states, size);
+    show("its levels", levels, size);
+    step_forward(path, gates, cells, states, size, count);
+    show_floats("step_forward", states, size);
+    step_back(path, gates, floats(size, 1), states, cells, size, count);
     show_floats("step_back", gates, 4 * size);
 
-    uint8_t *levels = zeros(size, 1);
-    quantise(path, floats(size, 8), size, REACH, levels);
+    quantise(path, floats(size, 8), size, CLIP_RANGE, levels);
     show("quantise", levels, size);
     const int8_t *row = random_bytes(size);
     add_row(path, row, positive(), size, states);

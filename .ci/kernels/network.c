@@ -1,4 +1,5 @@
 #include "harness.h"
+#include "legacy/lstm_loops.h"
 #include "neural/network_loops.h"
 
 static void check(td_path path) {

@@ -3,29 +3,63 @@
 
 #include "rounding_loops.h"
 
-/* The step back. Leaves in `gates` the gradient of their inputs, and in `cell_gradient` that of the
- * cell `before` the step. `shown` is working memory. */
-INLINE void step_back_loop(float *restrict gates, const float *restrict before,
-                           const float *restrict state_gradient, float *restrict cell_gradient,
-                           float *restrict shown, ptrdiff_t width) {
-    float *restrict writes = gates, *restrict keeps = gates + width;
-    float *restrict shows = gates + 2 * width, *restrict contents = gates + 3 * width;
-    for (ptrdiff_t i = 0; i < width; i++) shown[i] = writes[i] * contents[i] + keeps[i] * before[i];
-    clip_all(shown, width, -3, 3);
-    for (ptrdiff_t i = 0; i < width; i++) {
-        const float write = writes[i], keep = keeps[i], show = shows[i], content = contents[i];
-        const float y = soft_sign(shown[i]);
-        const float inner = state_gradient[i] * show * (1 - y * y) + cell_gradient[i];
-        writes[i] = inner * content * 2 * write * (1 - write);
-        keeps[i] = inner * before[i] * 2 * keep * (1 - keep);
-        shows[i] = state_gradient[i] * y * 2 * show * (1 - show);
-        contents[i] = inner * write * (1 - content * content);
-        cell_gradient[i] = inner * keep;
-    }
+/* `step_cell` in floats. `gates` holds the gates' inputs, and is left with their values. */
+INLINE void step_forward_loop(float *restrict gates, float *restrict cell, float *restrict state,
+                              ptrdiff_t size, int count) {
+    const float bound = SATURATION, *candidate = gates + (count - 1) * size;
+    const float *output = candidate - size, *forget = output - size;
+    for (ptrdiff_t i = 0; i < (count - 1) * size; i++) gates[i] = gate(gates[i], bound);
+    for (ptrdiff_t i = (count - 1) * size; i < count * size; i++) gates[i] = squashed(gates[i], bound);
+    if (count == 3)
+        for (ptrdiff_t i = 0; i < size; i++) {
+            cell[i] = candidate[i] + forget[i] * (cell[i] - candidate[i]);
+            state[i] = cell[i] * output[i];
+        }
+    else
+        for (ptrdiff_t i = 0; i < size; i++) {
+            cell[i] = gates[i] * candidate[i] + forget[i] * cell[i];
+            state[i] = squashed(cell[i], bound) * output[i];
+        }
+}
+ON_EACH_PATH(step_forward, (float *gates, float *cell, float *state, ptrdiff_t size, int count),
+             (gates, cell, state, size, count))
+
+INLINE float gate_slope(float gate) { return 2 * gate * (1 - gate); }
+
+/* Leaves in `gates` the gradient of their inputs, and in `of_cell` that of the cell `before`. */
+INLINE void step_back_loop(float *gates, const float *restrict before,
+                           const float *restrict of_state, float *restrict of_cell, ptrdiff_t size,
+                           int count) {
+    float *candidates = gates + (count - 1) * size, *outputs = candidates - size;
+    float *forgets = outputs - size;
+    const float bound = SATURATION;
+    if (count == 3)
+#pragma GCC ivdep
+        for (ptrdiff_t i = 0; i < size; i++) {
+            const float forget = forgets[i], output = outputs[i], candidate = candidates[i];
+            const float gap = before[i] - candidate, inner = of_state[i] * output + of_cell[i];
+            forgets[i] = inner * gap * gate_slope(forget);
+            outputs[i] = of_state[i] * (candidate + forget * gap) * gate_slope(output);
+            candidates[i] = inner * (1 - forget) * (1 - candidate * candidate);
+            of_cell[i] = inner * forget;
+        }
+    else
+#pragma GCC ivdep
+        for (ptrdiff_t i = 0; i < size; i++) {
+            const float input = gates[i], forget = forgets[i], output = outputs[i];
+            const float candidate = candidates[i];
+            const float shown = squashed(input * candidate + forget * before[i], bound);
+            const float inner = of_state[i] * output * (1 - shown * shown) + of_cell[i];
+            gates[i] = inner * candidate * gate_slope(input);
+            forgets[i] = inner * before[i] * gate_slope(forget);
+            outputs[i] = of_state[i] * shown * gate_slope(output);
+            candidates[i] = inner * input * (1 - candidate * candidate);
+            of_cell[i] = inner * forget;
+        }
 }
 ON_EACH_PATH(step_back,
-             (float *g, const float *b, const float *s, float *c, float *spare, ptrdiff_t width),
-             (g, b, s, c, spare, width))
+             (float *g, const float *b, const float *s, float *c, ptrdiff_t size, int count),
+             (g, b, s, c, size, count))
 
 /* Drops a share of the values and raises the rest. One `seed` always drops the same ones. */
 INLINE void drop_loop(const float *restrict values, ptrdiff_t count, float share, uint32_t seed,

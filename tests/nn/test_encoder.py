@@ -14,8 +14,7 @@ from tridep.kernels.cpu import cpu_path, cpu_paths, set_cpu_path
 from tridep.nn.encoder import encoder as encoders
 from tridep.progress import silent
 from tridep.tokenizer.train.probe import train_probe
-from tridep.training.extras import DEFAULT_ENCODER
-from tridep.training.presets import PRESETS
+from tridep.training.presets import DEFAULT_ENCODER, PRESETS
 
 torch = pytest.importorskip("torch")
 pytest.importorskip("transformers")
@@ -110,16 +109,6 @@ def test_training_encodes_each_sentence_once(folder, monkeypatch):
     tridep.train(treebank, preset="best", encoder=folder, progress=reports.append)
     assert sorted(seen) == sorted({tuple(sentence.forms) for sentence in treebank})
     assert any(report.stage == "encoder" for report in reports)
-
-
-@pytest.mark.parametrize("helps", [True, False])
-def test_an_encoder_that_helps_little_gives_up_places(folder, monkeypatch, helps):
-    monkeypatch.setattr("tridep.neural.train.analyzer._helps", lambda *_: helps)
-    parser = tridep.train(TRAIN, dev=DEV, preset="best", encoder=folder)._pipeline.analyzer.parser
-    projections = np.hsplit(parser.network.outside.projection, 4)
-    assert [each.any() for each in projections] == [True, True, helps, helps]
-    assert len({each.output.weights.tobytes() for each in parser.alike}) == 4
-    assert (parser.second is None) == helps
 
 
 def test_a_moved_encoder_is_found_and_another_is_refused(folder, tmp_path, monkeypatch):

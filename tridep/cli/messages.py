@@ -99,6 +99,7 @@ def progress_report() -> Iterator[Report]:
         def report(progress: Progress) -> None:
             _say_note(progress)
             stage, done, total, _ = progress
+            stage += "" if progress.loss is None else f", loss {progress.loss:.2f}"
             bar.update(task, description=stage, completed=done, total=total or None)
             bar.tasks[0].finished_time = None  # the clock runs on into the next stage
 

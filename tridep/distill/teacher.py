@@ -17,7 +17,7 @@ from tridep.dependency.tagging_only import TaggingAnalyzer
 from tridep.errors import UsageError
 from tridep.kernels.columns import column
 from tridep.kernels.forms import Forms
-from tridep.neural.parser import NetworkParser
+from tridep.methods.neural.parser import NetworkParser
 from tridep.sentence import BLANK, Sentence
 
 HEADS = 4  # of a word get a probability

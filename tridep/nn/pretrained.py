@@ -4,21 +4,25 @@ from __future__ import annotations
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 from typing import Any
 
 import numpy as np
 
 from tridep.arrays import F32, I8, I32, U32
-from tridep.core.batch import Batch
+from tridep.core.batch import Batch, offsets_of
 from tridep.errors import require
+from tridep.kernels.forms import Forms
 from tridep.kernels.hashing import KeyIndex
-from tridep.kernels.neural.reading import Reading
+from tridep.kernels.neural.embedding import forms_at
+from tridep.kernels.neural.trunk import Trunk
 from tridep.kernels.stages import Stage
 
 
 class Pretrained(ABC):
+    is_contextual = False  # else a word's vector depends on its form alone
+
     @property
     @abstractmethod
     def width(self) -> int: ...
@@ -30,30 +34,41 @@ class Pretrained(ABC):
     def summary(self) -> dict[str, Any]:
         return {}
 
-    def attach(self, forms: list[str], batch: Batch) -> Batch:
-        return PretrainedBatch(
-            batch.atoms, batch.offsets, cache(lambda: self.vectors(forms, batch))
-        )
+    def attach(self, forms: Forms, batch: Batch) -> Batch:
+        whole = cache(lambda: self.vectors(forms.strings(), batch))
+
+        def vectors(words: I32) -> F32:
+            if self.is_contextual:
+                return whole()[words]
+            part = Batch(batch.atoms[words], offsets_of([len(words)]))
+            return self.vectors(forms_at(forms, words), part)
+
+        return PretrainedBatch(batch.atoms, batch.offsets, vectors, self.is_contextual)
 
 
 @dataclass
 class PretrainedBatch(Batch):
-    """A batch with outside vectors. They are made once, by the thread that first reads it."""
+    """`vectors` gives those of some of its words. The thread that needs them makes them."""
 
-    vectors: Callable[[], F32]
+    vectors: Callable[[I32], F32]
+    is_contextual: bool
 
     def run(self, *stages: Stage) -> None:
-        for stage in stages:
-            if isinstance(stage, Reading):
-                stage.feed(self.vectors())
+        trunks = [stage for stage in stages if isinstance(stage, Trunk)]
+        for trunk in trunks:
+            trunk.embedding.feed(self.vectors, self.is_contextual)
         super().run(*stages)
+        for trunk in trunks:  # a stage that waits for its next batch keeps none of this one
+            trunk.embedding.feed(None, self.is_contextual)
 
     def take(self, sentences: np.ndarray) -> Batch:
-        part, vectors = super().take(sentences), self.vectors()[self.rows(sentences)]
-        return PretrainedBatch(part.atoms, part.offsets, lambda: vectors)
+        part, rows = super().take(sentences), self.rows(sentences)
+        return replace(
+            self, atoms=part.atoms, offsets=part.offsets, vectors=lambda i: self.vectors(rows[i])
+        )
 
     def copy(self) -> Batch:
-        return PretrainedBatch(self.atoms.copy(), self.offsets, self.vectors)
+        return replace(self, atoms=self.atoms.copy())
 
 
 def require_rows(keys: U32, table: I8, scale: float) -> None:
@@ -80,6 +95,11 @@ class WordVectors(Pretrained):
 
     def vectors(self, forms: list[str], batch: Batch) -> F32:
         return self.of_rows(self.rows(batch))
+
+    def attach(self, forms: Forms | None, batch: Batch) -> Batch:
+        """It needs no forms, so a parser that is given a bare batch can do this itself."""
+        rows = self.rows(batch)
+        return PretrainedBatch(batch.atoms, batch.offsets, lambda i: self.of_rows(rows[i]), False)
 
     def rows(self, batch: Batch) -> I32:
         rows = self._index.find(batch["form"])

@@ -12,7 +12,7 @@ from dataclasses import fields, is_dataclass
 from functools import cache
 from importlib import import_module
 from types import UnionType
-from typing import Any, BinaryIO, Union, get_args, get_origin, get_type_hints
+from typing import Any, BinaryIO, NamedTuple, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
 
@@ -20,7 +20,7 @@ from tridep import limits
 from tridep.errors import ModelError, require
 
 MAGIC = b"\x89tridep\n"
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 HEADER = struct.Struct("<8sIIQQQ")  # magic, version, CRC-32 of the body, and three sizes
 ALIGNMENT = 64
 HUGE_PAGE = 2 << 20
@@ -28,7 +28,7 @@ INFLATED_AT_ONCE = 1 << 14  # bytes, so that no second copy of the whole is made
 METADATA_DEPTH = 16
 DTYPES = {"|i1", "|u1", "<i2", "<i4", "<u4", "<i8", "<f4", "<f8"}
 
-# Class name to module. The names are part of the format; the modules may move.
+# The stored name is part of the format. The module may move, and the class take another name.
 PARTS = {
     "Grammar": "tridep.methods.pcfgla.grammar",
     "Refinement": "tridep.methods.pcfgla.grammar",
@@ -53,17 +53,22 @@ PARTS = {
     "Tagger": "tridep.tagger.tagger",
     "Lemmatizer": "tridep.tagger.lemmatizer",
     "TransitionParser": "tridep.methods.transition.parser",
-    "Matrix": "tridep.neural.float_network",
-    "Network": "tridep.neural.float_network",
-    "Layer": "tridep.neural.network",
-    "BiLstm": "tridep.neural.network",
     "Subwords": "tridep.nn.encoder.subwords",
     "WordVectors": "tridep.nn.pretrained",
     "EncoderVectors": "tridep.nn.encoder.vectors",
-    "NetworkParser": "tridep.neural.parser",
-    "NeuralAnalyzer": "tridep.neural.analyzer",
-    "Blend": "tridep.neural.blend",
-    "BlendedParser": "tridep.neural.blend",
+    "Layer": "tridep.nn.layer",
+    "Embeddings": "tridep.nn.embeddings",
+    "HeadedNetwork": "tridep.nn.network:Network",
+    "Ensemble": "tridep.nn.ensemble",
+    "TagHead": "tridep.heads.tags",
+    "ArcHead": "tridep.heads.arcs",
+    "LabelHead": "tridep.heads.labels",
+    "NetworkParser": "tridep.methods.neural.parser",
+    "NeuralAnalyzer": "tridep.methods.neural.analyzer",
+    "Matrix": "tridep.legacy.float_network",
+    "Network": "tridep.legacy.float_network:FloatNetwork",
+    "Blend": "tridep.legacy.blend",
+    "BlendedParser": "tridep.legacy.blend",
     "StackedParser": "tridep.methods.stack.parser",
     "DecisionForest": "tridep.methods.tritrain.decision_forest",
     "Triad": "tridep.methods.tritrain.parser",
@@ -76,6 +81,18 @@ PARTS = {
     "LinkModel": "tridep.methods.boost.parser",
     "LinkParser": "tridep.methods.boost.parser",
 }
+# What formats 1 to 3 stored otherwise. A function takes the stored fields, and gives today's part.
+MIGRATIONS = {
+    "BiLstm": "tridep.legacy.bilstm",
+    "NetworkParser": "tridep.legacy.bilstm:network_parser",
+    "Triad": "tridep.legacy.blend:triad",
+}
+_STORED_NAMES = {place.partition(":")[2] or name: name for name, place in PARTS.items()}
+
+
+class _Body(NamedTuple):
+    arrays: memoryview
+    parts: dict[str, str]
 
 
 def pack(part: object) -> bytes:
@@ -109,7 +126,8 @@ def unpack(file: BinaryIO, kind: type, name: str) -> Any:
                 f"it claims more than the limit of {limits.MODEL_BYTES:,} bytes",
             )
             data = _inflate(file, checksum, packed, unpacked)
-            return _decode(json.loads(bytes(data[:text_size])), kind, data[text_size:])
+            body = _Body(data[text_size:], PARTS | MIGRATIONS if version < 4 else PARTS)
+            return _decode(json.loads(bytes(data[:text_size])), kind, body)
     except (ModelError, ValueError, TypeError, LookupError, ArithmeticError, RecursionError) as e:
         cause = " ".join(str(e).split())[:200]
         raise ModelError(f"{name} is damaged: {cause}. Copy it again, or retrain it.") from None
@@ -146,7 +164,7 @@ def _encode(value: Any, arrays: bytearray) -> Any:
         return {"@": "array", "dtype": value.dtype.str, "shape": value.shape, "start": start}
     if is_dataclass(value):
         saved = {f.name: _encode(getattr(value, f.name), arrays) for f in fields(value) if f.init}
-        return {"@": type(value).__name__, **saved}
+        return {"@": _STORED_NAMES[type(value).__name__], **saved}
     if isinstance(value, dict):
         return {key: _encode(item, arrays) for key, item in value.items()}
     if isinstance(value, list | tuple):
@@ -154,7 +172,7 @@ def _encode(value: Any, arrays: bytearray) -> Any:
     return value
 
 
-def _decode(value: Any, kind: Any, arrays: memoryview) -> Any:
+def _decode(value: Any, kind: Any, body: _Body) -> Any:
     """`value` from JSON as the annotation `kind`. A union may only be `X | None`."""
     if kind is Any:
         _require_plain(value)
@@ -163,7 +181,7 @@ def _decode(value: Any, kind: Any, arrays: memoryview) -> Any:
         return value
     origin, arguments = get_origin(kind), get_args(kind)
     if origin in (Union, UnionType):
-        return None if value is None else _decode(value, arguments[0], arrays)
+        return None if value is None else _decode(value, arguments[0], body)
     if kind is float:
         require(type(value) in (int, float) and math.isfinite(value), "a number is not finite")
         return float(value)
@@ -171,13 +189,13 @@ def _decode(value: Any, kind: Any, arrays: memoryview) -> Any:
         require(type(value) is list, "a list is missing")
         if arguments[0] in (str, int) and set(map(type, value)) <= {arguments[0]}:
             return value
-        return [_decode(item, arguments[0], arrays) for item in value]
+        return [_decode(item, arguments[0], body) for item in value]
     require(type(value) is dict, "a field has the wrong type")
     if origin is dict:
-        return {key: _decode(item, arguments[1], arrays) for key, item in value.items()}
+        return {key: _decode(item, arguments[1], body) for key, item in value.items()}
     if value["@"] == "array":
-        return _decode_array(value, kind, arrays)
-    return _decode_part(value, kind, arrays)
+        return _decode_array(value, kind, body.arrays)
+    return _decode_part(value, kind, body)
 
 
 def _require_plain(value: Any, depth: int = 0) -> None:
@@ -199,13 +217,14 @@ def _decode_array(value: dict[str, Any], kind: Any, arrays: memoryview) -> np.nd
     return array
 
 
-def _decode_part(value: dict[str, Any], kind: type, arrays: memoryview) -> Any:
+def _decode_part(value: dict[str, Any], kind: type, body: _Body) -> Any:
     name = value.pop("@")
-    require(name in PARTS, f"it has a part that this release lacks, {name!r}")
-    part = getattr(import_module(PARTS[name]), name)
-    require(issubclass(part, kind), f"a {name} is out of place")
-    kinds = _annotations(part)
-    return part(**{key: _decode(item, kinds[key], arrays) for key, item in value.items()})
+    require(name in body.parts, f"it has a part that this release lacks, {name!r}")
+    module, _, alias = body.parts[name].partition(":")
+    make = getattr(import_module(module), alias or name)
+    kinds = _annotations(make)
+    require(issubclass(kinds.get("return", make), kind), f"a {name} is out of place")
+    return make(**{key: _decode(item, kinds[key], body) for key, item in value.items()})
 
 
 _annotations = cache(get_type_hints)

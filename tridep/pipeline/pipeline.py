@@ -32,6 +32,7 @@ class Pipeline:
 
     def __post_init__(self) -> None:
         require(isinstance(self.info.get("method"), str), "it names no method")
+        self.info = self.info | self.analyzer.summary()  # earlier releases said less
         if probe := self.tokenizer.segmenter.probe:
             encoder = self.analyzer.encoder()
             fits = encoder is not None and len(probe.weights) <= len(encoder.mean)

@@ -25,7 +25,7 @@ class Tagger:
 
     def __post_init__(self) -> None:
         sizes = {len(classifier) for classifier in self.passes}
-        require(sizes == {self.tagset.groups[-1]}, "the tagger does not fit its tags")
+        require(sizes <= {self.tagset.groups[-1]}, "the tagger does not fit its tags")
         fits = len(self.passes) == len(self.doubts) <= MOST_PASSES
         require(fits, "the tagger's passes are malformed")
         self._makers = [compile_keys(shortest_first(each.templates)) for each in self.passes]
@@ -38,7 +38,8 @@ class Tagger:
 
     def predict(self, batch: Batch) -> None:
         """Write the atoms of each word's tags."""
-        batch.run(self.stage())
+        if self.passes:  # a network may tag alone
+            batch.run(self.stage())
 
     def bind(self, batch: Batch, given: Tags) -> None:
         """Make the tagger choose the `given` UPOS and XPOS, where it has them."""

@@ -14,7 +14,6 @@ from tridep.core.train.task import Task
 from tridep.dependency.train.tagging_only import TAGGING_ONLY, teaches_only_tags
 from tridep.errors import UsageError, warn
 from tridep.formats.files import FilePath, source_name
-from tridep.neural.analyzer import NeuralAnalyzer
 from tridep.pipeline.model import Model, load
 from tridep.pipeline.pipeline import Pipeline
 from tridep.progress import Progress, Report, silent
@@ -60,18 +59,18 @@ def train(
     any number of threads.
     """
     run = _run(preset, seed, threads, progress)
-    start = _resumed(resume, method)
+    start = _resumed(resume)
     if start:
-        run = replace(run, preset=_preset_of(start, run.preset))
+        own = PRESETS["accurate"] if start.info["method"] == "neural" else run.preset
+        run = replace(run, preset=replace(own, encoder=None))
         settings = inherited_settings(start) | settings
         gold_tags = gold_tags or start.info.get("gold_tags", False)
     extras = Extras(run.preset, encoder, vectors, teacher, raw_words, scheduler)
-    extras.check(raw is not None, start is not None)
-    if method is not None:  # so that bad usage is heard of before a long read
-        _checked(method_named(method), settings, raw)
+    if chosen := _method(method, run.preset, start):  # bad usage is heard of before a long read
+        _checked(chosen, settings, raw)
     sentences = read_treebank(treebank, encoding, skip_bad)
     usual = run.preset.method if sentences[0].tree is None else FOR_BRACKETS
-    chosen = method_named(method or (start.info["method"] if start else usual))
+    chosen = chosen or method_named(usual)
     options = _checked(chosen, settings, raw)
     if teaches_only_tags(sentences) and not (start or chosen.phrases):
         warn(f"{name_of(treebank)} has no heads, so the model will give tags and no trees.")
@@ -82,12 +81,13 @@ def train(
         fitted, held_out = hold_out(sentences, run.random("dev"))
     else:
         fitted, held_out = sentences, read_treebank(dev, encoding, skip_bad)
-        if chosen is not TAGGING_ONLY:
+        if chosen.parses:
             require_structure(held_out, name_of(dev), chosen.phrases)
 
     if lexicon is not None and chosen.phrases:
         raise UsageError("--lexicon serves the tags and lemmas of dependency models. Leave it out.")
-    extras.open(chosen, sentences, raw is not None, run.report)
+    extras.check(chosen, raw is not None, start is not None)
+    extras.open(sentences, run.report)
     run.report(Progress("tokenizer", 0, 1))
     sources = read_sources(lexicon, raw, encoding, sentences)
     tokenizer = start.tokenizer if start else train_tokenizer(sentences, run, sources)
@@ -111,15 +111,15 @@ def train(
     }
     if start:
         return adapt(start, Fitting(chosen, options, run, tokenizer, info), task, sentences)
-    outside = extras.source(sentences, encoding) if chosen.networks else None
-    task = replace(task, outside=outside)
+    if chosen.networks:
+        task = replace(task, pretrained=extras.source(sentences, encoding))
     is_usable = bool(text and not chosen.phrases and text.check(sentences))
     if text and is_usable and chosen.clusters:
         from tridep.tagger.train.clusters import induce_clusters  # scikit-learn is slow to import
 
         task = replace(task, clusters=induce_clusters(text, fitted, run))
-    fitting = Fitting(chosen, options, run, tokenizer, info | extras.summary())
-    if is_usable and chosen is not TAGGING_ONLY and (teaching := extras.teaching(chosen)):
+    fitting = Fitting(chosen, options, run, tokenizer, info | extras.summary(chosen))
+    if is_usable and (teaching := extras.teaching(chosen)):
         return teach(fitting, task, teaching, sentences)
     return fitting.refit(fitting.fit(task), task, sentences)
 
@@ -132,22 +132,24 @@ def _run(preset: str, seed: int, threads: int | None, progress: Report | None) -
     return Run(PRESETS[preset], seed, thread_count(threads), progress or silent)
 
 
-def _preset_of(start: Pipeline, given: Preset) -> Preset:
-    """A model goes on with a network if it has one, and else without."""
-    if isinstance(start.analyzer, NeuralAnalyzer):
-        return PRESETS["accurate"]
-    return replace(given, has_network=False, runs_encoder=False)
+def _method(name: str | None, preset: Preset, start: Pipeline | None) -> Method | None:
+    """The method, unless the treebank must tell. A network's preset makes `svm` mean `neural`."""
+    usual = start.info["method"] if start else preset.method
+    name = "neural" if (name, usual) == ("svm", "neural") else name
+    if start and name not in (None, usual):
+        raise UsageError(f"--resume keeps the model's method, {usual}. Leave out --method.")
+    return method_named(name or usual) if start or name is not None else None
 
 
-def _resumed(resume: Model | FilePath | None, method: str | None) -> Pipeline | None:
+def _resumed(resume: Model | FilePath | None) -> Pipeline | None:
     if resume is None:
         return None
     pipeline = (resume if isinstance(resume, Model) else load(resume))._pipeline
     own = pipeline.info["method"]
     resumes = own in METHODS and method_named(own).resumes and pipeline.analyzer.offers("--resume")
-    if not resumes or method not in (None, own):
+    if not resumes:
         raise UsageError(
-            "--resume needs a model of the method svm or transition, and keeps its method. "
+            "--resume needs a model of the method svm, transition or neural. "
             "An accurate model of format 1 lacks it too. Train anew."
         )
     return pipeline

@@ -26,7 +26,7 @@ class Fitting:
 
     def fit(self, task: Task) -> Model:
         analyzer = self.method.train(task, self.options, self.run)
-        pipeline = Pipeline(self.info | analyzer.summary(), self.tokenizer, analyzer)
+        pipeline = Pipeline(self.info, self.tokenizer, analyzer)
         if task.dev is not task.train:
             pipeline.info |= dev_facts(Model(pipeline), task, self.run.threads)
         return Model(pipeline)
@@ -37,7 +37,7 @@ class Fitting:
             return model
         self.run.report(Progress("training", 0, 1, "Training again, with the held-out sentences."))
         first = model._pipeline.analyzer
-        goes_on = self.method.networks and self.run.preset.has_network  # anew would take long
+        goes_on = self.method.networks  # to train them anew would take long
         task = replace(task, train=whole, start=first if goes_on else task.start)
         analyzer = self.method.train(task, self.options, self.run)
         analyzer.calibrate_like(first)

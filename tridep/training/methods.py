@@ -5,7 +5,7 @@ from importlib import import_module
 from tridep.core.train.options import Method
 from tridep.errors import UsageError
 
-METHODS = ("svm", "boost", "convex", "transition", "stack", "tritrain", "pcfgla")
+METHODS = ("svm", "boost", "convex", "transition", "stack", "tritrain", "pcfgla", "neural")
 FOR_BRACKETS = "pcfgla"  # unless the user names a method
 
 

@@ -6,6 +6,7 @@ from tridep.core.train.run import Preset
 from tridep.dependency.train import templates as parsing
 from tridep.tagger.train import templates as tagging
 
+DEFAULT_ENCODER = "FacebookAI/xlm-roberta-base"
 _DEFAULT = Preset(
     [tagging.FIRST_PASS, tagging.SECOND_PASS],
     parsing.PRUNER,
@@ -26,6 +27,6 @@ PRESETS = {
         is_frugal=True,
     ),
     "default": _DEFAULT,
-    "accurate": replace(_DEFAULT, heads=10, margin=6.0, has_network=True),
-    "best": replace(_DEFAULT, heads=10, margin=6.0, has_network=True, runs_encoder=True),
+    "accurate": replace(_DEFAULT, heads=10, margin=6.0, method="neural", is_thorough=True),
+    "best": replace(_DEFAULT, heads=10, margin=6.0, method="neural", encoder=DEFAULT_ENCODER),
 }

@@ -19,7 +19,7 @@ from tridep.dependency.analyzer import DependencyAnalyzer
 from tridep.distill.lessons import Lessons, packed, sample_parts, sentences_of
 from tridep.distill.teacher import label
 from tridep.errors import InputError, ModelError, warn
-from tridep.neural.train.sources import EncoderSource, Store, WordSource
+from tridep.nn.train.sources import EncoderSource, Store, WordSource
 from tridep.nn.train.tables import cluster_table
 from tridep.pipeline.model import Model, load
 from tridep.progress import Progress
@@ -121,9 +121,9 @@ def _own_teacher(
         return teacher
     run.report(Progress("teacher", 0, 1, "Training a teacher."))
     if encoder:
-        own = replace(own, outside=EncoderSource(Store(encoder)))
+        own = replace(own, pretrained=EncoderSource(Store(encoder)))
     elif own.clusters:
-        own = replace(own, outside=WordSource(cluster_table(own.clusters)))
+        own = replace(own, pretrained=WordSource(cluster_table(own.clusters)))
     teacher = fitting.refit(fitting.fit(own), own, whole)
     teacher.save(path)
     return teacher

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tridep.kernels.neural.learning import add_rows, dropped, standardised
-from tridep.neural.train.optimizer import Parameter
+from tridep.nn.train.optimizer import Parameter
 
 pytestmark = pytest.mark.usefixtures("each_cpu_path")
 

@@ -180,7 +180,7 @@ def disagreement(copies):
     )
     batch = Batch.spell(list("abc" * copies), [3] * copies)
     tags = KeyMap(np.zeros(1, np.uint32), np.zeros(1, np.int32))
-    return Triad(wrong, [wrong, wrong, right], None, tags), Examples(batch, *right.trees)
+    return Triad(wrong, [wrong, wrong, right], tags), Examples(batch, *right.trees)
 
 
 def test_each_disputed_proposal_is_one_point():

@@ -22,9 +22,11 @@ class Method:
     options: Any
     train: Callable[[Task, Any, Run], Analyzer]
     phrases: bool = False  # it learns from brackets, and not from heads
+    parses: bool = True  # or else it only tags
     needs_raw: bool = False
+    has_teacher: bool = True  # one may label raw text for it
     clusters: bool = True  # raw text gives it word clusters
-    networks: bool = False  # under a preset with a network, that tags and parses
+    networks: bool = False  # it trains some, which may read pretrained vectors
     refits: bool = False  # it is quick enough to train again with the held-out sentences
     resumes: bool = False
 

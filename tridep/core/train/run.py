@@ -28,9 +28,9 @@ class Preset:
     heads: int  # the most that the pruner keeps for a word
     margin: float  # and how many logits below the best
     method: str = "svm"  # for a dependency treebank, unless the user names one
-    has_network: bool = False
-    runs_encoder: bool = False
-    is_frugal: bool = False  # a method with a cheaper variant takes it
+    encoder: str | None = None  # that its model runs, unless the user names another
+    is_thorough: bool = False  # a method with a stronger variant takes it
+    is_frugal: bool = False  # and so with a cheaper one
     has_clusters: bool = True
 
     def usable(self, templates: list[str]) -> list[str]:

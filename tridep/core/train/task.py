@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from tridep.core.analyzer import Analyzer
 from tridep.core.train.raw_text import RawText
 from tridep.core.train.sources import Sources
 from tridep.sentence import Sentence
+
+if TYPE_CHECKING:
+    from tridep.nn.train.sources import VectorSource
 
 
 class Clusters(NamedTuple):
@@ -49,7 +52,7 @@ class Task:
     start: Analyzer | None = None
     clusters: Clusters | None = None
     taught: Sequence[Lesson] = ()
-    outside: Any = None  # a source of vectors for a network
+    pretrained: "VectorSource | None" = None  # for a network
     sources: Sources = field(default_factory=Sources)
 
 

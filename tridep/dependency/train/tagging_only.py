@@ -29,4 +29,4 @@ def train(task: Task, options: Options, run: Run) -> TaggingAnalyzer:
     return TaggingAnalyzer(**parts)
 
 
-TAGGING_ONLY = Method("tagger", Options, train, refits=True)
+TAGGING_ONLY = Method("tagger", Options, train, parses=False, refits=True)

@@ -1,13 +1,16 @@
-from collections.abc import Sequence
+from collections.abc import Iterable
 
 from tridep.arrays import F32, I32
 from tridep.kernels.dependency.pruning import Pruning
-from tridep.kernels.neural.reading import Reading
+from tridep.kernels.neural.trunk import Projection
+
+ARC_WIDTH: int
+MOST_NETWORKS: int
 
 class NetworkPruning(Pruning):
-    # Each reading has read the same batch.
-    def __init__(self, readings: Sequence[Reading], most: int, margin: float) -> None: ...
+    # Each projection is ARC_WIDTH wide, and their trunks have read the same batch.
+    def __init__(self, projections: Iterable[Projection], most: int, margin: float) -> None: ...
 
-# vectors: (words, at least LABEL_START). heads and chances: (words, k), a head being in its
-# sentence unless its chance is 0.
-def arc_gradient(vectors: F32, offsets: I32, heads: I32, chances: F32) -> F32: ...
+# vectors: (words, ARC_WIDTH). heads and probabilities: (words, k), a head being in its sentence
+# unless its probability is 0.
+def arc_loss(vectors: F32, offsets: I32, heads: I32, probabilities: F32) -> tuple[float, F32]: ...

@@ -1,14 +1,14 @@
 # distutils: depends = csrc/cpu.h csrc/lanes.h csrc/neural/cell_loops.h
 """The network's scores for arcs: the heads that they keep, and their gradient.
 
-score(h → d) = seeks[d] · offers[h] + as_dependent[d][bin(h - d)] + as_head[h][bin(h - d)]
+score(h → d) = arc_dep[d] · arc_head[h] + as_dependent[d][bin(h - d)] + as_head[h][bin(h - d)]
 """
 
 cimport cython
 
 import numpy as np
 
-from libc.math cimport INFINITY, expf
+from libc.math cimport INFINITY, expf, logf
 from libc.string cimport memset
 
 from tridep.kernels.cpu cimport current_path
@@ -16,13 +16,23 @@ from tridep.kernels.decoders.chu_liu_edmonds cimport best_spanning
 from tridep.kernels.decoders.eisner cimport best_projective
 from tridep.kernels.decoders.pieces cimport LONGEST_WHOLE, best_in_pieces
 from tridep.kernels.dependency.pruning cimport Pruning
-from tridep.kernels.neural.loops cimport (
-    AS_DEPENDENT, AS_HEAD, MATCHED, OFFERS, SEEKS, match_heads, padded,
-)
-from tridep.kernels.neural.reading cimport MOST_NETWORKS, Reading
+from tridep.kernels.neural.loops cimport match_heads, padded
+from tridep.kernels.neural.trunk cimport Projection
 from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.stages cimport Sentences
-from tridep.kernels.types cimport f32, i32
+from tridep.kernels.types cimport f32, f64, i32
+
+# A word's vector: its arc-dep and arc-head parts, and in each role a score for every binned offset.
+cdef enum:
+    MATCHED = 80
+    BINS = 16
+    ARC_DEP = 0
+    ARC_HEAD = MATCHED
+    AS_DEPENDENT = 2 * MATCHED
+    AS_HEAD = AS_DEPENDENT + BINS
+    NETWORKS = 8
+
+ARC_WIDTH, MOST_NETWORKS = AS_HEAD + BINS, NETWORKS
 
 cdef enum:
     SCORES = 12  # scratch buffers, after those of `Pruning`
@@ -47,18 +57,18 @@ cdef f32* score_heads(
     """(n + 1)² scores: a row for each word from 1, a column for each head, less the row's best."""
     cdef int size = n + 1, wide = padded(n), word, head, k
     cdef f32* scores = <f32*>scratch.reserve(SCORES, (size * size + wide) * sizeof(f32))
-    cdef f32* offers = <f32*>scratch.reserve(TRANSPOSED, MATCHED * wide * sizeof(f32))
+    cdef f32* arc_heads = <f32*>scratch.reserve(TRANSPOSED, MATCHED * wide * sizeof(f32))
     cdef const f32* own
     cdef f32* row
     cdef f32 best
-    memset(offers, 0, MATCHED * wide * sizeof(f32))
+    memset(arc_heads, 0, MATCHED * wide * sizeof(f32))
     memset(scores, 0, (size * size + wide) * sizeof(f32))
     for head in range(n):
         for k in range(MATCHED):
-            offers[k * wide + head] = vectors[head * stride + OFFERS + k]
+            arc_heads[k * wide + head] = vectors[head * stride + ARC_HEAD + k]
     for word in range(1, size):
         own, row = vectors + (word - 1) * stride, scores + word * size
-        match_heads(current_path(), own + SEEKS, offers, MATCHED, wide, row + 1)
+        match_heads(current_path(), own + ARC_DEP, arc_heads, MATCHED, wide, row + 1)
         row[word] = -INFINITY
         best = row[0] = own[AS_DEPENDENT]
         for head in range(1, size):
@@ -75,18 +85,19 @@ cdef f32* score_heads(
 cdef class NetworkPruning(Pruning):
     """Keeps each word's `most` best heads within `margin` of the best, and a backbone tree.
 
-    An arc has the mean of the scores that the `readings` give it.
+    An arc has the mean of the scores that the `projections` give it.
     """
 
-    cdef tuple readings
-    cdef void* networks[MOST_NETWORKS]
+    cdef tuple projections
+    cdef void* networks[NETWORKS]
     cdef int count
     cdef Scratch spare
 
-    def __init__(self, readings, int most, f32 margin):
-        self.readings, self.most, self.margin, self.spare = tuple(readings), most, margin, Scratch()
-        for reading in self.readings[:MOST_NETWORKS]:
-            self.networks[self.count] = <void*><Reading?>reading
+    def __init__(self, projections, int most, f32 margin):
+        self.projections, self.spare = tuple(projections), Scratch()
+        self.most, self.margin = most, margin
+        for projection in self.projections[:NETWORKS]:
+            self.networks[self.count] = <void*><Projection?>projection
             self.count += 1
 
     cdef int run(self, Sentences batch, const i32* given, const i32* extra) except -1 nogil:
@@ -104,12 +115,12 @@ cdef class NetworkPruning(Pruning):
         return 0
 
     cdef f32* mean_scores(self, Py_ssize_t row, int n) except NULL nogil:
-        cdef f32* scores = read_scores(self, <Reading>self.networks[0], row, n)
+        cdef f32* scores = read_scores(self, <Projection>self.networks[0], row, n)
         cdef const f32* others
         cdef int network, word, i
         cdef f32 best
         for network in range(1, self.count):
-            others = read_scores(self.spare, <Reading>self.networks[network], row, n)
+            others = read_scores(self.spare, <Projection>self.networks[network], row, n)
             for i in range((n + 1) * (n + 1)):
                 scores[i] += others[i]
         for word in range(1, n + 1 if self.count > 1 else 0):
@@ -122,9 +133,8 @@ cdef class NetworkPruning(Pruning):
         return scores
 
 
-cdef f32* read_scores(Scratch scratch, Reading reading, Py_ssize_t row, int n) except NULL nogil:
-    cdef Py_ssize_t stride = reading.output.columns
-    return score_heads(scratch, reading.vectors + row * stride, stride, n)
+cdef f32* read_scores(Scratch scratch, Projection arcs, Py_ssize_t row, int n) except NULL nogil:
+    return score_heads(scratch, arcs.of_rows(row, n), arcs.layer.columns, n)
 
 
 cdef void bind(f32* scores, int n, const i32* given) noexcept nogil:
@@ -174,11 +184,11 @@ cdef bint is_projective_tree(const i32* heads, int n) noexcept nogil:
     return roots == 1
 
 
-def arc_gradient(
+def arc_loss(
     const f32[:, ::1] vectors, const i32[::1] offsets, const i32[:, ::1] heads,
-    const f32[:, ::1] chances,
+    const f32[:, ::1] probabilities,
 ):
-    """The gradient of the cross-entropy from each word's `chances` to a softmax over its heads."""
+    """The cross-entropy of a softmax over each word's heads, and its gradient."""
     result = np.zeros_like(vectors)
     cdef f32[:, ::1] out = result
     cdef Scratch scratch = Scratch()
@@ -187,22 +197,26 @@ def arc_gradient(
     cdef f32* scores
     cdef f32* own
     cdef f32 total, known
+    cdef f64 loss = 0
     with nogil:
         for sentence in range(offsets.shape[0] - 1):
             first, n = offsets[sentence], offsets[sentence + 1] - offsets[sentence]
             scores = score_heads(scratch, &vectors[first, 0], stride, n)
             for word in range(1, n + 1):
                 own, row, total, known = scores + word * (n + 1), first + word - 1, 0, 0
+                for k in range(heads.shape[1]):
+                    if probabilities[row, k]:
+                        known += probabilities[row, k]
+                        loss -= probabilities[row, k] * own[heads[row, k]]
                 for head in range(n + 1):
                     own[head] = expf(own[head]) if own[head] > -12 else 0
                     total += own[head]
-                for k in range(heads.shape[1]):
-                    known += chances[row, k]
+                loss += known * logf(total)
                 for head in range(n + 1):
                     own[head] *= known / total
                 for k in range(heads.shape[1]):
-                    if chances[row, k]:
-                        own[heads[row, k]] -= chances[row, k]
+                    if probabilities[row, k]:
+                        own[heads[row, k]] -= probabilities[row, k]
                 out[row, AS_DEPENDENT] = own[0]
                 for head in range(1, n + 1):
                     if not -NEGLIGIBLE_GRADIENT < own[head] < NEGLIGIBLE_GRADIENT:
@@ -210,7 +224,7 @@ def arc_gradient(
                             &vectors[row, 0], &out[row, 0], (head - word) * stride,
                             offset_bin(head - word), own[head],
                         )
-    return result
+    return loss, result
 
 
 cdef inline void spread(
@@ -220,6 +234,6 @@ cdef inline void spread(
     out[AS_DEPENDENT + place] += gradient
     out[to_head + AS_HEAD + place] += gradient
     for i in range(MATCHED):
-        out[SEEKS + i] += gradient * word[to_head + OFFERS + i]
+        out[ARC_DEP + i] += gradient * word[to_head + ARC_HEAD + i]
     for i in range(MATCHED):
-        out[to_head + OFFERS + i] += gradient * word[SEEKS + i]
+        out[to_head + ARC_HEAD + i] += gradient * word[ARC_DEP + i]

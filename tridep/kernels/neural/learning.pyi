@@ -3,7 +3,8 @@ import numpy as np
 from tridep.arrays import F32, I32
 from tridep.kernels.neural.products import Rounded
 
-# inputs: (words, 4 size). loop: (size, 4 size). steps: (steps, 2). kept: (sentences, size).
+# inputs: (words, gates × size). loop: (size, gates × size).
+# steps: (steps, 2). kept: (sentences, size).
 def run_lstm(inputs: F32, loop: Rounded, steps: I32, kept: F32) -> list[F32]: ...
 
 # of_states: (words, size), with contiguous rows.
@@ -25,5 +26,5 @@ def learn_embeddings(
 ) -> None: ...
 def add_rows(sums: F32, rows: I32, values: F32) -> None: ...
 
-# logits and out: (words, at least groups[-1]). right: (words, groups).
-def softmax_gradient(logits: F32, groups: I32, right: I32, out: F32) -> None: ...
+# logits: (words, at least groups[-1]). right: (words, groups).
+def cross_entropy(logits: F32, groups: I32, right: I32) -> tuple[float, F32]: ...

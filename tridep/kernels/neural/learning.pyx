@@ -3,25 +3,25 @@
 
 import numpy as np
 
-from libc.math cimport expf, sqrtf
+from libc.math cimport expf, logf, sqrtf
 from libc.stddef cimport ptrdiff_t
 from libc.stdint cimport uint16_t
 from libc.string cimport memcpy
 
 from tridep.kernels.cpu cimport current_path, td_path
-from tridep.kernels.neural.loops cimport round_row, step_cells
+from tridep.kernels.neural.loops cimport round_row
 from tridep.kernels.neural.products cimport Rounded
-from tridep.kernels.types cimport f32, i32, u8, u32
+from tridep.kernels.types cimport f32, f64, i32, u8, u32
 
 cdef extern from "neural/learning_loops.h" nogil:
-    void step_back(
-        td_path, f32* gates, const f32* before, const f32* of_state, f32* of_cell, f32* spare,
-        ptrdiff_t width,
-    )
+    void step_forward(td_path, f32* gates, f32* cell, f32* state, ptrdiff_t size, int count)
+    void step_back(td_path, f32*, const f32*, const f32*, f32* of_cell, ptrdiff_t size, int count)
     void drop(td_path, const f32* values, ptrdiff_t count, f32 share, u32 seed, f32* out)
     void descend(td_path, f32*, const f32*, f32*, f32*, ptrdiff_t count, f32 rate, f32 kept)
     void standardise(td_path, const uint16_t*, const f32*, const f32*, ptrdiff_t width, f32* out)
     void add_scaled(td_path, f32* sums, const f32* row, f32 factor, ptrdiff_t width)
+
+cdef f32 NEGLIGIBLE_LOGIT = 10  # below the best
 
 
 def run_lstm(
@@ -31,8 +31,8 @@ def run_lstm(
 
     `inputs` is the words' share of the gates. A step is a first row and a count of rows.
     """
-    cdef Py_ssize_t size = kept.shape[1], step, first, count, r, i
-    results = [np.empty((inputs.shape[0], n * size), np.float32) for n in (1, 4, 1, 1)]
+    cdef Py_ssize_t size = kept.shape[1], width = inputs.shape[1], step, first, count, r, i
+    results = [np.empty((inputs.shape[0], n), np.float32) for n in (size, width, size, size)]
     cdef f32[:, ::1] states = results[0], gates = results[1]
     cdef f32[:, ::1] earlier_states = results[2], earlier_cells = results[3]
     cdef f32[:, ::1] state = np.zeros_like(kept), cell = np.zeros_like(kept)
@@ -48,9 +48,12 @@ def run_lstm(
                     earlier_states[first + r, i] = state[r, i] * kept[r, i]
                 round_row(path, &earlier_states[first + r, 0], size, &levels[r, 0], &units[r])
             loop.multiply(
-                &levels[0, 0], &units[0], count, &inputs[first, 0], 4 * size, &gates[first, 0]
+                &levels[0, 0], &units[0], count, &inputs[first, 0], width, &gates[first, 0]
             )
-            step_cells(path, &gates[first, 0], &cell[0, 0], &state[0, 0], count, size)
+            for r in range(count):
+                step_forward(
+                    path, &gates[first + r, 0], &cell[r, 0], &state[r, 0], size, width // size
+                )
             memcpy(&states[first, 0], &state[0, 0], count * size * sizeof(f32))
     return results
 
@@ -60,10 +63,10 @@ def run_lstm_back(
     const f32[:, ::1] kept, f32[:, ::1] gates, const f32[:, ::1] earlier_cells,
 ):
     """Leaves in `gates` the gradient of their inputs."""
-    cdef Py_ssize_t size = kept.shape[1], step, first, count, r, i
+    cdef Py_ssize_t size = kept.shape[1], width = gates.shape[1], step, first, count, r, i
     cdef f32[:, ::1] of_state = np.zeros_like(kept), of_cell = np.zeros_like(kept)
-    cdef u8[:, ::1] levels = np.empty((kept.shape[0], 4 * size), np.uint8)
-    cdef f32[::1] units = np.empty(kept.shape[0], np.float32), spare = np.empty(size, np.float32)
+    cdef u8[:, ::1] levels = np.empty((kept.shape[0], width), np.uint8)
+    cdef f32[::1] units = np.empty(kept.shape[0], np.float32)
     cdef td_path path = current_path()
     cdef const f32* above
     with nogil:
@@ -75,9 +78,9 @@ def run_lstm_back(
                     of_state[r, i] = of_state[r, i] * kept[r, i] + above[i]
                 step_back(
                     path, &gates[first + r, 0], &earlier_cells[first + r, 0], &of_state[r, 0],
-                    &of_cell[r, 0], &spare[0], size,
+                    &of_cell[r, 0], size, width // size,
                 )
-                round_row(path, &gates[first + r, 0], 4 * size, &levels[r, 0], &units[r])
+                round_row(path, &gates[first + r, 0], width, &levels[r, 0], &units[r])
             transposed.multiply(
                 &levels[0, 0], &units[0], count, transposed.layer.biases, 0, &of_state[0, 0]
             )
@@ -160,23 +163,30 @@ cdef inline void add(f32* sums, const f32* row, f32 factor, Py_ssize_t width) no
     add_scaled(current_path(), sums, row, factor, width)
 
 
-def softmax_gradient(
-    const f32[:, :] logits, const i32[::1] groups, const i32[:, ::1] right, f32[:, :] out
-):
-    """The gradient of a softmax over each group of columns. A `right` class of -1 gives none."""
+def cross_entropy(const f32[:, ::1] logits, const i32[::1] groups, const i32[:, ::1] right):
+    """The loss of a softmax over each group of columns, and its gradient. -1 is no `right` class."""
+    result = np.zeros_like(logits)
+    cdef f32[:, ::1] out = result
     cdef Py_ssize_t word, g, c
     cdef f32 peak, total
+    cdef f64 loss = 0
+    cdef const f32* own
+    cdef f32* row
     with nogil:
         for word in range(logits.shape[0]):
+            own, row = &logits[word, 0], &out[word, 0]
             for g in range(right.shape[1]):
                 if right[word, g] < 0:
                     continue
-                peak, total = logits[word, groups[g]], 0
+                peak, total = own[groups[g]], 0
                 for c in range(groups[g], groups[g + 1]):
-                    peak = max(peak, logits[word, c])
+                    peak = max(peak, own[c])
                 for c in range(groups[g], groups[g + 1]):
-                    out[word, c] = expf(logits[word, c] - peak) * (logits[word, c] > peak - 12)
-                    total += out[word, c]
+                    if own[c] > peak - NEGLIGIBLE_LOGIT:
+                        row[c] = expf(own[c] - peak) if own[c] < peak else 1
+                        total += row[c]
                 for c in range(groups[g], groups[g + 1]):
-                    out[word, c] /= total
-                out[word, right[word, g]] -= 1
+                    row[c] /= total
+                row[right[word, g]] -= 1
+                loss += logf(total) + peak - own[right[word, g]]
+    return loss, result

@@ -8,13 +8,11 @@ from tridep.arrays import F32, I32
 from tridep.core.batch import Batch
 from tridep.core.checks import require_indices
 from tridep.core.key_map import KeyMap
-from tridep.dependency.graph_parser import GraphParser
 from tridep.dependency.parser import ROOT_LABEL, Parser, Trees
 from tridep.errors import require
 from tridep.kernels.decoders.chu_liu_edmonds import chu_liu_edmonds
 from tridep.methods.stack.guides import guided
 from tridep.methods.tritrain.decision_forest import DecisionForest
-from tridep.neural.blend import Blend
 
 LONGEST = 8  # offsets of proposals are cut off here
 NO_TAG = -2  # of the root
@@ -34,30 +32,19 @@ def offsets_to(heads: I32, batch: Batch) -> I32:
 
 @dataclass
 class Triad:
-    """The `parsers` share one guide, which any of them may ignore. In a model of format 1 they may
-    share a `blend` too."""
+    """The `parsers` share one guide, which any of them may ignore."""
 
     guide: Parser
     parsers: list[Parser]
-    blend: Blend | None
     tags: KeyMap
 
     def __post_init__(self) -> None:
         counts = [parser.label_count for parser in self.parsers]
         require(len(counts) == 3 and len(set(counts)) == 1, "the triad is malformed")
-        if self.blend is not None:
-            require(len(self._linear()) == 3, "the triad is malformed")
-            self.blend.check(self._linear()[0])
-
-    def _linear(self) -> list[GraphParser]:
-        return [parser for parser in self.parsers if isinstance(parser, GraphParser)]
 
     def parse(self, batch: Batch) -> list[Trees]:
         batch = guided(batch, *self.guide.parse(batch))
-        if self.blend is None:
-            return [parser.parse(batch) for parser in self.parsers]
-        vectors = self.blend.network.read(batch)
-        return [self.blend.parse(parser, batch, vectors) for parser in self._linear()]
+        return [parser.parse(batch) for parser in self.parsers]
 
     def points(self, batch: Batch, parses: list[Trees]) -> tuple[I32, I32]:
         """What the two classifiers see of each word: the three offsets or labels, and its tag."""

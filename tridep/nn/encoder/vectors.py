@@ -22,6 +22,8 @@ from tridep.progress import Report, silent
 class EncoderVectors(Pretrained):
     """A projection of what a frozen encoder makes of each word. The encoder is not in the file."""
 
+    is_contextual = True
+
     name: str
     fingerprint: str
     mean: F32

@@ -40,7 +40,7 @@ def train_tagger(
     fold_of = np.repeat(folds(len(batch), FOLDS if marks else 2), batch.lengths)
     every_fold = [np.flatnonzero(fold_of == fold) for fold in np.unique(fold_of)]
     templates = [old.templates for old in start.passes] if start else run.preset.tagger
-    if batch["listed"].any() and LISTED[0] not in templates[0]:
+    if templates and batch["listed"].any() and LISTED[0] not in templates[0]:
         templates = [[*templates[0], *LISTED], *templates[1:]]
     doubts = [DOUBT * (number + 1) for number in range(len(templates))]
     passes = []

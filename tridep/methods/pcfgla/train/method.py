@@ -106,7 +106,7 @@ def train(task: Task, options: Options, run: Run) -> PhraseAnalyzer:
         raise UsageError("--graph-weight needs raw text. Give it with --raw.")
     text = None if task.raw is None else graph_lexicon.sample(task.raw, run.random())
     trainer = choose_binarization(task.train, task.dev, options, run.report, run.map)
-    effort = THOROUGH if run.preset.has_network else FRUGAL if run.preset.is_frugal else USUAL
+    effort = THOROUGH if run.preset.is_thorough else FRUGAL if run.preset.is_frugal else USUAL
     trained = trainer.refine(effort, run.random())
     parser = plain = trainer.choose_unknown_model(trained)
     if task.raw is None or text is None:
@@ -341,4 +341,4 @@ def with_graph_weight(parser: PhraseParser, weight: float) -> PhraseParser:
     return replace(parser, lexicon=replace(parser.lexicon, graph=graph, graph_weight=weight))
 
 
-METHOD = Method("pcfgla", Options, train, phrases=True, clusters=False)
+METHOD = Method("pcfgla", Options, train, phrases=True, has_teacher=False, clusters=False)

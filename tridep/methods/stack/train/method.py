@@ -17,11 +17,11 @@ from tridep.dependency.train.analyzer import train_analyzer
 from tridep.dependency.train.examples import Examples, TrainingData
 from tridep.dependency.train.pruner import chunks
 from tridep.errors import UsageError
+from tridep.methods.neural.train.parser import train_network_parser, with_network
 from tridep.methods.stack import guides
 from tridep.methods.stack.parser import StackedParser
 from tridep.methods.svm.train import method as svm
 from tridep.methods.transition.train import method as transition
-from tridep.neural.train.parser import train_network_parser, with_network
 from tridep.progress import Progress, silent
 
 LEFT_OUT = {  # the kinds of part that a parser of each order does without
@@ -54,7 +54,7 @@ class Options:
 def train(data: TrainingData, options: Options, run: Run) -> StackedParser:
     guide, seen = train_guide(data, options, run)
     fit = partial(train_graph, seen, options.order, options.features, run)
-    return StackedParser(guide, with_network(fit, seen, run) if run.preset.has_network else fit())
+    return StackedParser(guide, with_network(fit, seen, run) if run.preset.is_thorough else fit())
 
 
 def train_graph(data: TrainingData, order: int, features: str | None, run: Run) -> GraphParser:
@@ -74,8 +74,8 @@ def train_guide(data: TrainingData, options: Options, run: Run) -> tuple[Parser,
     The guide learns from some of the taught sentences, and marks others, which alone are returned.
     """
     quiet = replace(run, report=silent)
-    # A preset with a network blends it into the parser above.
-    usual = "transition" if run.preset.has_network or run.preset.is_frugal else "network"
+    # A thorough preset joins a network with the parser above.
+    usual = "transition" if run.preset.is_thorough or run.preset.is_frugal else "network"
     kind = options.guide or usual
 
     def fit(data: TrainingData, effort: float) -> Parser:

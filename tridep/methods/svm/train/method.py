@@ -8,12 +8,10 @@ from typing import Literal
 import numpy as np
 
 from tridep.arrays import F32
-from tridep.core.analyzer import Analyzer
 from tridep.core.templates import PartTemplates
 from tridep.core.train.options import Method
 from tridep.core.train.run import Run, run_all, stop_if_cancelled
 from tridep.core.train.tables import quantise
-from tridep.core.train.task import Task
 from tridep.dependency.graph_parser import GraphParser, PartWeights, Pruner
 from tridep.dependency.parser import UNKNOWN, Candidates
 from tridep.dependency.train.analyzer import train_analyzer
@@ -30,7 +28,6 @@ from tridep.dependency.train.updates import PassiveAggressive, Subgradient, Weig
 from tridep.errors import UsageError
 from tridep.kernels.dependency.graph import Decoder
 from tridep.methods.svm.train import templates as lean
-from tridep.neural.train.analyzer import train_neural_analyzer
 from tridep.progress import Progress
 
 WORD_DROPOUT = 0.15
@@ -89,12 +86,6 @@ def train_lean(data: TrainingData, options: Options, run: Run) -> GraphParser:
     return parser
 
 
-def train_for_preset(task: Task, options: Options, run: Run) -> Analyzer:
-    if run.preset.has_network:
-        return train_neural_analyzer(train, task, options, run)
-    return train_analyzer(train_lean, task, options, run)
-
-
 def train_parts(
     examples: Examples,
     whole: Examples,
@@ -144,4 +135,4 @@ def hamming_costs(examples: Examples, candidates: Candidates) -> F32:
     return ((right != UNKNOWN) & (candidates.heads != right)).astype(np.float32)
 
 
-METHOD = Method("svm", Options, train_for_preset, networks=True, refits=True, resumes=True)
+METHOD = Method("svm", Options, partial(train_analyzer, train_lean), refits=True, resumes=True)

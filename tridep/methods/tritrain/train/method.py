@@ -16,6 +16,8 @@ from tridep.dependency.train.analyzer import train_analyzer
 from tridep.dependency.train.examples import Examples, TrainingData
 from tridep.dependency.train.pruner import chunks
 from tridep.errors import InputError, UsageError
+from tridep.methods.neural.parser import NetworkParser
+from tridep.methods.neural.train.parser import train_network_parser, weighted, with_network
 from tridep.methods.stack.guides import guided
 from tridep.methods.stack.parser import StackedParser
 from tridep.methods.stack.train import method as stacking
@@ -24,15 +26,13 @@ from tridep.methods.tritrain.parser import Triad, TriadParser
 from tridep.methods.tritrain.train.algorithms import LEARNERS
 from tridep.methods.tritrain.train.classifiers import Points
 from tridep.methods.tritrain.train.level_two import CLASSES
-from tridep.neural.parser import NetworkParser
-from tridep.neural.train.parser import train_network_parser, trusted, with_network
 from tridep.progress import Progress, silent
 
 ROUNDS = {"attachment": 1, "labelling": 3}
 MOST_HELD_OUT = 0.1  # of the treebank
 GUIDE = stacking.Options(guide="transition", folds=2)
 VOTES = (1.5, 0.5, 0.25, 0.001)  # beside a forest's probability; the first unless dev objects
-TAUGHT_TRUST = 3.0  # in a network that has learned from raw text, beside a linear parser
+TAUGHT_WEIGHT = 3.0  # of a network that has learned from raw text, beside a linear parser
 TIE_BREAK = 0.001  # the vote in the paper's set-up, which has none
 
 Parsed = tuple[Examples, list[Trees]]
@@ -112,7 +112,7 @@ def train_triad(data: TrainingData, options: Options, run: Run) -> Triad:
         lessons = [agreed(guide, parsers, batch) for batch in raw]
         parsers.append(third(marked, lessons, parsers[1], replace(run, seed=3 * run.seed + 2)))
     tags = np.unique(data.train.batch["tag"])
-    return Triad(guide, parsers, None, KeyMap(tags, np.arange(len(tags), dtype=np.int32)))
+    return Triad(guide, parsers, KeyMap(tags, np.arange(len(tags), dtype=np.int32)))
 
 
 def agreed(guide: Parser, pair: list[Parser], batch: Batch) -> Examples:
@@ -131,7 +131,7 @@ def third(data: TrainingData, lessons: list[Examples], second: Parser, run: Run)
         return train_network_parser(data, run)
     assert isinstance(second, NetworkParser)
     student = train_network_parser(replace(data, taught=Examples.join(lessons)), run)
-    return trusted(replace(second, network=student.network), TAUGHT_TRUST)
+    return weighted(replace(second, ensemble=student.ensemble), TAUGHT_WEIGHT)
 
 
 def parse_all(triad: Triad, examples: Examples) -> Iterator[Parsed]:

@@ -1,0 +1,1 @@
+"""What a network predicts. Each head reads the trunk's states, and has its trainer in `train/`."""

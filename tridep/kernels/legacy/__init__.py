@@ -1,0 +1,1 @@
+"""Kernels that only models of earlier formats run."""

@@ -1,0 +1,9 @@
+from tridep.arrays import F32, I32, U32
+
+ARC_WIDTH: int
+
+def embed(table: F32, rows: U32) -> F32: ...
+def sweep(
+    weights: F32, gates: F32, cells: F32, states: F32, offsets: I32, leftward: bool
+) -> None: ...
+def score_arcs(vectors: F32, starts: I32, heads: I32) -> F32: ...

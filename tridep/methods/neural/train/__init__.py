@@ -1,0 +1,1 @@
+"""Trains the method `neural`, and the networks that other methods use."""

@@ -1,1 +1,0 @@
-"""Networks that tag and parse."""
