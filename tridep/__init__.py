@@ -10,6 +10,9 @@ if TYPE_CHECKING:
     from tridep.downloading.api import download
     from tridep.errors import InputError, ModelError, TridepError, TridepWarning, UsageError
     from tridep.formats import read, write
+    from tridep.formats.documents.corpus import read_documents
+    from tridep.formats.documents.document import Document
+    from tridep.formats.documents.table import to_table
     from tridep.metrics import evaluate
     from tridep.pipeline.model import Model, load
     from tridep.searching import search
@@ -21,6 +24,7 @@ del TYPE_CHECKING
 # Imported on first use, so that parsing never pays for training, and so that the command line is
 # soon ready for Ctrl-C.
 _LAZY = {
+    "Document": "formats.documents.document",
     "InputError": "errors",
     "Model": "pipeline.model",
     "ModelError": "errors",
@@ -36,12 +40,15 @@ _LAZY = {
     "load": "pipeline.model",
     "parse_files": "cluster",
     "read": "formats",
+    "read_documents": "formats.documents.corpus",
     "search": "searching",
+    "to_table": "formats.documents.table",
     "train": "training.api",
     "write": "formats",
 }
 
 __all__ = [
+    "Document",
     "InputError",
     "Model",
     "ModelError",
@@ -58,7 +65,9 @@ __all__ = [
     "load",
     "parse_files",
     "read",
+    "read_documents",
     "search",
+    "to_table",
     "train",
     "write",
 ]

@@ -4,5 +4,7 @@ SENTENCE_WORDS = 1_000  # a longer sentence is parsed in pieces and left out of 
 TEXT_SENTENCE_WORDS = 400  # running text is cut into sentences no longer than this
 WORD_CHARACTERS = 10_000
 LINE_CHARACTERS = 10_000_000  # running text has no such limit
+RECORD_CHARACTERS = 10_000_000  # also of a Markdown file
 BRACKET_DEPTH = 2_000
+MARKUP_DEPTH = 1_000
 MODEL_BYTES = 1 << 30  # unpacked

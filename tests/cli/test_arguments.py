@@ -70,7 +70,7 @@ def test_a_methods_settings_pass_as_they_are():
         ("parse in --threads 0", "--threads"),
         ("parse in --k-best many", "--k-best"),
         ("parse in --retag=maybe", "--retag"),
-        ("parse in --input xml", "--input"),
+        ("parse in --input yaml", "--input"),
         ("parse in --least-certain 1 --k-best 2", "--k-best"),
         ("parse in --scheduler local", "--output"),
         ("train in", "--model is required"),

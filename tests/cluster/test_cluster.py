@@ -1,9 +1,11 @@
 """On a real cluster, which listens on the loopback address."""
 
 import gzip
+import json
 import os
 import signal
 from dataclasses import replace
+from operator import attrgetter
 from pathlib import Path
 
 import pytest
@@ -13,6 +15,7 @@ from tridep.cluster import parts
 from tridep.cluster.folder import Folder, part_name
 from tridep.errors import InputError, TridepError, TridepWarning, UsageError
 from tridep.formats import stream
+from tridep.formats.documents.corpus import Corpus
 
 pytest.importorskip("distributed")
 from tridep.cluster import driver  # needs Dask
@@ -20,6 +23,10 @@ from tridep.cluster import driver  # needs Dask
 CASES = Path(__file__).parents[1] / "formats" / "cases"
 CLEAN = (CASES / "clean.conllu").read_text("utf-8")
 TEXT = "".join(f"Rain fell {n} times.\r\nThe café opens.\r\n\r\n" for n in range(30))
+
+
+def cut(*paths, input="auto"):
+    return list(parts.cut_and_placed(Corpus(paths, input)))
 
 
 @pytest.fixture(scope="module")
@@ -72,6 +79,28 @@ def test_parts_equal_one_process_though_a_worker_is_killed(client, model):
     assert len({sentence.comment("sent_id") for sentence in joined(paths)}) == len(alone)
 
 
+def test_parquet_parts_of_records_have_the_rows_of_one_process(client, model):
+    parquet = pytest.importorskip("pyarrow.parquet")
+    records = [{"id": n % 7, "text": TEXT[: n * 9], "n": n} for n in range(12)]
+    records[-1] |= {"n": 0.5, "late": True}
+    Path("c.jsonl").write_text("\n".join(map(json.dumps, records)))
+    paths = tridep.parse_files("c.jsonl", "out", model=model, client=client, format="parquet")
+    assert len(paths) > 2 and len({parquet.read_schema(path) for path in paths}) == 1
+    alone = tridep.to_table(model.parse(tridep.read_documents("c.jsonl")))
+    assert parquet.read_table("out").to_pydict() == alone
+
+
+def test_a_document_goes_on_in_the_next_part(client, model):
+    opening = "# newdoc id = {0}\n# meta::n = {0}\n".format
+    Path("c.conllu").write_text("".join(opening(n) + CLEAN * 4 for n in "ab"))
+    Path("d.xml").write_text("<a>" + "<p>Rain fell &amp; it fell.</p>" * 20 + "</a>")
+    files = ["c.conllu", "d.xml"]
+    paths = tridep.parse_files(files, "out", model=model, client=client, format="json")
+    alone = model.parse([*tridep.read("c.conllu"), *tridep.read_documents("d.xml")])
+    described = attrgetter("doc_id", "meta", "forms", "starts")
+    assert len(paths) > 4 and list(map(described, joined(paths))) == list(map(described, alone))
+
+
 def test_a_rerun_skips_only_what_is_the_same(client, model):
     def run(model=model, **options):
         return tridep.parse_files("b.conllu", "out", model=model, client=client, **options)
@@ -111,7 +140,7 @@ def test_each_part_has_the_columns_of_its_file_and_skips_what_is_bad(client, mod
     assert "plus: skipped 1 malformed sentence, at line 362." in [str(w.message) for w in caught]
     sentences = joined(paths)
     assert [s.extra_columns for s in sentences[:149]] == [{"NER": {"1": "O", "2": "O"}}] * 149
-    part = next(parts.cut("a.txt", "auto", None, is_one_of_many=True))
+    part = cut("a.txt", "b.conllu")[0][0]
     assert next(iter(part.items())).comments[0] == "# newdoc id = a.txt"
 
 
@@ -140,15 +169,14 @@ def test_workers_read_and_write_their_parts_where_they_can(is_shared, client, mo
 )
 def test_parts_of_text_hold_the_passages_of_the_whole(text):
     Path("c.txt").write_bytes(text.encode())
-    cut = list(parts.cut("c.txt", "text", None))
-    assert [item for part in cut for item in part.items()] == list(stream("c.txt"))
-    assert all(list(part.items()) for part in cut)
+    found = [list(part.items()) for part, *_ in cut("c.txt", input="text")]
+    assert all(found) and sum(found, []) == list(Corpus("c.txt").items())
 
 
 def test_a_place_is_given_only_where_the_file_has_the_very_text():
     Path("a.gz").write_bytes(gzip.compress(TEXT.encode()))
-    assert not any(p for *_, p in parts.placed("a.gz", parts.cut("a.gz", "auto", None)))
-    found = list(parts.placed("a.txt", parts.cut("a.txt", "auto", None)))
+    assert not any(p for *_, p in cut("a.gz"))
+    found = cut("a.txt")
     assert all(place.read() == part for part, _, place in found)
     Path("a.txt").write_bytes(TEXT.replace("Rain", "Snow").encode())
     assert not any(place.read() for *_, place in found)

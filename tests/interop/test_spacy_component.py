@@ -130,3 +130,14 @@ def test_a_missing_model_is_an_error_only_when_it_is_needed(blank, tmp_path):
     assert not hasattr(component, "model")  # spaCy asks so, or not, by the order of a set
     with pytest.raises(tridep.ModelError, match="gone.tridep"):
         nlp(TEXT)
+
+
+def test_noun_chunks_follow_ud_labels(blank):
+    nlp = spacy.blank("en")  # whose own rules know no `obj` or `obl`
+    nlp.add_pipe("tridep", config={"model": "en-fast"})
+    doc = nlp("The old dog  chased a cat in the garden.\n\nShe left.")
+    expected = ["The old dog", "a cat", "the garden", "She"]
+    assert [chunk.text for chunk in doc.noun_chunks] == expected
+    assert [chunk.text for chunk in doc[4:8].noun_chunks] == ["a cat"]
+    restored = spacy.tokens.Doc(nlp.vocab).from_bytes(doc.to_bytes())
+    assert [chunk.text for chunk in restored.noun_chunks] == expected

@@ -5,8 +5,10 @@ from typing import cast
 from tridep import enhancing
 from tridep.cli.inputs import answering, check_inputs, numbered_ids, protect
 from tridep.errors import UsageError, warn
-from tridep.formats import check_writable, write
+from tridep.formats import check_writable
 from tridep.formats.detection import EXTENSIONS
+from tridep.formats.documents.comments import followed
+from tridep.formats.documents.corpus import Corpus, numbered
 from tridep.formats.files import STANDARD, extension, source_name
 from tridep.formats.reading import (
     check_input,
@@ -16,7 +18,7 @@ from tridep.formats.reading import (
     treebank_files,
 )
 from tridep.formats.skipping import read_sound
-from tridep.formats.writing import FORMATS, choose_format
+from tridep.formats.writing import FORMATS, TABLES, choose_format, write_as_given
 from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.pipeline.jobs import choose_rules, require_room_for_deps, with_heads
 from tridep.pipeline.naming import Namer
@@ -42,7 +44,7 @@ def convert(
 
     With no FILE, or -, it reads standard input.
 
-      --format F      conllu, conllx, json or brackets (default: by the extension of PATH)
+      --format F      conllu, conllx, json, brackets, csv, tsv, parquet or vrt (default: by PATH)
       --head-rules R  english (default), chinese or a file: turns brackets into dependencies
       --output PATH   a file, gzipped if it ends in .gz (default: standard output)
       --input I       auto (default), tokens, conllu, conllx, brackets or json
@@ -61,14 +63,17 @@ def convert(
     check_inputs(*files, encoding=encoding)
     check_writable(output)
     protect([head_rules], "the head rules", output)
-    if skip_bad or files != [file]:  # the output then differs from each input in its sentences
+    if skip_bad or files != [file] or format in (*TABLES, "vrt"):  # it holds less than an input
         protect(files, "the input", output)
-    namer = Namer(known=numbered_ids(files, input, encoding))
+    namer = Namer(known=numbered_ids(Corpus(files, input, encoding)))
 
     def converted(path: str) -> Iterator[Sentence]:
         (found, blocks), source = open_input(path, input, encoding), source_name(path)
         refuse_text(blocks, found, source)
         items = (read_sound if skip_bad else read_with_pauses)(blocks, found, source)
+        if format != "conllu":
+            prefix = f"{source}:" * (files != [file])
+            items = numbered(items, prefix) if found == "tokens" else followed(items)
         # A clean file of CoNLL-U comes back byte for byte, with or without ids.
         is_conllu = "conllu" in (input, EXTENSIONS.get(extension(path)) if input == "auto" else "")
         needs_names = format == "conllu" and found != "json" and not is_conllu
@@ -85,7 +90,7 @@ def convert(
                 else batch
             )
 
-    write(chain.from_iterable(map(converted, files)), output, format=format)
+    write_as_given(chain.from_iterable(map(converted, files)), output, format)
 
 
 def _batches(items: Iterable[Sentence | Passage]) -> Iterator[list[Sentence]]:

@@ -3,16 +3,17 @@
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from typing import Any, TypeVar
 
 from tridep.cli.messages import say
 from tridep.errors import InputError, UsageError
+from tridep.formats.conll import unbatched
 from tridep.formats.decoding import check_encoding, line_blocks
-from tridep.formats.files import STANDARD, FilePath, check_readable, output_errors, source_name
-from tridep.formats.reading import as_document, open_input, read_in_batches, read_with_pauses
-from tridep.formats.skipping import read_sound
+from tridep.formats.documents.corpus import Corpus
+from tridep.formats.documents.kinds import MARKUP, RECORDS, is_regular
+from tridep.formats.files import STANDARD, FilePath, check_readable, output_errors
 from tridep.sentence import PAUSE
 
 SENT_ID = re.compile(r'sent_id(?:\s*=|":)\s*"?([0-9]+)')  # in CoNLL-U or JSON
@@ -31,6 +32,15 @@ def check_inputs(*paths: str | None, encoding: str | None) -> None:
         say("tridep: type the input. A blank line ends a paragraph, and Ctrl-D ends it all.")
 
 
+def check_corpus(corpus: Corpus, output: str, *side_files: str | None) -> None:
+    """`check_inputs`. Records and markup would be lost under their own parse, unlike a treebank."""
+    check_inputs(*corpus.files, *side_files, encoding=corpus.encoding)
+    if output != STANDARD and os.path.isfile(output):
+        for path in filter(is_regular, corpus.files):
+            if os.path.samefile(path, output) and corpus.open(path).kind in (*RECORDS, *MARKUP):
+                protect([path], "the input", output)
+
+
 def protect(
     paths: Iterable[FilePath | None], what: str, output: str, flag: str = "--output"
 ) -> None:
@@ -44,25 +54,9 @@ def protect(
                 raise UsageError(f"{flag} would overwrite {what} {output}. Choose another name.")
 
 
-def live_items(
-    files: Sequence[str],
-    input: str,
-    encoding: str | None,
-    *,
-    skip_bad: bool = False,
-    need_trees: bool = False,
-    in_batches: bool = False,
-) -> Iterator[Any]:
-    """The sentences and passages of `files`. Each of several texts is a document."""
-    read = read_in_batches if in_batches else read_with_pauses
-    for path in files:
-        (found, blocks), source = open_input(path, input, encoding), source_name(path)
-        items = (
-            read_sound(blocks, found, source, need_trees)
-            if skip_bad
-            else read(blocks, found, source)
-        )
-        yield from answering(as_document(items, source) if files[1:] else items)
+def live_items(corpus: Corpus) -> Iterator[Any]:
+    """Its sentences and passages."""
+    return answering(unbatched(corpus.items()))
 
 
 def answering(items: Iterable[T]) -> Iterator[T]:
@@ -74,12 +68,11 @@ def answering(items: Iterable[T]) -> Iterator[T]:
                 sys.stdout.flush()
 
 
-def numbered_ids(files: Iterable[str], input: str, encoding: str | None) -> Iterator[str]:
+def numbered_ids(corpus: Corpus) -> Iterator[str]:
     """A quick look ahead for the ids that a made one could repeat. A pipe allows none."""
-    for path in files:
-        if path != STANDARD and os.path.isfile(path) and not path.startswith(("/dev/", "/proc/")):
-            with suppress(InputError):  # which the real reading will meet in its turn
-                found, blocks = open_input(path, input, encoding)
-                if found in ("conllu", "conllx", "json"):
-                    for block in line_blocks(blocks, path):
-                        yield from SENT_ID.findall(block)
+    for path in filter(is_regular, corpus.files):
+        with suppress(InputError):  # which the real reading will meet in its turn
+            file = corpus.open(path)
+            if file.kind in ("conllu", "conllx", "json"):
+                for block in line_blocks(file.blocks, path):
+                    yield from SENT_ID.findall(block)

@@ -7,13 +7,14 @@ from functools import partial
 from typing import Any
 
 import tridep
-from tridep.cli.inputs import check_inputs, live_items, numbered_ids, protect
+from tridep.cli.inputs import answering, check_corpus, numbered_ids, protect
 from tridep.cli.messages import progress_report, say
-from tridep.errors import UsageError
+from tridep.errors import UsageError, warn
 from tridep.formats import check_writable, write
+from tridep.formats.conll import unbatched
+from tridep.formats.documents.corpus import Corpus
 from tridep.formats.files import STANDARD, extension
-from tridep.formats.reading import check_input
-from tridep.formats.writing import choose_format, write_batches
+from tridep.formats.writing import TABLES, choose_format, write_batches
 from tridep.pipeline import selection
 from tridep.pipeline.jobs import plan
 from tridep.sentence import Sentence
@@ -39,18 +40,28 @@ def parse(
     rest: str | None = None,
     k_best: int | None = None,
     skip_bad: bool = False,
+    text_field: str | None = None,
+    id_field: str | None = None,
+    elements: str | None = None,
+    skip_elements: str | None = None,
 ) -> None:
-    """Tag and parse text or a treebank.
+    """Tag and parse text, records, markup or a treebank.
 
-    usage: tridep parse [FILE...] [flags]
+    usage: tridep parse [FILE|FOLDER...] [flags]
 
     With no FILE, or -, it reads standard input.
 
       --model M            a file, or a name: en (default), en-fast or a downloaded model
       --terms FILE         words that stay whole: FORM, or FORM, LEMMA and UPOS, on each line
-      --input I            auto (default), text, lines, tokens, conllu, conllx, brackets or json
+      --input I            auto (default), text, lines, tokens, conllu, conllx, brackets, json,
+                           csv, tsv, parquet, xml, html or markdown
+      --text-field F       the field of a record that holds its text (default: text)
+      --id-field F         the field that holds its id (default: id, or else its number)
+      --elements E,E       parse only the text in these elements of XML or HTML
+      --skip-elements E,E  leave these out
       --output PATH        a file, gzipped if it ends in .gz (default: standard output)
-      --format F           conllu, conllx, json or brackets (default: by PATH and the model)
+      --format F           conllu, conllx, json, brackets, csv, tsv, parquet or vrt
+                           (default: by PATH and the model)
       --head-rules R       english, chinese or a file: turns phrase structure into dependencies
       --encoding E         the encoding of FILE, if it is not UTF-8
       --threads N          default: every core
@@ -63,27 +74,39 @@ def parse(
       --least-certain N    write only the N most doubtful sentences, the worst first
       --rest PATH          and write the others there, unparsed, for the next round
       --k-best K           write up to K trees for each sentence, with their scores
-      --skip-bad           go past malformed sentences, and report their lines
+      --skip-bad           go past malformed sentences and records, and report their lines
     """
-    files = files or (STANDARD,)
-    check_input(input)
+    if format is None and extension(output) == ".tsv" and not scheduler:
+        warn(f"{output} gets no table, since people keep CoNLL in .tsv files. Give --format tsv.")
     format = choose_format(format, output if scheduler is None else "", default="") or None
     if least_certain and (k_best or scheduler):
         other = "--k-best" if k_best else "--scheduler"
         raise UsageError(f"--least-certain does not go with {other}. Leave one of them out.")
     if scheduler and output == STANDARD:
         raise UsageError("--scheduler needs --output FOLDER, to put the parts in.")
-    check_inputs(*files, terms, encoding=encoding)
+    corpus = Corpus(
+        files or STANDARD,
+        input,
+        encoding,
+        text_field=text_field,
+        id_field=id_field,
+        elements=elements,
+        skip_elements=skip_elements,
+        skip_bad=skip_bad,
+        output=output,
+    )
+    check_corpus(corpus, output, terms)
     if not scheduler:
         check_writable(output)
     protect([terms], "the terms", output)
     protect([head_rules], "the head rules", output)
-    if skip_bad or least_certain:  # the output then holds only a part of the input
-        protect(files, "the input", output)
+    if skip_bad or least_certain or format in (*TABLES, "vrt"):  # it holds less than the input
+        protect(corpus.files, "the input", output)
     if rest is not None:
         _check_rest(rest, output, least_certain)
         is_pool = extension(rest) == ".conllu" and not skip_bad  # which it may replace
-        protect([terms, head_rules, model, *files * (not is_pool)], "the input", rest, "--rest")
+        inputs = corpus.files * (not is_pool)
+        protect([terms, head_rules, model, *inputs], "the input", rest, "--rest")
     # Parsing has its own threads, and those of BLAS only slow the start.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with _tuned():
@@ -107,16 +130,15 @@ def parse(
         from tridep.cluster.driver import run
 
         with connect(scheduler, workers=threads) as client, progress_report() as report:
-            parts = run(job, files, output, client, input=input, encoding=encoding, report=report)
+            parts = run(job, corpus, output, client, report)
         say(f"{output} holds {len(parts):,} part{'s' * (len(parts) != 1)}.")
         return
     with _tuned():
-        items = live_items(
-            files, input, encoding, skip_bad=skip_bad, need_trees=keep_heads, in_batches=not rest
-        )
-        batches = partial(job.batches, threads=threads, ids=numbered_ids(files, input, encoding))
+        items = answering(corpus.items(keep_heads, need_ids=job.format not in ("conllu", "conllx")))
+        batches = partial(job.batches, threads=threads, ids=numbered_ids(corpus))
         if not least_certain:
-            return write_batches(batches(items), output, format=job.format)
+            columns = job.columns(corpus)
+            return write_batches(batches(items), output, format=job.format, columns=columns)
 
         def parsed(items: Any) -> Iterator[Sentence]:
             return (sentence for batch in batches(items) for sentence in batch.sentences())
@@ -124,10 +146,9 @@ def parse(
         if rest is None:
             write(selection.least_certain(parsed(items), least_certain), output, format=job.format)
         else:
-            doubtful, others = selection.with_rest(items, parsed, least_certain)
-            write(
-                doubtful, output, format=job.format
-            )  # first, since the rest may replace the input
+            doubtful, others = selection.with_rest(unbatched(items), parsed, least_certain)
+            # The doubtful come first, since the rest may replace the input.
+            write(doubtful, output, format=job.format)
             write(others, rest)
 
 

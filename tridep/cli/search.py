@@ -4,11 +4,11 @@ from itertools import groupby
 from typing import Any
 
 import tridep
-from tridep.cli.inputs import check_inputs, live_items, protect
+from tridep.cli.inputs import check_corpus, live_items, protect
 from tridep.errors import UsageError
 from tridep.formats import check_writable, write
+from tridep.formats.documents.corpus import Corpus
 from tridep.formats.files import STANDARD, extension, writing
-from tridep.formats.reading import check_input
 from tridep.sentence import PAUSE, Sentence
 
 FORMATS = ("kwic", "conllu", "json", "csv")
@@ -27,10 +27,14 @@ def search(
     input: str = "auto",
     encoding: str | None = None,
     threads: int | None = None,
+    text_field: str | None = None,
+    id_field: str | None = None,
+    elements: str | None = None,
+    skip_elements: str | None = None,
 ) -> None:
     """Find words by their place in the tree, with Semgrex's patterns.
 
-    usage: tridep search PATTERN [FILE...] [flags]
+    usage: tridep search PATTERN [FILE|FOLDER...] [flags]
 
     A treebank is searched as it is. Text is parsed first. With no FILE, or -, it reads standard
     input.
@@ -52,10 +56,16 @@ def search(
       --input I      as for `parse` (default: auto)
       --encoding E   the encoding of FILE, if it is not UTF-8
       --threads N    for parsing (default: every core)
+
+    For records and markup, as in `tridep parse`:
+
+      --text-field F       the field that holds the text
+      --id-field F         the field that holds the id
+      --elements E,E       the only elements to read
+      --skip-elements E,E  those to leave out
     """
     from tridep.searching import api, concordance, counting, results, syntax
 
-    files = files or (STANDARD,)
     parsed = syntax.parse_pattern(pattern)
     tally = counting.Tally(count, parsed) if count else None
     format = format or EXTENSIONS.get(extension(output), "kwic")
@@ -63,16 +73,25 @@ def search(
         raise UsageError(f"--format must be one of {', '.join(FORMATS)}, not {format!r}.")
     if tally and format == "conllu":
         raise UsageError("counts cannot be written as conllu. Use --format csv or json.")
-    check_input(input)
-    check_inputs(*files, terms, encoding=encoding)
+    corpus = Corpus(
+        files or STANDARD,
+        input,
+        encoding,
+        text_field=text_field,
+        id_field=id_field,
+        elements=elements,
+        skip_elements=skip_elements,
+        output=output,
+    )
+    check_corpus(corpus, output, terms)
     check_writable(output)
-    protect([*files, terms], "the input", output)
+    protect([*corpus.files, terms], "the input", output)
     if model is not None:
         from tridep.pipeline.model import model_path
 
         protect([model_path(model)], "the model", output)
 
-    items = live_items(files, input, encoding)
+    items = live_items(corpus)
     load = cache(lambda: tridep.load(model, terms=terms, encoding=encoding))
     matches = api.matches(parsed, _trees(items, input == "tokens", load, threads), enhanced)
     if tally:

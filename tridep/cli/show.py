@@ -6,11 +6,11 @@ from dataclasses import replace
 from itertools import chain
 
 import tridep
-from tridep.cli.inputs import check_inputs, live_items, protect
+from tridep.cli.inputs import check_corpus, live_items, protect
 from tridep.errors import InputError, UsageError, warn
 from tridep.formats import check_writable
+from tridep.formats.documents.corpus import Corpus
 from tridep.formats.files import STANDARD, extension, source_name, writing
-from tridep.formats.reading import check_input
 from tridep.sentence import PAUSE, Sentence
 
 _END = 10**12  # of a range that is left open
@@ -25,6 +25,10 @@ def show(
     terms: str | None = None,
     input: str = "auto",
     encoding: str | None = None,
+    text_field: str | None = None,
+    id_field: str | None = None,
+    elements: str | None = None,
+    skip_elements: str | None = None,
 ) -> None:
     """Draw trees in the terminal, as SVG or as an HTML page.
 
@@ -37,8 +41,15 @@ def show(
       --output PATH  tree.svg for the first sentence, trees.html or trees.txt for all
       --model M      the model that parses text, as a file or a name (default: en)
       --terms FILE   words that stay whole, as in `tridep parse`
-      --input I      auto (default), text, lines, tokens, conllu, conllx, brackets or json
+      --input I      as for `parse` (default: auto)
       --encoding E   the encoding of FILE, if it is not UTF-8
+
+    For records and markup, as in `tridep parse`:
+
+      --text-field F       the field that holds the text
+      --id-field F         the field that holds the id
+      --elements E,E       the only elements to read
+      --skip-elements E,E  those to leave out
     """
     from tridep import display
 
@@ -46,16 +57,25 @@ def show(
     if kind not in (".svg", ".html", ".htm", ".txt", ""):
         raise UsageError(f"--output must end in .svg, .html or .txt, not {kind}.")
     places = None if sentences is None else _places(sentences)
-    check_input(input)
-    check_inputs(file, terms, encoding=encoding)
+    corpus = Corpus(
+        file,
+        input,
+        encoding,
+        text_field=text_field,
+        id_field=id_field,
+        elements=elements,
+        skip_elements=skip_elements,
+        output=output,
+    )
+    check_corpus(corpus, output, terms)
     check_writable(output)
-    protect([file], "the input", output)
+    protect(corpus.files, "the input", output)
     protect([terms], "the terms", output)
     if model is not None:
         from tridep.pipeline.model import model_path
 
         protect([model_path(model)], "the model", output)
-    trees = _trees(file, model, terms, input, encoding)
+    trees = _trees(corpus, model, terms)
     if places is not None:
         trees = _selected(trees, places, source_name(file))
     with writing(output) as out:
@@ -98,14 +118,13 @@ def _selected(trees: Iterable[Sentence], places: list[range], source: str) -> It
         warn(f"{size}, so --sentences runs past its end.")
 
 
-def _trees(
-    file: str, model: str | None, terms: str | None, input: str, encoding: str | None
-) -> Iterator[Sentence]:
-    items = live_items([file], input, encoding)
+def _trees(corpus: Corpus, model: str | None, terms: str | None) -> Iterator[Sentence]:
+    items = live_items(corpus)
     first = next((item for item in items if item is not PAUSE), None)
     if first is None:
         return
-    if isinstance(first, Sentence) and input != "tokens":
+    if isinstance(first, Sentence) and corpus.input != "tokens":
         yield from (item for item in chain([first], items) if isinstance(item, Sentence))
     else:
-        yield from tridep.load(model, terms=terms, encoding=encoding).stream(chain([first], items))
+        loaded = tridep.load(model, terms=terms, encoding=corpus.encoding)
+        yield from loaded.stream(chain([first], items))

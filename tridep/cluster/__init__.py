@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import tridep
+from tridep.formats.documents.corpus import Corpus, Names
 from tridep.formats.files import FilePath
 from tridep.formats.writing import choose_format
 from tridep.pipeline.jobs import plan
@@ -35,6 +35,10 @@ def parse_files(
     skip_bad: bool = False,
     spaces: bool = False,
     enhanced: bool = False,
+    text_field: str | None = None,
+    id_field: str | None = None,
+    elements: Names = None,
+    skip_elements: Names = None,
 ) -> list[Path]:
     """Parse `files` on the cluster of a Dask `client` into the folder `output`.
 
@@ -55,7 +59,15 @@ def parse_files(
         confidence=confidence,
         k_best=k_best,
     )
-    paths = [files] if isinstance(files, str | os.PathLike) else list(files)
-    return run(
-        job, paths, output, client, input=input, encoding=encoding, report=progress or silent
+    corpus = Corpus(
+        files,
+        input,
+        encoding,
+        text_field=text_field,
+        id_field=id_field,
+        elements=elements,
+        skip_elements=skip_elements,
+        skip_bad=skip_bad,
+        output=output,
     )
+    return run(job, corpus, output, client, progress or silent)

@@ -5,23 +5,21 @@ import json
 import pickle
 import time
 import uuid
-from collections.abc import Sequence
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from dataclasses import asdict
-from itertools import chain
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from typing import Any, NamedTuple
 
 from tridep.cluster.dask import distributed
 from tridep.cluster.folder import Folder, Output, part_name
-from tridep.cluster.parts import Part, Place, cut, placed
+from tridep.cluster.parts import Part, Place, cut_and_placed
 from tridep.cluster.worker import JobPlugin, parse_part
 from tridep.errors import InputError, TridepError, UsageError, warn
-from tridep.formats.decoding import check_encoding
-from tridep.formats.files import FilePath, check_readable
-from tridep.formats.reading import check_input
+from tridep.formats.documents.corpus import Corpus
+from tridep.formats.documents.table import Columns
+from tridep.formats.files import FilePath
 from tridep.pipeline.jobs import Job
 from tridep.progress import Progress, Report
 from tridep.version import __version__
@@ -33,29 +31,16 @@ IDLE_SECONDS = 10
 RERUN = "The finished parts are kept, and a rerun skips them."
 
 
-def run(
-    job: Job,
-    files: Sequence[FilePath],
-    output: FilePath,
-    client: Any,
-    *,
-    input: str,
-    encoding: str | None,
-    report: Report,
-) -> list[Path]:
+def run(job: Job, corpus: Corpus, output: FilePath, client: Any, report: Report) -> list[Path]:
     if not isinstance(client, distributed.Client) or client.asynchronous:
         raise UsageError("`client` must be a dask.distributed.Client, and not an asynchronous one.")
-    check_input(input)
-    check_encoding(encoding)
-    for path in files:
-        check_readable(path)
     folder = Folder(output)
-    inputs = [Path(path).resolve() for path in files]
+    inputs = [Path(path).resolve() for path in corpus.files]
     if any(path.parent == folder.path.resolve() and path.match("part-*") for path in inputs):
         raise UsageError(f"the parts in {output} are both input and output. Choose another folder.")
     driver = Driver(job, folder, client, report)
     try:
-        return driver.parse(files, input, encoding)
+        return driver.parse(corpus)
     except (OSError, CancelledError) as error:
         raise driver.stopped() from error
     finally:
@@ -75,6 +60,7 @@ class Driver:
         self.address = getattr(client.scheduler, "address", "its address")
         self.plugin = f"tridep-{uuid.uuid4().hex}"
         self.has_sent_job = False
+        self.columns: Columns | None = None  # of a table, so that all its parts have the same
         self.shares_input = True  # until a worker fails to read a part itself
         self.running: dict[Any, Submission] = {}
         self.ended: SimpleQueue[Any] = SimpleQueue()
@@ -83,16 +69,17 @@ class Driver:
         self.threads = self.done = self.skipped = 0
         self.polled = self.last_had_workers = time.monotonic()
 
-    def parse(self, files: Sequence[FilePath], input: str, encoding: str | None) -> list[Path]:
+    def parse(self, corpus: Corpus) -> list[Path]:
         """After a fault, finish the parts in flight, and raise the earliest."""
         job = self.job
         terms = job.model._pipeline.terms
         model = job.model.checksum, terms and terms.listed
         settings = _digest(__version__, model, job.options, job.format, job.rules, job.skip_bad)
+        if columns := job.columns(corpus):
+            self.columns, settings = columns, _digest(settings, repr(columns.fields))
         self.poll()
         try:
-            cuts = (cut(path, input, encoding, job.skip_bad, len(files) > 1) for path in files)
-            for part, digest, place in chain.from_iterable(map(placed, files, cuts)):
+            for part, digest, place in cut_and_placed(corpus):
                 self.offer(part, _digest(settings, digest), place)
                 while len(self.running) > PARTS_PER_THREAD * self.threads:
                     self.collect()
@@ -137,7 +124,7 @@ class Driver:
     def send_job(self) -> None:
         if not self.has_sent_job:
             self.has_sent_job = True
-            plugin = JobPlugin(self.job, self.folder.open_inbox(self.plugin))
+            plugin = JobPlugin(self.job, self.columns, self.folder.open_inbox(self.plugin))
             try:
                 self.client.register_plugin(plugin, name=self.plugin)
             except ImportError as error:

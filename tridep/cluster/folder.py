@@ -14,13 +14,12 @@ from tridep.formats.files import FilePath, check_writable, output_errors, replac
 JOURNAL = ".tridep-parts"
 INBOX = ".tridep-inbox-"
 ENTRY = re.compile(r"^(part-\w+\.\w+) (\w{64}) (\w{64})$", re.MULTILINE)
-SUFFIXES = {"conllu": "conllu", "conllx": "conllx", "json": "json", "brackets": "mrg"}
 
 
 def part_name(index: int, format: str) -> str:
     """Names sort as their indices do, past five digits too."""
     number = f"{index:05}" if index < 100_000 else f"x{index:09}"
-    return f"part-{number}.{SUFFIXES[format]}"
+    return f"part-{number}.{'mrg' if format == 'brackets' else format}"
 
 
 class Output(NamedTuple):

@@ -1,25 +1,23 @@
 """Cutting files into parts, at the ends of sentences or paragraphs."""
 
 import hashlib
-import json
 import os
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
-from functools import partial
-from itertools import chain
-from typing import NamedTuple
+from itertools import chain, count
+from typing import Any, NamedTuple
 
 from tridep.formats._conll import count_line_feeds
 from tridep.formats.conll import OnFault, conll_batches, refuse
 from tridep.formats.decoding import line_blocks
-from tridep.formats.files import STANDARD, FilePath, source_name
-from tridep.formats.reading import as_document, open_input, read_blocks
-from tridep.formats.skipping import Skipped
+from tridep.formats.documents.comments import followed, one_line, opened
+from tridep.formats.documents.corpus import Corpus, Opened, numbered
+from tridep.formats.documents.kinds import RECORDS
+from tridep.formats.files import STANDARD, FilePath
 from tridep.formats.text import BLANK_LINE as PARAGRAPH_END
 from tridep.formats.text import VISIBLE, read_text, token_batches
 from tridep.formats.writing import formatter
-from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.sentence import PAUSE, Passage, Sentence
 
 PART_CHARACTERS = 500_000  # of text: about a second's work
@@ -28,6 +26,7 @@ LONGEST_PARAGRAPH = 4  # parts; past that, the client divides the text into pass
 LINE_END = re.compile(r"\n")
 SENTENCE_END = re.compile(r'\n["0-9].*+\n(?:[ \t]*+\n)++(?="?(?:#|1[-\t "]))')
 BLANK_LINE = re.compile(r"\n\n")  # for CoNLL-U Plus, whose rows may begin with anything
+NEWDOC = re.compile(r"^#\s*newdoc\b.*\n(?:#.*\n)*", re.MULTILINE)
 HEADER = re.compile(r"#[ \t]*global\.columns.*")
 
 
@@ -39,13 +38,19 @@ class Lines(NamedTuple):
     source: str
     first_line: int
     header: str = ""  # the last `# global.columns` before it
+    opening: str = ""  # the comments of the last `# newdoc` before it
+    prefix: str = ""  # of the ids of tokenised lines
 
-    def items(self, on_fault: OnFault = refuse) -> Iterable[SentenceBatch | Sentence | Passage]:
-        reader = partial(conll_batches, header=self.header) if self.is_conll else token_batches
-        return reader([self.text], self.source, on_fault, first_line=self.first_line)
+    def items(self, on_fault: OnFault = refuse) -> Iterable[Any]:
+        arguments, line = ([self.text], self.source, on_fault), self.first_line
+        if not self.is_conll:
+            return numbered(token_batches(*arguments, first_line=line), self.prefix)
+        batches = conll_batches(*arguments, first_line=line, header=self.header)
+        return followed(batches, self.opening.split("\n"))
 
     def digest(self) -> str:
-        return hashlib.sha256(f"{self.is_conll} {self.header}{self.text}".encode()).hexdigest()
+        ids = self.opening if self.is_conll else f"{self.prefix}{self.first_line}"
+        return _digest(f"{self.is_conll} {self.header}\n{ids}\n{self.text}")
 
 
 class Paragraphs(NamedTuple):
@@ -54,24 +59,24 @@ class Paragraphs(NamedTuple):
     text: str
     source: str
     offset: int
-    is_document: bool
+    opening: tuple[str, ...] = ()  # the first comments
 
     def items(self, on_fault: OnFault = refuse) -> Iterable[Sentence | Passage]:
         return self.followed_by(())
 
     def followed_by(self, blocks: Iterable[str]) -> Iterator[Sentence | Passage]:
-        found = (each for each in read_text(chain([self.text], blocks)) if each is not PAUSE)
-        passages = (each._replace(offset=self.offset + each.offset) for each in found)
-        return as_document(passages, self.source) if self.is_document else passages
+        name = one_line(self.source)
+        found = read_text(chain([self.text], blocks), doc_id=name, opening=self.opening)
+        return (p._replace(offset=self.offset + p.offset) for p in found if p is not PAUSE)
 
     def digest(self) -> str:
-        name = self.source.encode(errors="backslashreplace") * self.is_document
-        return hashlib.sha256(b"%d %b\n%b" % (self.offset, name, self.text.encode())).hexdigest()
+        return _digest(f"{self.offset} {self.source!r} {self.opening}\n{self.text}")
 
 
 class Items(NamedTuple):
     content: list[Sentence | Passage]
     source: str
+    has_records: bool = False  # whole ones, which name their own sentences
 
     def items(self, on_fault: OnFault = refuse) -> Iterable[Sentence | Passage]:
         return self.content
@@ -79,10 +84,14 @@ class Items(NamedTuple):
     def digest(self) -> str:
         to_json = formatter("json")
         encoded = (
-            to_json(item) if isinstance(item, Sentence) else json.dumps(item).encode()
+            to_json(item) if isinstance(item, Sentence) else repr(item).encode()
             for item in self.content
         )
         return hashlib.sha256(b"".join(encoded)).hexdigest()
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()
 
 
 Part = Lines | Paragraphs | Items
@@ -120,40 +129,40 @@ def placed(path: FilePath, parts: Iterable[Part]) -> Iterator[tuple[Part, str, P
         yield part, digest, place if is_verbatim else None
 
 
-def cut(
-    path: FilePath,
-    input: str,
-    encoding: str | None,
-    skip_bad: bool = False,
-    is_one_of_many: bool = False,
-) -> Iterator[Part]:
-    found, blocks = open_input(path, input, encoding)
-    source = source_name(path)
-    if found in ("conllu", "conllx", "tokens"):
-        return _cut_lines(blocks, found != "tokens", source)
-    if found == "text":
-        return _cut_paragraphs(blocks, Paragraphs("", source, 0, is_one_of_many))
-    skipped = Skipped(source)
-    items = skipped.among(read_blocks(blocks, found, source, skipped if skip_bad else refuse))
-    return _cut_items(as_document(items, source) if is_one_of_many else items, source)
+def cut_and_placed(corpus: Corpus) -> Iterator[tuple[Part, str, Place | None]]:
+    records = count()
+    for file in corpus.opened():
+        yield from placed(file.path, _cut(corpus, file, records))
 
 
-def _cut_lines(blocks: Iterator[str], is_conll: bool, source: str) -> Iterator[Lines]:
+def _cut(corpus: Corpus, file: Opened, records: Iterator[int]) -> Iterator[Part]:
+    if file.kind in ("conllu", "conllx", "tokens"):
+        return _cut_lines(file.blocks, file.kind != "tokens", file.source, corpus.prefix(file))
+    if file.kind == "text":
+        return _cut_paragraphs(file.blocks, Paragraphs("", file.source, 0, corpus.opening(file)))
+    items = (item for item in corpus.items_of(file, records) if item is not PAUSE)
+    return _cut_items(items, file.source, file.kind in RECORDS)
+
+
+def _cut_lines(blocks: Iterator[str], is_conll: bool, source: str, prefix: str) -> Iterator[Lines]:
     size = PART_CHARACTERS * (CONLL_FACTOR if is_conll else 1)
     boundary = SENTENCE_END if is_conll else LINE_END
-    text, line, header = "", 1, ""
+    text, line, header, opening = "", 1, "", ""
     for block in line_blocks(blocks, source):
         text += block
         if is_conll and "global.columns" in block:
             boundary = BLANK_LINE
         while end := boundary.search(text, size):
             part, text = text[: end.end()], text[end.end() :]
-            yield Lines(part, is_conll, source, line, header)
+            yield Lines(part, is_conll, source, line, header, opening, prefix)
             if boundary is BLANK_LINE:
                 header = [header, *HEADER.findall(part)][-1]
+            if is_conll and (last := part.rfind("newdoc")) >= 0:
+                near = NEWDOC.findall(part, part.rfind("\n", 0, last) + 1)
+                opening = (near or [opening, *NEWDOC.findall(part)])[-1]
             line += count_line_feeds(part)
     if text.strip():
-        yield Lines(text, is_conll, source, line, header)
+        yield Lines(text, is_conll, source, line, header, opening, prefix)
 
 
 def _cut_paragraphs(blocks: Iterator[str], rest: Paragraphs) -> Iterator[Part]:
@@ -164,7 +173,7 @@ def _cut_paragraphs(blocks: Iterator[str], rest: Paragraphs) -> Iterator[Part]:
         ):
             text = rest.text[: end.end()]
             yield rest._replace(text=text)
-            rest = Paragraphs(rest.text[len(text) :], rest.source, rest.offset + len(text), False)
+            rest = Paragraphs(rest.text[len(text) :], rest.source, rest.offset + len(text))
         if len(rest.text) > LONGEST_PARAGRAPH * PART_CHARACTERS:
             yield from _cut_items(rest.followed_by(blocks), rest.source)
             return
@@ -172,13 +181,16 @@ def _cut_paragraphs(blocks: Iterator[str], rest: Paragraphs) -> Iterator[Part]:
         yield rest
 
 
-def _cut_items(items: Iterator[Sentence | Passage], source: str) -> Iterator[Items]:
-    content, size = [], 0
+def _cut_items(
+    items: Iterator[Sentence | Passage], source: str, has_records: bool = False
+) -> Iterator[Items]:
+    content: list[Sentence | Passage] = []
+    size = 0
     for item in items:
+        if size >= PART_CHARACTERS and (not has_records or opened(item.comments)):
+            yield Items(content, source, has_records)
+            content, size = [], 0
         content.append(item)
         size += len(item.text)
-        if size >= PART_CHARACTERS:
-            yield Items(content, source)
-            content, size = [], 0
     if content:
-        yield Items(content, source)
+        yield Items(content, source, has_records)

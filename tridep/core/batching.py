@@ -1,6 +1,6 @@
 """Input of any length, checked and put in batches."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
 from typing import Any, cast
@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from tridep.errors import InputError
+from tridep.formats.documents.document import Document, document_passages
 from tridep.formats.text import passages
 from tridep.kernels.columns import is_plain, is_whole
 from tridep.kernels.sentence_batch import SentenceBatch
@@ -15,7 +16,7 @@ from tridep.limits import WORD_CHARACTERS
 from tridep.sentence import PAUSE, Passage, Sentence, checked
 
 CHARACTERS_A_WORD = 5
-Item = SentenceBatch | Sentence | Passage | str | Iterable[str]
+Item = SentenceBatch | Sentence | Passage | Document | str | Iterable[str]
 Unit = SentenceBatch | list[Passage]  # of work
 
 
@@ -27,6 +28,8 @@ def batches(items: Iterable[Item], words: int) -> Iterator[Unit | None]:
         parts: Iterable[Any] = (item,)
         if isinstance(item, str):
             parts = passages(item, index)
+        elif isinstance(item, Document):
+            parts = document_passages(item, index)
         elif isinstance(item, SentenceBatch):
             parts = divided(item, words)
         for part in parts:
@@ -84,6 +87,11 @@ def _checked(words: SentenceBatch | Sentence | Iterable[str]) -> SentenceBatch |
 
 def checked_words(words: Sentence | Iterable[str]) -> Sentence:
     """A sentence that a program made or changed."""
+    if isinstance(words, Mapping):
+        raise InputError(
+            f"cannot parse the dict {words!r:.60}. Give a tridep.Document(text, id=..., meta=...) "
+            "for each record, or one dict {id: text}."
+        )
     try:
         sentence = words if isinstance(words, Sentence) else Sentence(list(words))
         if sentence is words and len(sentence):

@@ -9,6 +9,7 @@ from typing import Any
 from tridep.errors import InputError
 from tridep.formats.conll import COLUMNS, OnFault, refuse
 from tridep.formats.decoding import lines_and_pauses, overlong_word
+from tridep.formats.documents.values import plain
 from tridep.sentence import BLANK, PAUSE, EmptyNode, MultiwordToken, Passage, Sentence
 
 KEYS = {
@@ -49,6 +50,10 @@ def format_json(sentence: Sentence) -> str:
     record: dict[str, Any] = {
         "sent_id": sentence.comment("sent_id"),
         "text": sentence.text,
+        "doc_id": plain(sentence.doc_id),
+        "meta": plain(sentence.meta or {})
+        if sentence.meta or sentence.doc_id is not None
+        else None,
         "rank": sentence.rank,
         "score": sentence.score,
         "comments": sentence.comments,
@@ -133,6 +138,8 @@ def _comment(value: Any) -> str:
 
 
 def _sentence(record: Any) -> Sentence:
+    if isinstance(record, dict) and "words" not in record and "text" in record:
+        raise ValueError('"words" is missing, so this is a record for `tridep parse`')
     words = _get(record, "words", list, needed=True)
     sentence = Sentence([_cell(_get(word, "form", str, needed=True)) for word in words])
     if fault := overlong_word(sentence.forms) or ("" if words else '"words" is empty'):
@@ -146,6 +153,7 @@ def _sentence(record: Any) -> Sentence:
     named = [f"# {k} = {record[k]}" for k in ("sent_id", "text") if record.get(k) is not None]
     sentence.comments = list(map(_comment, _get(record, "comments", list, named)))
     sentence.score, sentence.rank = _get(record, "score", float), _get(record, "rank", int)
+    sentence.doc_id, sentence.meta = record.get("doc_id"), _get(record, "meta", dict, {})
     _add_tokens(sentence, _get(record, "multiword_tokens", list, []))
     _add_nodes(sentence, _get(record, "empty_nodes", list, []))
     if columns := _get(record, "extra_columns", dict):

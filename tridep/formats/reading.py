@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Iterable, Iterator
-from typing import TypeVar, cast
 
 from tridep.errors import InputError, UsageError
 from tridep.formats.conll import OnFault, conll_batches, refuse, unbatched
 from tridep.formats.decoding import check_encoding, decode, lines_and_pauses
 from tridep.formats.detection import EXTENSIONS, detect
+from tridep.formats.documents.comments import followed
 from tridep.formats.files import STANDARD, FilePath, byte_blocks, extension, path_text, source_name
 from tridep.formats.json_lines import read_json
 from tridep.formats.text import read_lines, read_text, token_batches
@@ -15,7 +15,6 @@ from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.sentence import PAUSE, Passage, Sentence
 
 INPUTS = ("auto", "text", "lines", "tokens", "conllu", "conllx", "brackets", "json")
-T = TypeVar("T")
 
 
 def read(path: FilePath, *, input: str = "auto", encoding: str | None = None) -> list[Sentence]:
@@ -41,7 +40,7 @@ def stream_treebank(
     found, blocks = open_input(path, input, encoding)
     source = source_name(path)
     refuse_text(blocks, found, source)
-    yield from cast(Iterator[Sentence], read_blocks(blocks, found, source, on_fault))
+    yield from followed(read_blocks(blocks, found, source, on_fault))
 
 
 def treebank_files(paths: Iterable[FilePath]) -> list[str]:
@@ -117,16 +116,3 @@ def read_in_batches(
             return read_numbered(lines_and_pauses(blocks, source), source, on_fault)
         case _:
             return conll_batches(blocks, source, on_fault)
-
-
-def as_document(items: Iterable[T | Passage], source: str) -> Iterator[T | Passage]:
-    """Text gets a `# newdoc` at its start. A treebank has its own comments."""
-    items = iter(items)
-    for item in items:
-        if isinstance(item, Passage) and item is not PAUSE:
-            name = " ".join(source.encode(errors="backslashreplace").decode().split())
-            item = item._replace(comments=(f"# newdoc id = {name}", *item.comments))
-        yield item
-        if item is not PAUSE:
-            break
-    yield from items

@@ -1,43 +1,85 @@
 """From sentences to a path, in any format."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, BinaryIO
 
 from tridep.errors import InputError, UsageError
 from tridep.formats._conll import Formatter
 from tridep.formats.conll import PlusFormatter, as_conllx
 from tridep.formats.detection import EXTENSIONS
+from tridep.formats.documents.arrow import import_arrow
+from tridep.formats.documents.comments import with_openings
 from tridep.formats.files import FilePath, extension, writing
 from tridep.formats.json_lines import format_json
 from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.sentence import Sentence, locate
 
-FORMATS = ("conllu", "conllx", "json", "brackets")
+if TYPE_CHECKING:
+    from tridep.formats.documents.table import Columns
+
+TABLES = ("csv", "tsv", "parquet")
+FORMATS = ("conllu", "conllx", "json", "brackets", *TABLES, "vrt")
+OUTPUT_EXTENSIONS = EXTENSIONS | {".csv": "csv", ".parquet": "parquet", ".vrt": "vrt"}
 
 
 def write(sentences: Iterable[Sentence], path: FilePath, *, format: str | None = None) -> None:
-    """Write `sentences` as conllu, conllx, json or brackets. A failure leaves `path` as it was.
+    """Write `sentences` as conllu, conllx, json, brackets, csv, tsv, parquet or vrt.
 
     The format defaults to that of the extension, or else CoNLL-U. A `.gz` name is gzipped, and
-    the path `-` is standard output.
+    the path `-` is standard output. A failure leaves `path` as it was.
     """
-    to_bytes = formatter(choose_format(format, path))
+    format = choose_format(format, path)
+    sentences = [sentences] if isinstance(sentences, Sentence) else sentences
+    write_as_given(with_openings(sentences) if format == "conllu" else sentences, path, format)
+
+
+def write_as_given(sentences: Iterable[Sentence], path: FilePath, format: str) -> None:
+    """For sentences in their first order, whose comments already name their documents."""
+    if format in (*TABLES, "vrt"):
+        from tridep.formats.documents.table import in_batches
+
+        return write_batches(in_batches(sentences), path, format=format)
+    to_bytes = formatter(format)
     with writing(path) as file:
-        for sentence in [sentences] if isinstance(sentences, Sentence) else sentences:
+        for sentence in sentences:
             file.write(to_bytes(sentence))
 
 
-def write_batches(batches: Iterable[SentenceBatch], path: FilePath, *, format: str) -> None:
-    to_bytes = batch_formatter(format)
+def write_batches(
+    batches: Iterable[SentenceBatch], path: FilePath, *, format: str, columns: Columns | None = None
+) -> None:
     with writing(path) as file:
-        for batch in batches:
-            file.write(to_bytes(batch))
+        if format == "parquet" and file.isatty():
+            raise UsageError("Parquet is not for a terminal. Name a file with --output.")
+        write_into(file, batches, format, columns)
+
+
+def write_into(
+    file: BinaryIO, batches: Iterable[SentenceBatch], format: str, columns: Columns | None
+) -> None:
+    """A table is written as its rows come only if its `columns` are known."""
+    if format in TABLES:
+        from tridep.formats.documents.table_files import write_table
+
+        write_table(batches, file, format, columns)
+    elif format == "vrt":
+        from tridep.formats.documents.vrt import write_vrt
+
+        write_vrt(batches, file)
+    else:
+        for data in map(batch_formatter(format), batches):
+            file.write(data)
 
 
 def choose_format(format: str | None, path: FilePath, default: str = "conllu") -> str:
     if format is None:
-        return EXTENSIONS.get(extension(path), default)
-    if format not in FORMATS:
+        format = OUTPUT_EXTENSIONS.get(extension(path), default)
+    elif format not in FORMATS:
         raise UsageError(f"--format must be one of {', '.join(FORMATS)}, not {format!r}.")
+    if format == "parquet":
+        import_arrow()  # before any work
     return format
 
 

@@ -153,7 +153,30 @@ class Component:
     },
 )
 def make_component(nlp: Language, name: str, model: str | None) -> Component:
+    nlp.vocab.get_noun_chunks = noun_chunks  # for Docs that come back from bytes or a worker
     return Component(model, name)
+
+
+def noun_chunks(doclike: Doc | Span) -> Iterator[tuple[int, int, int]]:
+    """In place of a language's own rules, which may expect other labels than UD's."""
+    doc = doclike.doc
+    if len(doc) and not doc.has_annotation("DEP"):
+        raise ValueError("noun_chunks needs a parse. Run a tridep model that gives heads.")
+    label = doc.vocab.strings.add("NP")
+    first, stop = (doclike.start, doclike.end) if isinstance(doclike, Span) else (0, len(doc))
+    for span in doclike.sents:
+        words = _words(span)
+        numbers = {token.i: number for number, token in enumerate(words, 1)}
+        sentence = Sentence(
+            [token.text for token in words],
+            upos=[token.pos_ for token in words],
+            heads=[0 if token.head == token else numbers.get(token.head.i) for token in words],
+            deprels=[token.dep_.lower() for token in words],
+        )
+        for phrase in sentence.noun_phrases():
+            start, end = words[phrase[0].id - 1].i, words[phrase[-1].id - 1].i + 1
+            if first <= start and end <= stop:
+                yield start, end, label
 
 
 def _words(span: Span) -> list[Token]:
@@ -177,6 +200,7 @@ def _paragraphs(span: Span) -> list[list[Token]]:
 
 
 def _annotate(doc: Doc, parses: list[tuple[Span, Sentence]]) -> None:
+    doc.noun_chunks_iterator = noun_chunks  # type: ignore[attr-defined]
     heads, labels = list(range(len(doc))), ["dep"] * len(doc)
     for span, sentence in parses:
         words = _words(span)

@@ -10,6 +10,7 @@ from tridep.core.analyzer import Request
 from tridep.core.batching import Item
 from tridep.errors import UsageError
 from tridep.formats.files import FilePath
+from tridep.formats.writing import TABLES
 from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.pipeline.naming import Foreseen
 from tridep.pipeline.streaming import parse_batches
@@ -17,6 +18,8 @@ from tridep.sentence import Sentence
 
 if TYPE_CHECKING:
     from tridep import Model
+    from tridep.formats.documents.corpus import Corpus
+    from tridep.formats.documents.table import Columns
     from tridep.formats.head_rules import HeadRules
 
 DEFAULT_RULES = "english"
@@ -46,6 +49,14 @@ class Job:
         items, request = Foreseen(items, ids), Request(**self.options)
         parsed = parse_batches(self.model._pipeline, items, request, threads, id_prefix)
         return parsed if self.rules is None else map(self._with_heads, parsed)
+
+    def columns(self, corpus: Corpus) -> Columns | None:
+        """Those of the table, if the output is one and they can be known ahead."""
+        if self.format not in TABLES:
+            return None
+        return corpus.columns(
+            deps=self.options.get("enhanced"), confidence=self.options.get("confidence")
+        )
 
     def _with_heads(self, batch: SentenceBatch) -> SentenceBatch:
         return batch.replaced([with_heads(sentence, self.rules)] for sentence in batch.sentences())
@@ -93,7 +104,8 @@ def choose_rules(format: str, head_rules: FilePath | None) -> HeadRules | None:
 
     if format == "brackets" and head_rules:
         raise UsageError("--head-rules gives dependencies, which brackets can't hold. Try conllu.")
-    return load_rules(head_rules or DEFAULT_RULES) if head_rules or "conll" in format else None
+    needs_heads = head_rules or format not in ("brackets", "json")
+    return load_rules(head_rules or DEFAULT_RULES) if needs_heads else None
 
 
 def with_heads(sentence: Sentence, rules: HeadRules | None) -> Sentence:

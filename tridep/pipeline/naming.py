@@ -15,7 +15,8 @@ NUMBER = re.compile("[1-9][0-9]{0,17}")
 class Namer:
     """Numbers sentences by their place, but always past the given ids that are such numbers.
 
-    `known` has ids that may come later. It is read only once an id has to be made.
+    `known` has ids that may come later. It is read only once an id has to be made. A record's
+    sentences are numbered within it, as `d12-3`, so a cluster gives them the same ids.
     """
 
     def __init__(self, prefix: str = "", known: Iterable[str] = ()) -> None:
@@ -23,6 +24,7 @@ class Namer:
         self.known = iter(known)
         self.place = self.highest = 0
         self.first_made, self.last_made = 0, -1
+        self.record, self.place_in_record = -1, 0
 
     def name(self, batch: SentenceBatch) -> SentenceBatch:
         """Add the missing comments. The k best trees of a sentence share its number."""
@@ -39,7 +41,16 @@ class Namer:
             self.place += is_new
             if heading.comment("text") is None:
                 comments.append("# text = " + batch.text(i))
-            if ids[i] is None:
+            if ids[i] is not None:
+                continue
+            record = heading.text_index
+            if record is not None and heading.doc_id is not None and heading.passage:
+                self.place_in_record = self.place_in_record * (record == self.record) + is_new
+                self.record = record
+                comments.insert(
+                    -1, f"# sent_id = {self.prefix}d{record + 1}-{self.place_in_record}"
+                )
+            else:
                 if is_new:
                     self.last_made = self.highest = max(self.place, self.highest + 1)
                     self.first_made = self.first_made or self.highest

@@ -7,6 +7,7 @@ from tridep.core.analyzer import SLOW_BATCH_WORDS, Request
 from tridep.core.batching import Item, Unit, batches, divided
 from tridep.core.threads import map_in_order, run_alone, thread_count
 from tridep.errors import UsageError
+from tridep.formats.documents.document import with_documents
 from tridep.kernels.sentence_batch import Heading, SentenceBatch
 from tridep.pipeline.naming import Namer, given_ids
 from tridep.pipeline.pipeline import Pipeline
@@ -30,6 +31,7 @@ def parse_batches(
             )
     if request.enhanced and pipeline.analyzer.gives_phrases:
         raise UsageError("--enhanced needs a model of Universal Dependencies, not of phrases.")
+    items = with_documents(items)
     if isinstance(items, (str, Sentence, Passage)):
         items = [items]
     elif isinstance(items, bytes) or not isinstance(items, Iterable):

@@ -1,0 +1,1 @@
+"""Documents in, from records and markup; tables and VRT out."""
