@@ -2,9 +2,9 @@ from itertools import product
 
 import pytest
 
-from tridep.cli.census import count_crossing
 from tridep.errors import InputError
 from tridep.formats.faults import require_trees, tree_faults
+from tridep.metrics.census import count_crossing
 from tridep.sentence import Sentence
 
 

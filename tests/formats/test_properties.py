@@ -8,7 +8,6 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tridep.cli.census import Census
 from tridep.errors import InputError
 from tridep.formats import read, stream, text, write
 from tridep.formats.conll import read_conll
@@ -16,6 +15,7 @@ from tridep.formats.faults import tree_faults
 from tridep.formats.reading import INPUTS, stream_treebank
 from tridep.formats.skipping import sound_trees
 from tridep.formats.writing import formatter
+from tridep.metrics.census import Census
 from tridep.sentence import EmptyNode, MultiwordToken, Sentence
 
 CASES = Path(__file__).with_name("cases")

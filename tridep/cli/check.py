@@ -2,7 +2,6 @@ from collections import Counter, defaultdict
 from collections.abc import Callable
 
 from tridep import limits
-from tridep.cli.census import Census
 from tridep.cli.inputs import check_inputs
 from tridep.cli.messages import QuietFailure, printable, show_result, table
 from tridep.errors import InputError, collecting_warnings, warn
@@ -10,6 +9,7 @@ from tridep.formats.conll import read_conll
 from tridep.formats.faults import tree_faults
 from tridep.formats.files import STANDARD, source_name
 from tridep.formats.reading import open_input, read_with_pauses, refuse_text, treebank_files
+from tridep.metrics.census import Census
 from tridep.sentence import Sentence
 
 LABELS_SHOWN = 60
