@@ -32,6 +32,7 @@ class Start(NamedTuple):
 
     classifier: Classifier
     classes: np.ndarray
+    pace: float = 1.0
 
 
 @dataclass
@@ -50,14 +51,14 @@ class Problem:
     def fit(self, rows: np.ndarray, schedule: Schedule, random: np.random.Generator) -> Classifier:
         weights, columns = self._first_weights(len(rows), schedule)
         squares = np.full_like(weights, RESUMED_DAMPING if self.start else DAMPING)
+        rate = schedule.rate * (self.start.pace if self.start else 1)
         for _ in range(max(schedule.epochs, min(20, LEAST_STEPS // max(1, len(rows))))):
             order = random.permutation(rows).astype(np.int32)
             for first in range(0, len(order), CHUNK):
                 stop_if_cancelled()
                 learn_rows(
                     weights, squares, self.keys, self.classes, self.groups, columns,
-                    order[first : first + CHUNK], schedule.rate, schedule.dropout,
-                    schedule.margin,
+                    order[first : first + CHUNK], rate, schedule.dropout, schedule.margin,
                     int(random.integers(1 << 32)),
                 )  # fmt: skip
         integers = np.rint(weights / np.float32(SCALE)).clip(-127, 127).astype(np.int8)
@@ -69,7 +70,7 @@ class Problem:
             wanted = examples * len(self.templates) * max(1, count // 32) // 2
             table = new_table(wanted, row_width(count), schedule.most_bits)
             return table, np.arange(count, dtype=np.int32)
-        old, classes = self.start
+        old, classes, _ = self.start
         columns = old.columns[classes]
         columns[classes < 0] = np.arange(len(old), count)
         weights = np.pad(old.weights, (0, row_width(count) - row_width(len(old))))

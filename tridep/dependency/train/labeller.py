@@ -23,7 +23,8 @@ def train_labeller(
     classes = np.arange(label_count - 1)
     resumed, templates = None, run.preset.labeller
     if start and start.classifier:
-        resumed = Start(start.classifier, np.where(classes < len(start.classifier), classes, -1))
+        old = np.where(classes < len(start.classifier), classes, -1)
+        resumed = Start(start.classifier, old, run.pace)
         templates = start.classifier.templates
     maker = compile_keys(templates, ROLES)
     keys = np.empty((len(examples.heads), len(templates)), np.uint32)

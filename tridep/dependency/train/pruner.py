@@ -26,12 +26,12 @@ def train_pruner(examples: Examples, run: Run, start: Pruner | None = None) -> P
     weights = first_weights(start.parts if start else None, 8 * len(examples.heads), 19)
     squares = np.full_like(weights, RESUMED_DAMPING if start else DAMPING)
     scorer = PartTemplates(templates).scorer(weights)
-    random = run.random("pruner")
+    random, rate = run.random("pruner"), RATE * (run.pace if start else 1)
     for _ in range(EPOCHS):
         batch = drop_words(examples.batch, WORD_DROPOUT, random)
         for order in chunks(batch, random.permutation(len(batch))):
             learn_heads(
-                scorer, weights, squares, batch.atoms, batch.offsets, examples.heads, order, RATE
+                scorer, weights, squares, batch.atoms, batch.offsets, examples.heads, order, rate
             )
         del batch  # before the next copy is made
     parts = PartWeights(templates, *quantise(weights, np.int16, 127))

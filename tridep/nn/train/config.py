@@ -77,12 +77,12 @@ class Schedule:
         share = float(np.clip(2 * gold / total, 0.08, 0.4))
         return cls(config, steps, words, share, round(LAST_EPOCHS * gold / words))
 
-    def resumed(self) -> "Schedule":
+    def resumed(self, pace: float = 1.0) -> "Schedule":
         """Fewer and shorter steps, for a network that has learned before."""
-        alone, beside = self.config.embedding_rates
-        rates = RESUMED_RATE * alone, RESUMED_RATE * beside
-        config = replace(self.config, rate=RESUMED_RATE * self.config.rate, embedding_rates=rates)
-        steps = max(min(self.steps, 100), self.steps // 5)
+        share, (alone, beside) = RESUMED_RATE * pace, self.config.embedding_rates
+        rates = share * alone, share * beside
+        config = replace(self.config, rate=share * self.config.rate, embedding_rates=rates)
+        steps = max(min(self.steps, 100), int(self.steps // 5 * pace**0.5))
         return replace(self, config=config, steps=steps)
 
     @property

@@ -49,7 +49,7 @@ def train_tagger(
     def train_pass(number: int, texts: list[str]) -> Classifier:
         held_out = every_fold if marks or number + 1 < len(templates) else []
         keys = compile_keys(texts).keys(batch.atoms, batch.offsets)
-        problem = Problem(texts, keys, classes, tagset.groups, _start(start, number, tagset))
+        problem = Problem(texts, keys, classes, tagset.groups, _start(start, number, tagset, run))
         tasks = [
             partial(_fit_without, problem, rows, run.random(f"tagger {number} {fold}"))
             for fold, rows in enumerate([np.empty(0, int), *held_out])
@@ -104,9 +104,9 @@ def _fit_without(problem: Problem, rows: np.ndarray, random: np.random.Generator
     return problem.fit(np.delete(np.arange(len(problem.keys)), rows), SCHEDULE, random)
 
 
-def _start(tagger: Tagger | None, number: int, tagset: Tagset) -> Start | None:
+def _start(tagger: Tagger | None, number: int, tagset: Tagset, run: Run) -> Start | None:
     if tagger is None:
         return None
     old = {name: c for c, name in enumerate(class_names(tagger.tagset.decisions))}
     classes = [old.get(name, -1) for name in class_names(tagset.decisions)]
-    return Start(tagger.passes[number], np.array(classes))
+    return Start(tagger.passes[number], np.array(classes), run.pace)

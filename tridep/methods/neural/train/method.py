@@ -96,9 +96,8 @@ def _networks(
     for slot, network in enumerate(ensemble.networks):
         own = source if ensemble.reads_pretrained(slot) else None
         data = _training_set(task, tagged, own, network, run)
-        jobs.append(
-            partial(train_network, data, data.schedule(config).resumed(), run, slot, network)
-        )
+        schedule = data.schedule(config).resumed(run.pace)
+        jobs.append(partial(train_network, data, schedule, run, slot, network))
     return jobs
 
 

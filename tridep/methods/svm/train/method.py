@@ -98,10 +98,12 @@ def train_parts(
     templates = start.parts.templates if start else run.preset.parser
     weights = Weights(first_weights(start.parts if start else None, 16 * len(examples.heads), 20))
     scorer = PartTemplates(templates).scorer(weights.values)
+    step = options.step * (run.pace if start else 1)
+    alpha = 0 if start else options.alpha  # it would pull towards zero, away from what is known
     rule = (
-        Subgradient(options.step, options.alpha, len(examples))
+        Subgradient(step, alpha, len(examples))
         if options.update == "subgradient"
-        else PassiveAggressive(options.step)
+        else PassiveAggressive(step)
     )
     margin = max(pruner.margin, run.preset.margin) + WIDER / 2
     wider = replace(pruner, most=pruner.most + WIDER, margin=margin)

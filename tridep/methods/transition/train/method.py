@@ -9,7 +9,7 @@ import numpy as np
 from tridep.arrays import I32
 from tridep.core.classifier import Classifier, row_width
 from tridep.core.train.options import Method
-from tridep.core.train.run import Preset, Run, run_all
+from tridep.core.train.run import Run, run_all
 from tridep.core.train.tables import new_table, quantise
 from tridep.dependency.parser import UNKNOWN
 from tridep.dependency.train.analyzer import train_analyzer
@@ -71,7 +71,7 @@ def train_moves(
 ) -> TransitionParser:
     """A parser with no labeller. `whole` has trees that agree with the known heads."""
     backward = start.backward if start else options.backward
-    moves, namer = _learners(len(whole), label_count, run.preset, start)
+    moves, namer = _learners(len(whole), label_count, run, start)
     random = run.random(f"transition {backward}")
     for epoch in range(options.epochs):
         exploration = EXPLORATION if epoch or start else 0
@@ -87,15 +87,18 @@ def train_moves(
 
 
 def _learners(
-    words: int, label_count: int, preset: Preset, start: TransitionParser | None
+    words: int, label_count: int, run: Run, start: TransitionParser | None
 ) -> "tuple[_GrowingClassifier, _GrowingClassifier | None]":
+    preset = run.preset
+    old_moves, old_labels = (start.moves, start.labels) if start else (None, None)
     templates = preset.usable(transitions.FAST_MOVES if preset.is_frugal else transitions.MOVES)
-    moves = _GrowingClassifier(templates, MOVE_CLASSES, RATE, words, start.moves if start else None)
+    rate = RATE * (run.pace if old_moves else 1)
+    moves = _GrowingClassifier(templates, MOVE_CLASSES, rate, words, old_moves)
     if label_count == 1:
         return moves, None
     templates = preset.usable(transitions.FAST_LABELS if preset.is_frugal else transitions.LABELS)
-    old = start.labels if start else None
-    return moves, _GrowingClassifier(templates, label_count - 1, LABEL_RATE, words // 4, old)
+    rate = LABEL_RATE * (run.pace if old_labels else 1)
+    return moves, _GrowingClassifier(templates, label_count - 1, rate, words // 4, old_labels)
 
 
 class _GrowingClassifier:
