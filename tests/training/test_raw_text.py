@@ -1,3 +1,5 @@
+import os
+import tempfile
 from functools import partial
 
 import numpy as np
@@ -95,3 +97,43 @@ def test_a_sample_comes_from_the_whole_file(tmp_path):
     )
     numbers = [int(forms[0]) for forms in raw.sample(200, np.random.default_rng(0))]
     assert len(set(numbers)) == 200 and 850 < np.mean(numbers) < 1150
+
+
+@pytest.mark.skipif(not hasattr(os, "mkfifo"), reason="it needs named pipes")
+def test_a_named_pipe_is_refused_unopened(tmp_path):
+    os.mkfifo(tmp_path / "pipe")
+    with pytest.raises(tridep.UsageError, match="not a pipe"):
+        tridep.train(TRAIN, raw=tmp_path / "pipe")
+
+
+@pytest.mark.parametrize(
+    ("line", "skip_bad"),
+    [(b"a " + b"b" * 20_000, False), (b"caf\xe9 .", True), (b"a \0 b", True)],
+    ids=["overlong", "undecodable", "binary"],
+)
+@pytest.mark.parametrize("end", [b"\n", b"\r\n"])
+def test_a_bad_line_is_left_out_with_one_warning(tmp_path, monkeypatch, line, skip_bad, end):
+    monkeypatch.setattr("tridep.formats.files.BLOCK_BYTES", 97)
+    lines = write(tmp_path, RAW).read_bytes().splitlines()
+    (tmp_path / "raw.txt").write_bytes(end.join([*lines[:300], line, *lines[300:]]))
+    with pytest.warns(tridep.TridepWarning, match="raw.txt, line 301") as warnings:
+        raw = RawText(tmp_path / "raw.txt", None, partial(tokenized, None), skip_bad)
+        assert list(raw) == list(raw) == RAW
+    assert len(warnings) == 1
+
+
+def test_an_undecodable_line_stops_training_unless_it_may_be_skipped(tmp_path):
+    with open(path := write(tmp_path, RAW), "ab") as file:
+        file.write(b"caf\xe9 .\n")
+    train = partial(tridep.train, TRAIN, dev=DEV, raw=path, raw_words=0, preset="fast")
+    with pytest.raises(tridep.InputError, match="line 601.*--encoding"):
+        train()
+    with pytest.warns(tridep.TridepWarning, match="line 601"):
+        assert train(skip_bad=True).info["raw"] == "raw.txt"
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="it needs a full device")
+def test_a_full_temporary_folder_is_named(monkeypatch):
+    monkeypatch.setattr(clusters, "TemporaryFile", partial(open, "/dev/full", "w+b"))
+    with pytest.raises(tridep.TridepError, match=f"{tempfile.gettempdir()}.*TMPDIR"):
+        clusters.induce_clusters(RAW, TRAIN, RUN)

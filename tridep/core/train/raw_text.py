@@ -1,7 +1,9 @@
 """Raw text as sentences of words, streamed, so that a file of any size takes bounded memory."""
 
+import os
 import re
 from collections.abc import Callable, Iterator
+from copy import copy
 from itertools import islice
 
 import numpy as np
@@ -10,31 +12,62 @@ from tridep.core.batching import batches
 from tridep.core.threads import Steps, run_alone
 from tridep.core.train.run import stop_if_cancelled
 from tridep.errors import InputError, UsageError, warn
-from tridep.formats import stream
-from tridep.formats.files import STANDARD, FilePath, source_name
+from tridep.formats.conll import OnFault
+from tridep.formats.files import STANDARD, FilePath, check_readable, source_name
+from tridep.formats.reading import open_input, read_blocks
+from tridep.formats.skipping import stream_past_faults
 from tridep.sentence import Passage, Sentence
 
 Tokenize = Callable[[list[Sentence | Passage]], Steps[list[Sentence]]]
 LONGEST = 100  # words; a longer raw sentence is seldom a real one
+LONGEST_WORD = 1000  # characters; a longer one is data, and not text
+MOST_WARNINGS = 1000
 GLIMPSE = 200_000  # characters that tell what kind of text a file is
 _CLINGING = re.compile(r"\w{2}[,;!?，。](?!\d)|\w{5}\.(?:\s|$)")
 _APART = re.compile(r"(?:^|\s)[.,;!?，。](?=\s|$)")
 
 
+def raw_items(
+    path: FilePath, input: str, encoding: str | None, skip_bad: bool, on_fault: OnFault
+) -> Iterator[Sentence | Passage]:
+    """Raw text can spare a malformed sentence. Undecodable lines may mean a wrong `encoding`."""
+    name = source_name(path)
+    check_readable(path)
+    if path == STANDARD or not os.path.isfile(path):
+        raise UsageError(
+            f"--raw is read more than once, so it needs a file and not a pipe. Save {name} first."
+        )
+    if skip_bad:
+        return stream_past_faults(path, name, input, encoding, on_fault)
+    found, blocks = open_input(path, input, encoding)
+    return read_blocks(blocks, found, name, on_fault)
+
+
 class RawText:
     """A treebank's words, tokenised lines, or plain text, which `tokenize` splits."""
 
-    def __init__(self, path: FilePath, encoding: str | None, tokenize: Tokenize) -> None:
-        if path == STANDARD:
-            raise UsageError("--raw is read more than once, so it needs a file and not a pipe.")
-        self.path, self.encoding, self.tokenize = path, encoding, tokenize
+    def __init__(
+        self, path: FilePath, encoding: str | None, tokenize: Tokenize, skip_bad: bool = False
+    ) -> None:
+        self.path, self.encoding, self.tokenize, self.skip_bad = path, encoding, tokenize, skip_bad
         self.name = source_name(path)
+        self._faults: set[str] = set()
         self.input = self._detect()
 
     def __iter__(self) -> Iterator[list[str]]:
-        for batch in batches(stream(self.path, input=self.input, encoding=self.encoding), 20_000):
+        return (sentence.forms for sentence in self.sentences())
+
+    def sentences(self) -> Iterator[Sentence]:
+        for batch in batches(self._items(self.input), 20_000):
             stop_if_cancelled()
-            yield from (sentence.forms for sentence in run_alone(self.tokenize(batch)))
+            for sentence in run_alone(self.tokenize(batch)):
+                if max(map(len, sentence.forms)) <= LONGEST_WORD:
+                    yield sentence
+
+    def split_by(self, tokenize: Tokenize) -> "RawText":
+        other = copy(self)
+        other.tokenize = tokenize
+        return other
 
     def sample(self, count: int, random: np.random.Generator) -> list[list[str]]:
         """Up to `count` sentences, each as likely as any other, in random order."""
@@ -65,9 +98,19 @@ class RawText:
             return False
         return True
 
+    def _items(self, input: str) -> Iterator[Sentence | Passage]:
+        return raw_items(self.path, input, self.encoding, self.skip_bad, self._skip)
+
+    def _skip(self, fault: str) -> bool:
+        """Each fault is told once, however often the text is read."""
+        if fault not in self._faults and len(self._faults) < MOST_WARNINGS:
+            self._faults.add(fault)
+            warn(f"{fault} It is left out of the raw text.")
+        return True
+
     def _detect(self) -> str:
         glimpse = ""
-        for item in stream(self.path, encoding=self.encoding):
+        for item in self._items("auto"):
             if not isinstance(item, Passage):
                 return "auto"
             glimpse += item.text + "\n"

@@ -8,9 +8,9 @@ from itertools import pairwise
 
 from tridep.core.lexicon_file import Entry
 from tridep.core.train.lexicon import read_lexicon
+from tridep.core.train.raw_text import raw_items
 from tridep.core.train.run import stop_if_cancelled
-from tridep.formats import stream
-from tridep.formats.files import STANDARD, FilePath
+from tridep.formats.files import FilePath
 from tridep.kernels.forms import fold_word
 from tridep.sentence import Passage, Sentence
 
@@ -37,17 +37,19 @@ def read_sources(
     raw: FilePath | None,
     encoding: str | None,
     treebank: Sequence[Sentence],
+    skip_bad: bool = False,
 ) -> Sources:
     entries = [] if lexicon is None else read_lexicon(lexicon, encoding, treebank)
-    if raw is None or raw == STANDARD:  # `RawText` refuses a pipe
+    if raw is None:
         return Sources(entries)
-    return Sources(entries, *_count(_opening(raw, encoding)))
+    items = raw_items(raw, "auto", encoding, skip_bad, lambda _: True)  # `RawText` tells of faults
+    return Sources(entries, *_count(_opening(items)))
 
 
-def _opening(path: FilePath, encoding: str | None) -> Iterator[list[str]]:
+def _opening(items: Iterator[Sentence | Passage]) -> Iterator[list[str]]:
     """The first passages of a text, split at their spaces."""
     size = 0
-    for item in stream(path, encoding=encoding):
+    for item in items:
         stop_if_cancelled()
         text = item.text if isinstance(item, Passage) else " ".join(item.forms)
         yield text.split()

@@ -15,6 +15,7 @@ from threadpoolctl import threadpool_limits
 from tridep.arrays import F32, F64, I32, U32
 from tridep.core.batch import Batch
 from tridep.core.train.run import Run, stop_if_cancelled
+from tridep.core.train.scratch import scratch_errors
 from tridep.core.train.task import Clusters
 from tridep.kernels.atoms import LEXICON_ATOMS
 from tridep.kernels.columns import column
@@ -38,7 +39,7 @@ WORD = np.dtype([("key", "u4"), ("ending", "u2"), ("capital", "?"), ("first", "?
 
 def induce_clusters(raw: Iterable[list[str]], treebank: list[Sentence], run: Run) -> Clusters:
     run.report(Progress("word clusters", 0, 3))
-    with TemporaryFile() as spool:  # far quicker to read again than the text
+    with scratch_errors(), TemporaryFile() as spool:  # far quicker to read again than the text
         size = 0
         for sentences in _batches(chain((sentence.forms for sentence in treebank), raw)):
             np.save(spool, _words(sentences))
