@@ -17,7 +17,7 @@ import tridep
 from bench.common import data, header, row, run, trained, treebank
 from tridep.progress import Progress
 from tridep.training.presets import DEFAULT_ENCODER
-from tridep.training.teaching import MOST_RAW
+from tridep.training.teaching.steps import MOST_RAW
 
 TEXTS = ("en.txt", "en-free.txt", "pt.txt", "da.txt")  # English alone is too short
 STEPS = 200

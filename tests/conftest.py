@@ -27,7 +27,8 @@ def brief_networks():
 def _away_from_the_users_cache_and_the_network(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("TRIDEP_HOME", str(tmp_path_factory.mktemp("home")))
-        patch.setenv("TRIDEP_UD_URL", "none")  # no address, so a download stops before it starts
+        for mirror in ("TRIDEP_UD_URL", "TRIDEP_TEXT_URL"):
+            patch.setenv(mirror, "none")  # no address, so a download stops before it starts
         yield
 
 

@@ -1,4 +1,4 @@
-"""A server of UD releases on loopback, which redirects as the real one does and fails on demand."""
+"""A server of UD releases and of CC-100 on loopback. It redirects as GitHub does, and can fail."""
 
 import io
 import tarfile
@@ -18,12 +18,15 @@ def archive(files, top="UD_Toy-r2.17"):
 
 
 class Mirror(ThreadingHTTPServer):
-    """`releases` maps a repository to its archive. Each of `faults` spoils one request."""
+    """`releases` maps a repository to its archive, and `texts` a code to its .xz file.
+
+    Each of `faults` spoils one request.
+    """
 
     def __init__(self):
         super().__init__(("127.0.0.1", 0), _Handler)
         self.url = f"http://127.0.0.1:{self.server_port}"
-        self.releases, self.faults, self.requests = {}, [], []
+        self.releases, self.texts, self.faults, self.requests = {}, {}, [], []
         self.asked, self.released = threading.Event(), threading.Event()
         threading.Thread(target=self.serve_forever, args=[0.01], daemon=True).start()
 
@@ -48,7 +51,11 @@ class _Handler(BaseHTTPRequestHandler):
         if self.path.endswith("/archive/refs/tags/r2.17.tar.gz"):
             mirror.requests.append(self.path)
             return self.answer(302, Location=f"{mirror.url}/codeload/{self.path.split('/')[-5]}")
-        body = mirror.releases.get(self.path.removeprefix("/codeload/"))
+        if self.path.endswith(".txt.xz"):
+            mirror.requests.append(self.path)
+            body = mirror.texts.get(self.path[1:].removesuffix(".txt.xz"))
+        else:
+            body = mirror.releases.get(self.path.removeprefix("/codeload/"))
         if body is None:
             return self.answer(404)
         mirror.asked.set()

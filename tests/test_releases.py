@@ -42,13 +42,14 @@ SIGNATURES = {
     "load": "path=None, *, terms=None, encoding=None",
     "download": (
         "name, *, preset=None, encoder=None, raw=None, encoding=None, force=False, threads=None, "
-        "progress=None"
+        "progress=None, teach=False, raw_words=None"
     ),
     "train": (
         "treebank, *, dev=None, raw=None, method=None, preset='default', gold_tags=False, seed=0,"
         " threads=None, resume=None, encoding=None, progress=None, skip_bad=False,"
         " lexicon=None,"
-        " encoder=None, vectors=None, teacher=None, raw_words=None, scheduler=None, **settings"
+        " encoder=None, vectors=None, teacher=None, raw_words=None, scheduler=None,"
+        " baseline=True, **settings"
     ),
     "read": "path, *, input='auto', encoding=None",
     "write": "sentences, path, *, format=None",
@@ -80,7 +81,7 @@ SIGNATURES = {
 FLAGS = {
     "download": (
         "name=None, *, preset=None, encoder=None, raw=None, encoding=None, force=False, "
-        "threads=None, list=False, json=False"
+        "threads=None, list=False, json=False, teach=False, raw_words=None"
     ),
     "parse": (
         "*files, model=None, terms=None, input='auto', output='-', format=None, head_rules=None, "
@@ -91,7 +92,8 @@ FLAGS = {
         "treebank='-', *more, model, dev=None, raw=None, method=None, preset='default', "
         "gold_tags=False, seed=0, threads=None, resume=None, encoding=None, skip_bad=False, "
         "lexicon=None,"
-        " encoder=None, vectors=None, teacher=None, raw_words=None, scheduler=None, **settings"
+        " encoder=None, vectors=None, teacher=None, raw_words=None, scheduler=None,"
+        " baseline=True, **settings"
     ),
     "evaluate": (
         "gold, system='-', *, against=None, no_punct=False, by=None, report=None, model=None, "

@@ -23,7 +23,7 @@ from tridep.dependency.labeller import Labeller
 from tridep.dependency.train.analyzer import train_tagging
 from tridep.dependency.train.examples import Examples, TrainingData
 from tridep.dependency.train.pruner import train_pruner
-from tridep.distill.lessons import sample_parts, sentences_of
+from tridep.distill.sampling import sample_parts, sentences_of
 from tridep.distill.teacher import label
 from tridep.methods.convex.train.hinge import PartHinge
 from tridep.methods.convex.train.method import TAUGHT_LAMBDAS, Fit, Options, Problem, taught_problem

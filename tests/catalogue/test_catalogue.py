@@ -7,6 +7,7 @@ import pytest
 import tridep
 from tridep.catalogue import cache
 from tridep.catalogue.treebanks import ALIASES, named, trainable, treebanks
+from tridep.catalogue.web_text import LANGUAGES, text_code
 from tridep.pipeline.model import model_path
 
 
@@ -86,3 +87,11 @@ def test_the_cache_is_the_platforms(monkeypatch, tmp_path):
     monkeypatch.delenv("TRIDEP_HOME")
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path))
     assert cache.home() == tmp_path / "tridep"
+
+
+def test_the_files_of_cc_100():
+    defaults = [each for each in treebanks() if each.is_default]
+    assert sum(each.language_code in LANGUAGES for each in defaults) == len(LANGUAGES) == 62
+    codes = [text_code(trainable(name)[0]) for name in ("fi", "zh", "zh_gsd", "nb", "nn")]
+    assert codes == ["fi", "zh-Hans", "zh-Hant", "no", "no"]
+    assert all(each.training_words > 0 for each in treebanks() if each.is_trainable)

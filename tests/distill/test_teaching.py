@@ -1,4 +1,5 @@
 import os
+import shutil
 import warnings
 from dataclasses import replace
 
@@ -9,9 +10,9 @@ import toy
 
 import tridep
 from tridep.cli.run import run
-from tridep.distill import lessons
+from tridep.distill import sampling
 from tridep.distill.teacher import label
-from tridep.training import teaching
+from tridep.training.teaching import labelling
 
 pytestmark = pytest.mark.usefixtures("brief_networks")
 TRAIN, DEV = toy.treebank(8), toy.treebank(40, seed=1)
@@ -21,7 +22,7 @@ RAW = [sentence.forms for sentence in toy.treebank(300, seed=2)]
 @pytest.fixture(autouse=True)
 def home(tmp_path, monkeypatch):
     monkeypatch.setenv("TRIDEP_HOME", str(tmp_path / "home"))
-    monkeypatch.setattr(lessons, "PART_WORDS", 200)
+    monkeypatch.setattr(sampling, "PART_WORDS", 200)
     return tmp_path / "home"
 
 
@@ -40,7 +41,7 @@ def teacher(brief_networks):
 @pytest.fixture
 def labelled(monkeypatch):
     parts = []
-    monkeypatch.setattr(teaching, "label", lambda *given: parts.append(1) or label(*given))
+    monkeypatch.setattr(labelling, "label", lambda *given: parts.append(1) or label(*given))
     return parts
 
 
@@ -87,12 +88,23 @@ def test_an_encoder_teaches_once_for_all_students(raw, labelled, tmp_path):
 
 def test_only_lost_parts_are_labelled_again(raw, teacher, labelled, home):
     first = student(raw, teacher=teacher, preset="fast")
-    gone, cut, *_ = home.glob("teaching/*/*.npz")
+    gone, cut, flipped, *_ = home.glob("teaching/*/*.npz")
     os.remove(gone)
     cut.write_bytes(cut.read_bytes()[:300])
+    content = bytearray(flipped.read_bytes())
+    content[-60] ^= 1  # in the zip's directory, which has no checksum of its own
+    flipped.write_bytes(content)
     labelled.clear()
     assert student(raw, teacher=teacher, preset="fast").checksum == first.checksum
-    assert len(labelled) == 2
+    assert len(labelled) == 3
+
+
+def test_the_cache_may_be_deleted_at_any_time(raw, teacher, home):
+    def delete(_):
+        shutil.rmtree(home, ignore_errors=True)
+
+    usual = student(raw, teacher=teacher, preset="fast")
+    assert student(raw, teacher=teacher, preset="fast", progress=delete).checksum == usual.checksum
 
 
 def test_a_cluster_labels_alike(raw, teacher, labelled, home, monkeypatch):
@@ -140,8 +152,8 @@ def test_the_command_takes_no_raw_words_too(raw, labelled, tmp_path):
 
 
 def test_a_larger_sample_begins_with_the_same_parts():
-    small, large = lessons.sample_parts(RAW * 2, 700), lessons.sample_parts(RAW[::-1], 1500)
-    sentences = [tuple(forms) for part in large for forms in lessons.sentences_of(part)]
+    small, large = sampling.sample_parts(RAW * 2, 700), sampling.sample_parts(RAW[::-1], 1500)
+    sentences = [tuple(forms) for part in large for forms in sampling.sentences_of(part)]
     assert small[:-1] == large[: len(small) - 1] and len(small) > 2
     assert len(set(sentences)) == len(sentences) and 1480 < sum(map(len, sentences)) <= 1500
 

@@ -1,10 +1,12 @@
 import os
+from types import SimpleNamespace
 
 import pytest
 import toy
 from mirror import Mirror, archive
 
 import tridep
+from tridep.cli.run import run
 
 
 @pytest.fixture(scope="session")
@@ -37,4 +39,21 @@ def mirror(splits, monkeypatch):
         for name in [name for name in os.environ if name.lower().endswith("_proxy")]:
             monkeypatch.delenv(name)
         monkeypatch.setenv("TRIDEP_UD_URL", server.url)
+        monkeypatch.setenv("TRIDEP_TEXT_URL", server.url)
         yield server
+
+
+@pytest.fixture(autouse=True)
+def waits(monkeypatch):
+    slept = []
+    monkeypatch.setattr("urllib3.util.retry.time", SimpleNamespace(sleep=slept.append))
+    return slept
+
+
+@pytest.fixture
+def cli(capsys):
+    def cli(*arguments):
+        capsys.readouterr()
+        return run(arguments), *capsys.readouterr()
+
+    return cli

@@ -14,17 +14,9 @@ from loaded import needless
 from mirror import archive
 
 import tridep
-from tridep.cli.run import run
 from tridep.downloading import api
 
-
-@pytest.fixture
-def cli(capsys):
-    def cli(*arguments):
-        capsys.readouterr()
-        return run(arguments), *capsys.readouterr()
-
-    return cli
+pytestmark = pytest.mark.usefixtures("brief_networks")
 
 
 def files(home):
@@ -32,9 +24,11 @@ def files(home):
 
 
 def test_a_download_ends_with_scores_licence_and_a_command(cli, mirror, home, tmp_path):
-    status, out, _ = cli("download", "Finnish")
+    status, out, errors = cli("download", "Finnish")
     assert status == 0 and files(home) == ["fi_tdt.tridep"]
+    assert re.match(r"fi_tdt has 162,\d+ training words.* accurate takes about \d+ minutes", errors)
     model, gold = tridep.load("fi"), toy.treebank(8, seed=2)
+    assert model.info["preset"] == "accurate" and "tridep download fi_tdt --teach" in out
     las = tridep.evaluate(gold, model.parse(gold, retag=True)).las
     assert re.search(f"Test, gold words .*LAS {las:.2f}", out) and "Test, plain text" in out
     assert "CC BY-SA 4.0" in out and "commercial" not in out
@@ -51,7 +45,9 @@ def test_a_download_ends_with_scores_licence_and_a_command(cli, mirror, home, tm
 
 
 def test_a_non_commercial_licence_is_spelled_out(cli):
-    assert re.search("non-commercial use only.*it_markit", cli("download", "it")[1])
+    assert re.search(
+        "non-commercial use only.*it_markit", cli("download", "it", "--preset", "fast")[1]
+    )
     assert tridep.load("it").info["non_commercial"]
 
 
@@ -68,6 +64,12 @@ def test_the_list(cli, mirror):
         ("", 2, "name a language"),
         ("Finish", 2, "Did you mean Finnish"),
         ("fi --preset quick", 2, "no preset 'quick'"),
+        ("fi --raw-words 5", 2, "Add --teach"),
+        ("fi --teach --raw-words 0", 2, "from 1 up"),
+        ("fi --teach --preset best", 2, "Leave one out"),
+        ("Gothic --teach", 2, "CC-100 has no Gothic to teach with. Give text like the treebank's"),
+        ("sr --teach", 2, "in Cyrillic script"),
+        ("sa --teach", 2, "--raw FILE"),
         ("fi --raw absent.txt", 1, "cannot read absent.txt"),
     ],
 )
@@ -86,11 +88,13 @@ def test_only_other_options_or_damage_train_anew(mirror, home, model, monkeypatc
     monkeypatch.setattr(api, "train", train)
     (tmp_path / "raw.txt").touch()
     asked = [{}, {"preset": "fast"}, {"encoder": "name"}, {"raw": "raw.txt"}]
-    for options in [*asked, {}, {"preset": "default"}, {"force": True}]:
+    kept = [{}, {"preset": "default"}]  # which is that of `model`
+    for options in [*asked, *kept, {"raw": "raw.txt"}, {"force": True}]:
         assert tridep.download("fi", **options).checksum == tridep.load("fi_tdt").checksum
     (home / "models" / "fi_tdt.tridep").write_bytes(b"damaged")
     tridep.download("fi")
-    assert calls == [*asked, {}, {}]
+    trained = [*asked, {"raw": "raw.txt"}, {}, {}]
+    assert calls == [{"preset": "accurate"} | options for options in trained]
 
 
 def test_english_stays_the_bundled_model(cli, mirror):
@@ -114,15 +118,31 @@ def test_training_parts_are_joined_and_dev_and_test_may_be_missing(cli, mirror, 
     [
         (rb"(?m)^([\d-]+)\t[^\t]+", rb"\1\t_", "comes without words"),
         (rb"(?s).*", b"", "comes without words"),
-        (rb"\t0\troot", b"\t99\troot", r"^fi_tdt-ud-train.conllu, line \d+"),
+        (rb"\t0\troot", b"\t99\troot", "malformed"),
     ],
 )
+@pytest.mark.filterwarnings("ignore:.*skipped")
 def test_a_treebank_that_cannot_teach_leaves_nothing(mirror, splits, home, old, new, message):
     train = re.sub(old, new, splits["train"])
     mirror.releases["UD_Finnish-TDT"] = archive({"fi_tdt-ud-train.conllu": train})
     with pytest.raises(tridep.InputError, match=message):
         tridep.download("fi")
     assert files(home) == []
+
+
+@pytest.mark.parametrize("bad", [b"\t99\troot", b"\troot", b"\t0\tr\xe9"])
+def test_a_bad_sentence_is_skipped_with_a_warning(cli, mirror, splits, home, bad):
+    spoiled = {f"fi_tdt-ud-{k}.conllu": v.replace(b"\t0\troot", bad, 1) for k, v in splits.items()}
+    mirror.releases["UD_Finnish-TDT"] = archive(spoiled)
+    status, out, errors = cli("download", "fi", "--preset", "fast")
+    assert status == 0 and "Test, plain text" in out and str(home) not in errors
+    assert len(re.findall(r"warning: fi_tdt-ud-\w+.conllu: skipped \d malformed", errors)) == 3
+    assert tridep.load("fi").info["treebank"]["sentences"] == 29 and "tridep check" not in errors
+
+
+def test_a_large_treebank_says_first_what_it_takes(cli):
+    first, second, *_ = cli("download", "ru", "--threads", "1")[2].splitlines()
+    assert "1,727,873 training words" in first and "--preset default" in second
 
 
 def test_two_downloads_at_once_fetch_and_train_once(mirror):

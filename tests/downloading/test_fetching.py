@@ -1,5 +1,4 @@
 import tarfile
-from types import SimpleNamespace
 
 import pytest
 from mirror import Mirror, archive
@@ -7,23 +6,17 @@ from mirror import Mirror, archive
 import tridep
 from tridep.catalogue.treebanks import named
 from tridep.downloading import archive as unpacking
-from tridep.downloading import fetching
+from tridep.downloading import fetching, release
 from tridep.progress import silent
 
+PATH = release.release_path(named("fi")[0])
 TRAIN = "fi_tdt-ud-train.conllu"
-
-
-@pytest.fixture(autouse=True)
-def waits(monkeypatch):
-    slept = []
-    monkeypatch.setattr(fetching, "time", SimpleNamespace(sleep=slept.append))
-    return slept
 
 
 @pytest.fixture
 def fetch(tmp_path):
     (tmp_path / "work").mkdir()
-    return lambda report=silent: fetching.fetch(named("fi")[0], tmp_path / "work", report)
+    return lambda report=silent: release.fetch_splits(named("fi")[0], tmp_path / "work", report)
 
 
 def test_a_release_is_fetched_through_its_redirect(fetch, mirror, splits):
@@ -36,7 +29,7 @@ def test_a_release_is_fetched_through_its_redirect(fetch, mirror, splits):
 
 def test_the_default_address_is_that_of_the_release(monkeypatch):
     monkeypatch.delenv("TRIDEP_UD_URL")
-    assert fetching.release_url(named("fi")[0]) == (
+    assert release.HOST.url(PATH) == (
         "https://github.com/UniversalDependencies/UD_Finnish-TDT/archive/refs/tags/r2.17.tar.gz"
     )
 
@@ -62,7 +55,7 @@ def test_other_manners_of_serving_need_no_second_try(fetch, mirror, manner):
 )
 def test_a_passing_fault_is_tried_again_three_times(fetch, mirror, splits, waits, fault, cause):
     mirror.faults = [fault] * 3
-    assert fetch().train[0].read_bytes() == splits["train"] and waits == [1, 2, 4]
+    assert fetch().train[0].read_bytes() == splits["train"] and waits == [2, 4]
     mirror.faults = [fault] * 4
     with pytest.raises(tridep.TridepError, match=f"cannot fetch {mirror.url}.*{cause}"):
         fetch()
@@ -103,7 +96,7 @@ def test_a_proxy_is_used(fetch, mirror, monkeypatch):
         monkeypatch.setenv("HTTP_PROXY", proxy.url)
         with pytest.raises(tridep.TridepError, match="404"):  # it has no releases
             fetch()
-    assert proxy.requests == [fetching.release_url(named("fi")[0])] and not mirror.requests
+    assert proxy.requests == [release.HOST.url(PATH)] and not mirror.requests
 
 
 def test_a_password_in_the_address_is_never_shown(fetch, mirror, monkeypatch):
@@ -146,7 +139,7 @@ def test_a_release_without_training_data_is_refused(fetch, mirror):
 
 @pytest.mark.parametrize("manner", [None, "unsized"])
 def test_a_download_has_a_limit(fetch, mirror, monkeypatch, manner):
-    monkeypatch.setattr(fetching, "MOST_BYTES", 100)
+    monkeypatch.setattr(release, "MOST_BYTES", 100)
     mirror.faults = [manner]
     with pytest.raises(tridep.TridepError, match="limit of 100 bytes"):
         fetch()

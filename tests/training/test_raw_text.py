@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 import pytest
+import saved_models
 import toy
 
 import tridep
@@ -11,6 +12,7 @@ from tridep.core.batch import Batch
 from tridep.core.train.raw_text import RawText
 from tridep.core.train.run import Run
 from tridep.kernels.hashing import KeyIndex
+from tridep.nn.train import sources
 from tridep.progress import silent
 from tridep.tagger.train import clusters
 from tridep.tokenizer.tokenizer import tokenized
@@ -137,3 +139,6 @@ def test_a_full_temporary_folder_is_named(monkeypatch):
     monkeypatch.setattr(clusters, "TemporaryFile", partial(open, "/dev/full", "w+b"))
     with pytest.raises(tridep.TridepError, match=f"{tempfile.gettempdir()}.*TMPDIR"):
         clusters.induce_clusters(RAW, TRAIN, RUN)
+    monkeypatch.setattr(sources, "TemporaryFile", partial(open, "/dev/full", "w+b"))
+    with pytest.raises(tridep.TridepError, match="TMPDIR"):
+        tridep.train(TRAIN, preset="best", encoder=saved_models.ENCODER)

@@ -8,7 +8,6 @@ from typing import NamedTuple
 from tridep.errors import UsageError
 
 RELEASE = "2.17"
-SIZES_RELEASE = "2.14"  # in which the words were counted
 ALIASES = {
     "bokmaal": "no_bokmaal",
     "bokmål": "no_bokmaal",
@@ -24,12 +23,12 @@ ALIASES = {
 
 
 class Treebank(NamedTuple):
-    """`role` is `default`, `other` or `untrainable`. A treebank newer than the sizes has none."""
+    """`role` is `default`, `other` or `untrainable`. The last has no `training_words`."""
 
     code: str
     repository: str
     licence: str
-    words: int | None
+    training_words: int
     role: str
 
     @property
@@ -57,7 +56,7 @@ class Treebank(NamedTuple):
 def treebanks() -> list[Treebank]:
     lines = Path(__file__).with_suffix(".tsv").read_text(encoding="utf-8").splitlines()
     return [
-        Treebank(code, repository, licence, int(words) if words else None, role)
+        Treebank(code, repository, licence, int(words or 0), role)
         for code, repository, licence, words, role in (line.split("\t") for line in lines[1:])
     ]
 

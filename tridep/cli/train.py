@@ -33,6 +33,7 @@ def train(
     teacher: str | None = None,
     raw_words: int | None = None,
     scheduler: str | None = None,
+    baseline: bool = True,
     **settings: Any,
 ) -> None:
     """Learn a model from a treebank.
@@ -54,6 +55,7 @@ def train(
       --teacher M    the model that labels that text (default: one is trained)
       --raw-words N  the most words to label
       --scheduler A  label them on Dask: local, or the scheduler's address
+      --baseline=no  keep the student without comparing it to a model of the treebank alone
       --gold-tags    learn from the treebank's own tags, if you will supply tags when parsing
       --seed N       the same seed gives the same model (default: 0)
       --threads N    default: every core
@@ -93,6 +95,7 @@ def train(
             teacher=teacher,
             raw_words=raw_words,
             scheduler=scheduler,
+            baseline=baseline,
             **settings,
         )
     trained.save(model)

@@ -5,7 +5,6 @@ import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import replace
-from itertools import chain
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,19 +12,19 @@ from filelock import FileLock, Timeout
 
 from tridep.catalogue.cache import bundled_file, home, model_file
 from tridep.catalogue.treebanks import RELEASE, Treebank, trainable
+from tridep.catalogue.web_text import TERMS, text_code
 from tridep.core.threads import thread_count
-from tridep.downloading.archive import Splits
-from tridep.downloading.fetching import fetch, public, release_url
+from tridep.downloading import release, web_text
+from tridep.downloading.fetching import public
+from tridep.downloading.order import Order
 from tridep.downloading.scoring import example, score
-from tridep.errors import InputError, ModelError, TridepError, UsageError, warn
-from tridep.formats.decoding import check_encoding
-from tridep.formats.files import FilePath, check_readable
-from tridep.formats.reading import stream_treebank
+from tridep.errors import InputError, ModelError, TridepError, warn
+from tridep.formats.files import FilePath
 from tridep.pipeline.model import BUNDLED, Model, load
 from tridep.progress import Progress, Report, silent
-from tridep.sentence import BLANK, Sentence
+from tridep.sentence import Sentence
 from tridep.training.api import train
-from tridep.training.presets import PRESETS
+from tridep.training.teaching.cache import Cache, file_name
 
 
 class Installed(NamedTuple):
@@ -44,55 +43,47 @@ def download(
     force: bool = False,
     threads: int | None = None,
     progress: Report | None = None,
+    teach: bool = False,
+    raw_words: int | None = None,
 ) -> Model:
     """Fetch the UD treebank of a language or code, train on it, and keep the model for `load`.
 
+    With `teach`, the model also learns from web text, or from `raw`, that a `best` model labels.
     A model that is installed already is returned as it is, unless `force` or another option asks
-    for a new one. The options are those of `train`, and `encoding` is that of `raw`.
+    for a new one. The other options are those of `train`, and `encoding` is that of `raw`.
     """
-    options = {"preset": preset, "encoder": encoder, "raw": raw, "encoding": encoding}
-    return install(name, options, force, threads, progress or silent).model
+    order = Order(preset, encoder, raw, encoding, bool(teach), raw_words)
+    return install(name, order, force, threads, progress or silent).model
 
 
-def install(
-    name: str, options: dict[str, Any], force: bool, threads: int | None, report: Report
-) -> Installed:
-    options = {key: value for key, value in options.items() if value is not None}
+def install(name: str, order: Order, force: bool, threads: int | None, report: Report) -> Installed:
     treebank = trainable(name)[0]
-    _check(options, threads)
-    if (bundled := bundled_file(name, BUNDLED)) and not (options or force):
+    order.check(treebank)
+    thread_count(threads)
+    if (bundled := bundled_file(name, BUNDLED)) and order == Order() and not force:
         note = f"{treebank.language} comes with tridep, so there is nothing to fetch."
         report(Progress("done", 1, 1, f"{note} `tridep download {treebank.code}` trains anew."))
         return Installed(treebank, Path(bundled), load(bundled))
     path = model_file(treebank)
     with _cache_errors():
-        if force or not (model := _kept(treebank, options, report)):  # a cache may be read-only
+        if force or not (model := _kept(treebank, order, report)):  # a cache may be read-only
+            for line in order.announcement(treebank, threads):
+                report(Progress("starting", 0, 0, line))
             with _work_folder(treebank, report) as folder:
-                if force or not (model := _kept(treebank, options, report)):  # made meanwhile
-                    model = _make(treebank, folder, options, threads, report)
+                if force or not (model := _kept(treebank, order, report)):  # made meanwhile
+                    model = _make(treebank, folder, order, threads, report)
+                    for needed in (folder, path.parent):  # the cache may have been emptied since
+                        needed.mkdir(parents=True, exist_ok=True)
                     model.save(folder / path.name)
                     os.replace(folder / path.name, path)
     return Installed(treebank, path, model)
 
 
-def _check(options: dict[str, Any], threads: int | None) -> None:
-    """Find before the fetch what would stop the training."""
-    if (preset := options.get("preset", "default")) not in PRESETS:
-        raise UsageError(f"there is no preset {preset!r}. Choose from {', '.join(PRESETS)}.")
-    if "raw" in options:
-        check_readable(options["raw"])
-    check_encoding(options.get("encoding"))
-    thread_count(threads)
-
-
-def _kept(treebank: Treebank, options: dict[str, Any], report: Report) -> Model | None:
-    """The installed model, if it is whole and the options ask for no other."""
+def _kept(treebank: Treebank, order: Order, report: Report) -> Model | None:
+    """The installed model, if it is whole and the order asks for no other."""
     with suppress(ModelError):
         model = load(model_file(treebank))
-        info = model.info
-        # A file of raw text may have changed under its name.
-        same = "raw" not in options and all(info.get(k) == options[k] for k in options)
-        if same and info.get("ud_release") == RELEASE:
+        if order.is_met_by(info := model.info):
             note = f"{treebank.code} is installed already, with the preset {info.get('preset')}."
             report(Progress("done", 1, 1, f"{note} --force trains it anew."))
             return model
@@ -132,48 +123,41 @@ def _work_folder(treebank: Treebank, report: Report) -> Iterator[Path]:
 
 
 def _make(
-    treebank: Treebank, folder: Path, options: dict[str, Any], threads: int | None, report: Report
+    treebank: Treebank, folder: Path, order: Order, threads: int | None, report: Report
 ) -> Model:
-    splits = fetch(treebank, folder, report)
-    try:
-        model, facts = _train_and_score(treebank, splits, options, threads, report)
-    except InputError as error:  # the files are about to go, so only their names can help
-        raise InputError(str(error).replace(f"{folder}{os.sep}", "")) from None
-    info = model.info
-    info["treebank"]["name"] = treebank.code
-    info |= {
+    sentences, dev, test = release.fetch_release(treebank, folder, report)
+    options = order.training(treebank)
+    facts: dict[str, Any] = {
         "language": treebank.language,
-        "source": public(release_url(treebank)),
+        "source": public(release.HOST.url(release.release_path(treebank))),
         "ud_release": RELEASE,
         "licence": treebank.licence,
         "non_commercial": treebank.is_non_commercial,
+        "download": order.kept(),
+        "example": example(test or dev or sentences[:1]),
     }
-    return Model(replace(model._pipeline, info=info | facts))
-
-
-def _train_and_score(
-    treebank: Treebank, splits: Splits, options: dict[str, Any], threads: int | None, report: Report
-) -> tuple[Model, dict[str, Any]]:
-    sentences = _with_words(splits.train)
-    if (first := next(sentences, None)) is None:
-        raise InputError(
-            f"{treebank.code} comes without words: its files are empty, or have _ for each word "
-            "since the text has its own licence. Choose another treebank."
-        )
-    dev, test = list(_with_words(splits.dev)), list(_with_words(splits.test))
+    if order.fetches_text:
+        code = text_code(treebank)
+        url = public(web_text.HOST.url(web_text.text_path(code)))
+        options |= {"raw": folder / f"cc100-{code}.txt", "encoding": None}
+        options["raw"].write_bytes(_text(code, url, sentences, order.taught_words, report))
+        facts |= {"text_source": url, "text_terms": TERMS}
     report(Progress("reading", 0, 0, f"Training on {treebank.repository} {RELEASE}."))
-    model = train(
-        chain([first], sentences), dev=dev or None, threads=threads, progress=report, **options
-    )
+    model = train(sentences, dev=dev or None, threads=threads, progress=report, **options)
     report(Progress("scoring", 0, 0))
-    facts: dict[str, Any] = {"example": example(test or dev or [first])}
     try:
         facts |= score(model, test, threads) if test else {}
     except InputError as error:
         warn(f"the model is kept without test scores: {error}")
-    return model, facts
+    info = model.info
+    info["treebank"]["name"] = treebank.code
+    return Model(replace(model._pipeline, info=info | facts))
 
 
-def _with_words(paths: list[Path]) -> Iterator[Sentence]:
-    sentences = (s for path in paths for s in stream_treebank(path, input="conllu"))
-    return (sentence for sentence in sentences if set(sentence.forms) - {BLANK})
+def _text(code: str, url: str, treebank: list[Sentence], words: int, report: Report) -> bytes:
+    """It is kept, so that a run which goes on after a kill needs no second fetch."""
+    cache, style = Cache(), web_text.Style.of(treebank)
+    name = file_name(f"{url} {words} {style.strange.pattern} {style.word_length}", ".text")
+    if not (text := cache.read(name)):
+        cache.write(name, text := web_text.fetch_text(code, style, words, report))
+    return text

@@ -8,6 +8,7 @@ import zlib
 from pathlib import Path
 from typing import NamedTuple
 
+from tridep.downloading.fetching import Damaged
 from tridep.errors import InputError
 
 BLOCK_BYTES = 1 << 20
@@ -23,10 +24,6 @@ class Splits(NamedTuple):
     train: list[Path]
     dev: list[Path]
     test: list[Path]
-
-
-class DamagedArchive(Exception):
-    """Fetching it again may help."""
 
 
 class _Unzipped(gzip.GzipFile):
@@ -55,7 +52,7 @@ def unpack(archive: Path, code: str, folder: Path) -> Splits:
             while unzipped.read(BLOCK_BYTES):  # the checksum is at the end
                 pass
     except (tarfile.TarError, gzip.BadGzipFile, EOFError, zlib.error, ValueError, RecursionError):
-        raise DamagedArchive from None
+        raise Damaged from None
     if not splits.train:
         raise InputError(f"the archive has no {code}-ud-train.conllu. Choose another treebank.")
     return splits

@@ -83,6 +83,15 @@ def check_readable(path: FilePath) -> None:
         raise _unreadable(source_name(path), error) from None
 
 
+def check_rereadable(path: FilePath, flag: str) -> None:
+    check_readable(path)
+    if path == STANDARD or not os.path.isfile(path):
+        raise UsageError(
+            f"{flag} is read more than once, so it needs a file and not a pipe. "
+            f"Save {source_name(path)} first."
+        )
+
+
 def _require_open(stream: object) -> None:
     if stream is None:
         raise _os_error(errno.EBADF)

@@ -50,6 +50,7 @@ def train(
     teacher: Model | FilePath | None = None,
     raw_words: int | None = None,
     scheduler: Any = None,
+    baseline: bool = True,
     **settings: Any,
 ) -> Model:
     """Learn a whole pipeline from a treebank: a file, a folder, a list of them, or Sentences.
@@ -89,11 +90,11 @@ def train(
     extras.check(chosen, raw is not None, start is not None)
     extras.open(sentences, run.report)
     run.report(Progress("tokenizer", 0, 1))
-    sources = read_sources(lexicon, raw, encoding, sentences)
+    sources = read_sources(lexicon, raw, encoding, sentences, skip_bad)
     tokenizer = start.tokenizer if start else train_tokenizer(sentences, run, sources)
     run.report(Progress("tokenizer", 1, 1))
     tokenizer = extras.probed(tokenizer, sentences, run)
-    text = None if raw is None else RawText(raw, encoding, partial(tokenized, tokenizer))
+    text = None if raw is None else RawText(raw, encoding, partial(tokenized, tokenizer), skip_bad)
     task = Task(
         fitted, held_out, gold_tags, text, start.analyzer if start else None, sources=sources
     )
@@ -119,7 +120,7 @@ def train(
 
         task = replace(task, clusters=induce_clusters(text, fitted, run))
     fitting = Fitting(chosen, options, run, tokenizer, info | extras.summary(chosen))
-    if is_usable and (teaching := extras.teaching(chosen)):
+    if is_usable and (teaching := extras.teaching(chosen, baseline)):
         return teach(fitting, task, teaching, sentences)
     return fitting.refit(fitting.fit(task), task, sentences)
 

@@ -94,12 +94,12 @@ class Extras:
             return EncoderSource(Store(self._encoder))
         return SubwordSource(cut_subwords(self._encoder.pieces(), treebank))
 
-    def teaching(self, method: Method) -> Teaching | None:
+    def teaching(self, method: Method, baseline: bool) -> Teaching | None:
         """A method that has its own use for raw text gets a teacher only if asked."""
         is_asked = self._given("encoder", "teacher", "raw_words") or not method.needs_raw
         if self.raw_words == 0 or self.preset.encoder or not (is_asked and method.parses):
             return None
-        return Teaching(self._teacher, self._encoder, self.raw_words, self.scheduler)
+        return Teaching(self._teacher, self._encoder, self.raw_words, self.scheduler, baseline)
 
     def summary(self, method: Method) -> dict[str, str]:
         if self.vectors is not None:

@@ -1,6 +1,5 @@
 """Raw text as sentences of words, streamed, so that a file of any size takes bounded memory."""
 
-import os
 import re
 from collections.abc import Callable, Iterator
 from copy import copy
@@ -11,9 +10,9 @@ import numpy as np
 from tridep.core.batching import batches
 from tridep.core.threads import Steps, run_alone
 from tridep.core.train.run import stop_if_cancelled
-from tridep.errors import InputError, UsageError, warn
+from tridep.errors import InputError, warn
 from tridep.formats.conll import OnFault
-from tridep.formats.files import STANDARD, FilePath, check_readable, source_name
+from tridep.formats.files import FilePath, check_rereadable, source_name
 from tridep.formats.reading import open_input, read_blocks
 from tridep.formats.skipping import stream_past_faults
 from tridep.sentence import Passage, Sentence
@@ -32,11 +31,7 @@ def raw_items(
 ) -> Iterator[Sentence | Passage]:
     """Raw text can spare a malformed sentence. Undecodable lines may mean a wrong `encoding`."""
     name = source_name(path)
-    check_readable(path)
-    if path == STANDARD or not os.path.isfile(path):
-        raise UsageError(
-            f"--raw is read more than once, so it needs a file and not a pipe. Save {name} first."
-        )
+    check_rereadable(path, "--raw")
     if skip_bad:
         return stream_past_faults(path, name, input, encoding, on_fault)
     found, blocks = open_input(path, input, encoding)

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from tempfile import TemporaryFile
@@ -12,6 +13,7 @@ import numpy as np
 from tridep.arrays import F32, I32
 from tridep.core.batch import Batch
 from tridep.core.train.run import Run, run_all
+from tridep.core.train.scratch import scratch_errors
 from tridep.core.train.tables import quantise
 from tridep.kernels.neural.learning import standardised
 from tridep.nn.blas import one_blas_thread
@@ -96,10 +98,12 @@ class Store:
     def __init__(self, encoder: Any) -> None:
         self.encoder, self.count = encoder, 0
         self.starts: dict[tuple[str, ...], int] = {}
-        self._file = TemporaryFile()  # noqa: SIM115
+        with scratch_errors():
+            self._file = TemporaryFile()  # noqa: SIM115
 
     def __del__(self) -> None:
-        self._file.close()
+        with suppress(AttributeError, OSError):  # it never opened, or the disk is full
+            self._file.close()
 
     def add(self, sentences: Sequence[list[str]], run: Run) -> None:
         new = sorted(
@@ -116,9 +120,10 @@ class Store:
             run.report(Progress("encoder", first + len(batch), len(parts)))
 
     def _append(self, sentences: list[list[str]], vectors: F32) -> None:
-        self._file.seek(0, 2)
-        self._file.write(vectors.astype(np.float16).tobytes())
-        self._file.flush()
+        with scratch_errors():
+            self._file.seek(0, 2)
+            self._file.write(vectors.astype(np.float16).tobytes())
+            self._file.flush()
         for forms in sentences:
             self.starts[tuple(forms)] = self.count
             self.count += len(forms)
