@@ -19,7 +19,12 @@ typedef struct {
     const int32_t *starts;
     const float *scales, *biases;
     ptrdiff_t inner, columns;
+    const uint8_t *runs; /* for each panel, if known: how many steps AVX2 may add in 16 bits */
 } td_layer;
+
+/* Small weights allow longer runs, which are quicker and give the same sums. */
+void td_find_runs(td_layer *layer, uint8_t *runs);
+void td_find_runs_avx2(const td_layer *layer, uint8_t *runs);
 
 /* out[r][c] = (starts[c] + the sum of in[r][k] × weight[k][c]) × scales[c] + biases[c] */
 void td_affine(td_path path, const td_layer *layer, const uint8_t *in, ptrdiff_t rows, float *out);

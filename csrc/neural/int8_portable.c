@@ -30,6 +30,12 @@ static void affine(const td_layer *layer, const uint8_t *in, ptrdiff_t rows, flo
         }
 }
 
+void td_find_runs(td_layer *layer, uint8_t *runs) {
+#ifdef __x86_64__
+    if (td_has_path(TD_AVX2)) td_find_runs_avx2(layer, runs), layer->runs = runs;
+#endif
+}
+
 void td_affine(td_path path, const td_layer *layer, const uint8_t *in, ptrdiff_t rows, float *out) {
     switch (path) {
 #ifdef __x86_64__

@@ -218,4 +218,4 @@ def test_weights_come_back_from_their_integers(quantised):
     _, _, weights, network = quantised
     again = matrices(TrunkTrainer.of(network, 26, np.random.default_rng(0)), [], "values")
     for before, after in zip(weights, again):
-        assert np.std(after - before) < 0.04 * np.std(before)
+        assert np.std(after - before) < 0.06 * np.std(before)

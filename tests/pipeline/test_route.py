@@ -100,7 +100,9 @@ def test_a_pause_is_answered_before_more_is_read(job, input):
 
 
 def test_a_document_reaches_each_of_its_sentences(english):
-    found = passages("It rains. We stay.\n\nGood.", doc_id="7", meta={"a": 1}, opening=("# newdoc",))
+    found = passages(
+        "It rains. We stay.\n\nGood.", doc_id="7", meta={"a": 1}, opening=("# newdoc",)
+    )
     moved = Passage("So\u200b be it.", places=lambda starts, ends: (2 * starts, 2 * ends))
     *sentences, last = english.parse([*found, moved])
     assert [(s.doc_id, s.meta) for s in sentences] == [("7", {"a": 1})] * 3

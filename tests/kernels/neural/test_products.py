@@ -23,6 +23,24 @@ def test_integer_products_are_exact_even_at_the_bounds(shape, extreme):
     assert np.array_equal(out, (inputs @ weights).astype(np.float32) * scales + biases)
 
 
+@pytest.mark.parametrize("inner", [16, 48, 64])
+@pytest.mark.parametrize("sign", [1, -1])
+def test_sums_that_share_a_widening_never_overflow(inner, sign):
+    """A panel for each size of weight, and then one large lane among small ones."""
+    sizes = np.tile(np.repeat(np.arange(LEVELS + 1), 16), (inner, 1))
+    lone = np.ones_like(sizes)
+    lone[inner - 16 :, 9::16] = sizes[inner - 16 :, 9::16]
+    mixed = sizes * np.resize([1, -1], (inner, 1))
+    inputs = np.array([[LEVELS] * inner, [LEVELS, -LEVELS] * (inner // 2)] * 2)
+    for weights in (sign * sizes, sign * lone, sign * mixed):
+        ones, out = (
+            np.ones(weights.shape[1], np.float32),
+            np.empty((4, weights.shape[1]), np.float32),
+        )
+        Affine(weights.astype(np.int8), ones, 0 * ones).apply((inputs + 64).astype(np.uint8), out)
+        assert np.array_equal(out, inputs @ weights)
+
+
 def in_levels(rows):
     reaches = np.abs(rows).max(axis=1, keepdims=True).clip(1e-19)
     levels = np.floor(rows * (np.float32(LEVELS) / reaches) + np.float32(64.5)) - 64

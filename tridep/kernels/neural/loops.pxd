@@ -13,6 +13,7 @@ cdef extern from "neural/cell_loops.h" nogil:
         const f32* scales
         const f32* biases
         ptrdiff_t inner, columns
+        const u8* runs
 
     ctypedef struct td_step:
         const f32* from_input
@@ -23,6 +24,7 @@ cdef extern from "neural/cell_loops.h" nogil:
         int gates
 
     int padded(int size)
+    void td_find_runs(td_layer*, u8* runs)
     void td_affine(td_path, const td_layer*, const u8* inputs, ptrdiff_t rows, f32* out)
     void step_cell(td_path, const td_step*, f32* cell, f32* state, u8* levels)
     void quantise(td_path, f32* values, ptrdiff_t count, f32 range, u8* levels)

@@ -11,7 +11,7 @@ from libc.string cimport memset
 from tridep.kernels.cpu cimport current_path
 from tridep.kernels.neural.loops cimport (
     TD_DEPTH, TD_LEVELS, TD_PANEL, TD_ZERO, rescale, round_columns, round_row, td_affine,
-    to_weights,
+    td_find_runs, to_weights,
 )
 from tridep.kernels.types cimport i8, i32, u32
 
@@ -37,8 +37,10 @@ cdef class Affine:
         aligned[:] = blocks.transpose(2, 0, 3, 1).ravel()
         cdef const i8[::1] packed = aligned
         cdef const i32[::1] starts = np.int32(-TD_ZERO) * weights.sum(axis=0, dtype=np.int32)
-        self.arrays = packed, starts, scales, biases
-        self.layer = td_layer(&packed[0], &starts[0], &scales[0], &biases[0], inner, columns)
+        cdef u8[::1] runs = np.empty(columns // TD_PANEL, np.uint8)
+        self.arrays = packed, starts, scales, biases, runs
+        self.layer = td_layer(&packed[0], &starts[0], &scales[0], &biases[0], inner, columns, NULL)
+        td_find_runs(&self.layer, &runs[0])
 
     def apply(self, const u8[:, ::1] levels, f32[:, ::1] out):
         with nogil:
@@ -61,7 +63,7 @@ cdef class Rounded:
         cdef f32* zeros = units + columns
         cdef u32* spare = <u32*>zeros + columns
         self.memory = memory
-        self.layer = td_layer(<i8*>quads, starts, units, zeros, inner, columns)
+        self.layer = td_layer(<i8*>quads, starts, units, zeros, inner, columns, NULL)
         with nogil:
             memset(zeros, 0, columns * sizeof(f32))
             if is_transposed:
@@ -76,6 +78,7 @@ cdef class Rounded:
                     <f32*>spare,
                 )
             to_weights(current_path(), quads, inner, columns, starts)
+            td_find_runs(&self.layer, <u8*>spare)
 
     def after(self, left, const f32[::1] biases=None):
         """`left @ self + biases`, with each row of `left` on its own scale."""

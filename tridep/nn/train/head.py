@@ -26,4 +26,5 @@ class HeadTrainer(ABC):
         """The sum over the sentences, and its gradient. A further layer keeps its own."""
 
     @abstractmethod
-    def quantised(self) -> Head: ...
+    def quantised(self) -> Head | None:
+        """What stays in the model."""

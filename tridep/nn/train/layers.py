@@ -17,6 +17,7 @@ from tridep.kernels.neural.products import LEVELS, Rounded
 from tridep.nn.layer import Layer
 from tridep.nn.train.optimizer import Parameter
 
+WEIGHT_LEVELS = 31  # AVX2 then adds eight steps of a product before it widens them
 Back = Callable[[F32], F32]  # from the gradient of a layer's output to that of its input
 
 
@@ -88,7 +89,7 @@ def quantised(matrix: F32, ranges: np.ndarray | float) -> Layer:
     if not np.isfinite(matrix).all():
         raise TridepError("training diverged: a weight is not finite. Try another --seed.")
     weights = matrix[:-1] * ranges / LEVELS
-    scales = np.abs(weights).max(axis=0).clip(1e-9) / LEVELS
+    scales = np.abs(weights).max(axis=0).clip(1e-9) / WEIGHT_LEVELS
     integers = np.rint(weights / scales).astype(np.int8)
     return Layer(integers, scales.astype(np.float32), matrix[-1].copy())
 

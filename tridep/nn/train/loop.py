@@ -73,7 +73,7 @@ def train_network(
         losses.append(loss / len(of_words))
         if len(losses) % REPORTED_STEPS == 0 or len(losses) == schedule.total:
             run.report(_progress(name, losses, schedule.total))
-    network = trunk.quantised(data.features, [head.quantised() for head in heads])
+    network = trunk.quantised(data.features, [kept for head in heads if (kept := head.quantised())])
     return Trained(network, trunk.projection.values if trunk.projection else None)
 
 

@@ -64,7 +64,7 @@ def train(task: Task, options: Options, run: Run) -> NeuralAnalyzer:
 
     data = replace(tagged.data, start=_linear_part(start.parser, run) if start else None)
     jobs: list[Any] = _networks(task, tagged, source, config, start, run)
-    jobs.append(partial(svm.train, data, options, run) if has_linear else lambda: None)
+    jobs.append(partial(svm.train_lean, data, options, run) if has_linear else lambda: None)
     *trained, linear = run_all(jobs, run.threads)
     parser = joined(ensemble_of(trained, source), linear, len(data.labels), config.weight)
     tag_weight = config.tag_weight

@@ -15,6 +15,7 @@ from tridep.dependency.train.examples import Examples
 from tridep.heads.arcs import ArcHead
 from tridep.heads.labels import LabelHead
 from tridep.heads.train.arcs import ArcTrainer
+from tridep.heads.train.auxiliary import AuxiliaryTrainer
 from tridep.heads.train.labels import LabelTrainer
 from tridep.heads.train.tags import TagTrainer
 from tridep.methods.neural.train.substitution import substituted, word_kinds
@@ -87,6 +88,7 @@ def _heads(
         ArcTrainer(states, random, arcs),
         LabelTrainer(states, classes, LABEL_DROPOUT * config.dropout, random, labels),
         *([tag_head(states, random)] if tag_head else []),
+        *([AuxiliaryTrainer(states, classes)] if config.has_auxiliary_tasks and not start else []),
     ]
 
 
