@@ -17,6 +17,7 @@ PASSAGE_CHARACTERS = 20_000  # about one batch, since each thread has a few batc
 NEW_PARAGRAPH = ("# newpar",)
 VISIBLE = re.compile(r"\S")
 BLANK_LINE = re.compile(r"[\r\n](?:(?<=\r)\n)?+[^\S\r\n]*+[\r\n]")
+_BLANK_LINE_OF_FEEDS = re.compile(r"\n[^\S\n]*+\n")  # the same without \r, and far quicker to seek
 LINE = re.compile(r"[^\r\n]+")
 MARKS_AT_STARTS = re.compile("(?m)^\ufeff+")  # as in joined files
 CUTS = [  # best first; each matches up to the last place of its kind
@@ -92,13 +93,13 @@ def _paragraphs(
     for block in chain(blocks, [None]):
         size = len(text := text + (block or ""))
         text += "\n\n" * (block is None)
-        end = 0
+        end, blank_line = 0, BLANK_LINE if "\r" in text else _BLANK_LINE_OF_FEEDS
         while True:
             visible = VISIBLE.search(text, end)
             start = visible.start() if visible else size
             yield text[end:start]
             limit = start + PASSAGE_CHARACTERS
-            if visible and (blank := BLANK_LINE.search(text, start, limit)):
+            if visible and (blank := blank_line.search(text, start, limit)):
                 paragraph = text[start : blank.start()].rstrip()
             elif len(text) >= limit:
                 paragraph, blank = text[start : _cut(text, start, limit)].rstrip(), None

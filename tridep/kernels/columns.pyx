@@ -3,6 +3,9 @@
 
 import numpy as np
 
+from cpython.list cimport PyList_New, PyList_SET_ITEM
+from cpython.ref cimport Py_INCREF
+
 from tridep.kernels.types cimport i32, u32
 from tridep.sentence import BLANK, Sentence
 
@@ -106,7 +109,13 @@ def number_rows(columns):
 
 
 def pick(list values, const u32[:] indices):
-    return [values[indices[i]] for i in range(indices.shape[0])]
+    cdef list picked = PyList_New(indices.shape[0])
+    cdef Py_ssize_t i
+    for i in range(indices.shape[0]):
+        value = values[indices[i]]
+        Py_INCREF(value)
+        PyList_SET_ITEM(picked, i, value)
+    return picked
 
 
 cdef misc_without_old_tree(sentence):

@@ -25,6 +25,8 @@ def find_markers(passage: str) -> list[tuple[int, int]]:
     matches = [first] if first else []
     if "\n" in passage or "\r" in passage:
         matches += _LATER.finditer(passage, first.end() if first else 0)
+    if not matches:
+        return []
     kinds = [re.sub(r"\w+", "0", match["marker"]) for match in matches]
     shared = {kind for kind in set(kinds) if kinds.count(kind) > 1}
     return [

@@ -27,10 +27,13 @@ cdef class Configuration(Scratch):
     cdef Token* tokens
     cdef i32* stack
     cdef i32* queue  # its front is last
+    cdef i32* verbs  # for each place in the queue, the nearest at or behind it with a verb, or 0
+    cdef i32* puncts  # the punctuation up to each word
     cdef int depth, waiting
 
     cdef int start(self, u32* atoms, int count, int stride) except -1 nogil
     cdef bint is_final(self) noexcept nogil
+    cdef int legal_moves(self) noexcept nogil
     cdef bint allows(self, int move) noexcept nogil
     cdef int head_by(self, int move) noexcept nogil
     cdef void apply(self, int move, int label) noexcept nogil

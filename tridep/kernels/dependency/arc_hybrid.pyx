@@ -27,9 +27,10 @@ cdef enum:
 
 cdef enum:
     HORIZON = 16  # how far a feature looks for a verb or punctuation
+    DEEPEST = 4  # places of the stack or the queue that are looked at; nobody fills those before 0
 
 cdef enum:  # scratch buffers
-    TOKENS, STACK, QUEUE, SIZES
+    TOKENS, STACK, QUEUE, SIZES, VERBS, PUNCTS
 
 
 @cython.final
@@ -38,27 +39,34 @@ cdef class Configuration(Scratch):
         cdef int word
         self.words, self.state = Words(atoms, count, stride), atoms + stride - STATE_COLUMNS
         self.tokens = <Token*>self.reserve(TOKENS, (count + 1) * sizeof(Token))
-        self.stack = <i32*>self.reserve(STACK, (count + 1) * sizeof(i32))
-        self.queue = <i32*>self.reserve(QUEUE, (count + 1) * sizeof(i32))
+        self.stack = <i32*>self.reserve(STACK, (DEEPEST + count + 1) * sizeof(i32)) + DEEPEST
+        self.queue = <i32*>self.reserve(QUEUE, (DEEPEST + count + 1) * sizeof(i32)) + DEEPEST
+        self.verbs = <i32*>self.reserve(VERBS, (count + 1) * sizeof(i32))
+        self.puncts = <i32*>self.reserve(PUNCTS, (count + 1) * sizeof(i32))
+        self.verbs[0] = self.puncts[0] = 0
+        for word in range(DEEPEST):
+            self.stack[-1 - word] = self.queue[-1 - word] = NOBODY
         self.depth, self.waiting, self.queue[0] = 0, count + 1, 0
         for word in range(count + 1):
             self.tokens[word] = Token(0, 0, NOBODY, NOBODY, NOBODY, NOBODY, 0, 0, 0, False, False)
         for word in range(1, count + 1):
-            self.queue[count + 1 - word] = word
+            enqueue(self, word, count + 1 - word)
+            self.puncts[word] = self.puncts[word - 1] + (atom_of(self.words, word, PUNCT) != 0)
             memset(state_of(self, word), 0, STATE_COLUMNS * sizeof(u32))
         return 0
 
     cdef bint is_final(self) noexcept nogil:
         return self.depth == 0 and self.waiting == 1
 
+    cdef int legal_moves(self) noexcept nogil:
+        """A bit for each. A pair is swapped at most once, so parsing ends."""
+        cdef int has_front = self.waiting > 1, has_two = self.depth > 1
+        cdef int may_swap = (self.depth > 0) & (stacked(self, 0) < queued(self, 0))
+        cdef int may_go_left = (self.depth == 1) | has_two & has_front
+        return has_front << SHIFT | may_swap << SWAP | may_go_left << LEFT | has_two << RIGHT
+
     cdef bint allows(self, int move) noexcept nogil:
-        if move == SHIFT:
-            return self.waiting > 1
-        if move == SWAP:  # each pair at most once, so parsing ends
-            return self.depth > 0 and stacked(self, 0) < queued(self, 0)
-        if move == LEFT:
-            return self.depth == 1 or (self.depth > 1 and self.waiting > 1)
-        return self.depth > 1
+        return self.legal_moves() >> move & 1
 
     cdef int head_by(self, int move) noexcept nogil:
         return queued(self, 0) if move == LEFT else stacked(self, 1)
@@ -71,7 +79,8 @@ cdef class Configuration(Scratch):
             self.waiting -= 1
             return
         if move == SWAP:
-            self.queue[self.waiting - 1], self.queue[self.waiting] = top, front
+            enqueue(self, self.waiting - 1, top)
+            enqueue(self, self.waiting, front)
             self.waiting += 1
         else:
             attach(self, top, self.head_by(move), label)
@@ -86,11 +95,9 @@ cdef class Configuration(Scratch):
             roles[S0 + i] = stacked(self, i)
         for i in range(4):
             roles[B0 + i] = queued(self, i)
-        roles[NEXT_VERB] = roles[ROLE_COUNT - 2] = roles[ROLE_COUNT - 1] = NOBODY
-        for i in range(1, min(HORIZON, self.waiting - 1)):
-            if atom_of(self.words, queued(self, i), TAG_CLASS) & IS_VERB:
-                roles[NEXT_VERB] = queued(self, i)
-                break
+        roles[ROLE_COUNT - 2] = roles[ROLE_COUNT - 1] = NOBODY
+        i = self.verbs[max(0, self.waiting - 2)]
+        roles[NEXT_VERB] = self.queue[i] | -((i == 0) | (self.waiting - 1 - i >= HORIZON))
         list_children(self, roles[S0], roles + CHILDREN)
         list_children(self, roles[S1], roles + CHILDREN + 4)
         list_children(self, roles[B0], children)
@@ -177,11 +184,16 @@ cdef class Configuration(Scratch):
 
 
 cdef inline int stacked(Configuration c, int i) noexcept nogil:
-    return c.stack[c.depth - 1 - i] if i < c.depth else NOBODY
+    return c.stack[c.depth - 1 - i]
 
 
 cdef inline int queued(Configuration c, int i) noexcept nogil:
-    return c.queue[c.waiting - 1 - i] if i < c.waiting else NOBODY
+    return c.queue[c.waiting - 1 - i]
+
+
+cdef inline void enqueue(Configuration c, int place, int word) noexcept nogil:
+    c.queue[place] = word
+    c.verbs[place] = place if atom_of(c.words, word, TAG_CLASS) & IS_VERB else c.verbs[place - 1]
 
 
 cdef inline u32* state_of(Configuration c, int word) noexcept nogil:
@@ -211,12 +223,11 @@ cdef inline void list_children(Configuration c, int word, i32* children) noexcep
 cdef inline void measure(Configuration c, int word, int following) noexcept nogil:
     if word == NOBODY:
         return
-    cdef int distance = following - word if following else 0, between
+    cdef int distance = following - word if following else 0
+    cdef int last = max(word, min(following, word + HORIZON) - 1)
     cdef u32* state = state_of(c, word)
     state[GAP] = max(-1, min(distance, 5)) + (distance > 7) + (distance > 12)
-    state[MARKS] = 0
-    for between in range(word + 1, min(following, word + HORIZON)):
-        state[MARKS] += state[MARKS] < 2 and atom_of(c.words, between, PUNCT) != 0
+    state[MARKS] = min(2, c.puncts[last] - c.puncts[word])
 
 
 cdef inline bint comes_back(Configuration c) noexcept nogil:

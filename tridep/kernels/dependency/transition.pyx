@@ -9,7 +9,6 @@ import numpy as np
 
 from cpython.ref cimport PyObject
 from libc.math cimport expf
-from libc.stdint cimport uint64_t
 from libc.string cimport memcpy, memmove, memset
 
 from tridep.kernels.atoms cimport FOUND_HEAD, FOUND_LABEL
@@ -17,7 +16,7 @@ from tridep.kernels.dependency.arc_hybrid cimport (
     FORBIDDEN, LEFT, MOVES, RIGHT, ROLE_COUNT, SHIFT, STATE_COLUMNS, SWAP, Configuration,
 )
 from tridep.kernels.keys cimport KEY_LANES, KeyMaker, Words, row_of
-from tridep.kernels.linear.classifier cimport best_class
+from tridep.kernels.linear.classifier cimport FEW_CLASSES, best_class, sum_fours
 from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.stages cimport Sentences, Stage, words_of
 from tridep.kernels.types cimport f32, i8, i16, i32, u8, u32
@@ -72,14 +71,12 @@ cdef class Chooser(Scratch):
         """Write a row of `sums` for each of up to `KEY_LANES` configurations."""
         cdef int lane
         cdef td_rows rows = self.rows
-        cdef const u32* ahead
         self.maker.make_lanes(words, roles, ROLE_COUNT, count, self.keys)
+        if self.classes <= FEW_CLASSES:
+            sum_fours(&self.quantised[0], &rows, self.maker.padded, count, self.sums)
+            return
         for lane in range(count):
-            if self.classes <= 4:
-                ahead = rows.keys + self.maker.padded * (lane + 1 < count)
-                sum_fours(&self.quantised[0], rows, ahead, self.sums + lane * rows.width)
-            else:
-                current_ops().sum_rows_i8(&self.quantised[0], &rows, self.sums + lane * rows.width)
+            current_ops().sum_rows_i8(&self.quantised[0], &rows, self.sums + lane * rows.width)
             rows.keys += self.maker.padded
 
     cdef inline int winner(self, int lane) noexcept nogil:
@@ -147,26 +144,6 @@ cdef class Chooser(Scratch):
         current_ops().update_rows(
             &self.exact[0], &self.squares[0], &self.rows, self.scores, self.rate
         )
-
-
-cdef inline void sum_fours(
-    const i8* table, td_rows rows, const u32* ahead, i16* sums
-) noexcept nogil:
-    """The first four columns of the rows, which seldom span two cache lines as a whole row does.
-
-    Each byte is made positive, and summed in sixteen bits of its own. The rows `ahead` load.
-    """
-    cdef uint64_t every = 0, even = 0
-    cdef u32 four
-    cdef int t, bias = 128 * rows.count
-    for t in range(rows.count):
-        td_prefetch(table + (ahead[t] & rows.mask))
-        memcpy(&four, table + (rows.keys[t] & rows.mask), 4)
-        every += four ^ 0x80808080u
-        even += (four ^ 0x80808080u) & 0x00FF00FFu
-    cdef uint64_t odd = (every - even) >> 8
-    sums[0], sums[2] = <i16>((even & 65535) - bias), <i16>((even >> 16) - bias)
-    sums[1], sums[3] = <i16>((odd & 65535) - bias), <i16>((odd >> 16) - bias)
 
 
 @cython.final
@@ -237,6 +214,8 @@ cdef class Transitions(Stage):
         cdef PyObject* state
         roles = self.roles
         for lane in range(live):
+            if not (<Configuration>self.states[lane]).depth:  # no other move is legal
+                (<Configuration>self.states[lane]).apply(SHIFT, 0)
             (<Configuration>self.states[lane]).find_roles(roles[lane])
             words[lane] = (<Configuration>self.states[lane]).words
         self.moves.weigh(words, roles[0], live)
@@ -258,9 +237,9 @@ cdef class Transitions(Stage):
 
 cdef inline int best_move(Configuration state, const i16* sums) noexcept nogil:
     """The first of the best legal moves, which the low bits of the largest rank name."""
-    cdef int move, best = 0
+    cdef int move, best = 0, legal = state.legal_moves()
     for move in range(MOVES):
-        best = max(best, state.allows(move) * ((sums[move] + 65536) * MOVES + MOVES - 1 - move))
+        best = max(best, -(legal >> move & 1) & (sums[move] + 65536) * MOVES + MOVES - 1 - move)
     return MOVES - 1 - best % MOVES
 
 

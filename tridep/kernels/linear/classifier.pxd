@@ -1,6 +1,15 @@
+from tridep.kernels.cpu cimport td_rows
 from tridep.kernels.keys cimport KeyMaker, Words
 from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.types cimport i8, i16, i32
+
+cdef extern from "linear/score_loops.h" nogil:
+    enum: FEW_CLASSES "TD_FEW_CLASSES"
+    void sum_fours "td_sum_fours"(
+        const i8* table, const td_rows* rows, Py_ssize_t stride, Py_ssize_t examples, i16* sums
+    )
+    i16 largest "td_largest"(const i16* scores, int start, int stop)
+    int best_class "td_best_class"(const i16* scores, int count)
 
 
 cdef class Judge(Scratch):
@@ -10,20 +19,3 @@ cdef class Judge(Scratch):
     cdef bint in_order
     cdef int classes, width
     cdef i16* score(self, Words words, const i32* roles, int role_count) except NULL nogil
-
-
-cdef inline i16 largest(const i16* scores, int count) noexcept nogil:
-    cdef i16 peak = scores[0]
-    cdef int c
-    for c in range(count):
-        peak = max(peak, scores[c])
-    return peak
-
-
-cdef inline int best_class(const i16* scores, int count) noexcept nogil:
-    """The first of the best."""
-    cdef i16 peak = largest(scores, count)
-    cdef int c = 0
-    while scores[c] != peak:
-        c += 1
-    return c

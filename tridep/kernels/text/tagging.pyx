@@ -101,11 +101,15 @@ cdef class TagTable:
         cdef int best = self.best_combination(scores, bound), classes = self.groups[1]
         cdef int c, own = self.combinations[best, 0], rival = 1 if own == 0 and classes > 1 else 0
         cdef i16 peak = scores[rival]
-        for c in range(classes):
-            if c != own and scores[c] > peak:
-                rival, peak = c, scores[c]
-        row[COMBINATION] = best
-        row[RIVAL] = rival + 1 if scores[own] - peak < doubt and bound < 0 else 0
+        if own:
+            peak = largest(scores, 0, own)
+        if own + 1 < classes:
+            peak = max(peak, largest(scores, own + 1, classes))
+        row[COMBINATION], row[RIVAL] = best, 0
+        if scores[own] - peak < doubt and bound < 0:
+            for c in range(classes - 1, -1, -1):
+                rival = c if (c != own) & (scores[c] == peak) else rival
+            row[RIVAL] = rival + 1
         memcpy(row + TAG_CLASS, &self.atoms[best, 0], (KIND + 1 - TAG_CLASS) * sizeof(u32))
 
     cdef int best_combination(self, const i16* scores, int bound) noexcept nogil:
@@ -119,8 +123,10 @@ cdef class TagTable:
         cdef int most = -(1 << 30), others = 0  # the most that the other groups can add
         cdef const i32* members
         for g in range(1, count):
-            others += largest(scores + self.groups[g], self.groups[g + 1] - self.groups[g])
+            others += largest(scores, self.groups[g], self.groups[g + 1])
         for turn in range(classes if bound < 0 else 1):
+            if scores[first] + others <= most:
+                break
             c = first + turn if first + turn < classes else first + turn - classes
             if scores[c] + others <= most or self.starts[c] == self.starts[c + 1]:
                 continue

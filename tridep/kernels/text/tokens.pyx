@@ -7,6 +7,7 @@ import unicodedata
 import numpy as np
 
 from cpython.ref cimport PyObject
+from libc.stdint cimport uint64_t
 from libc.string cimport memset
 
 from tridep.kernels.atoms cimport FORM
@@ -34,6 +35,8 @@ cdef enum:  # scratch buffers
 cdef enum:
     QUESTIONS = 64  # gaps that are put to the classifier at once
     FIRST_MARK = 0x300
+    RECALLED_BITS = 13
+    CHARACTER = (1 << 21) - 1
     PROTECTED = -32768  # as the margin of a gap inside a whole token
 
 cdef enum:
@@ -58,6 +61,8 @@ cdef class Cutter(Scratch):
     cdef i16* margins  # for that, where the classifier was asked
     cdef const i16* bonuses  # of the next gaps to be asked about
     cdef Py_ssize_t size
+    cdef uint64_t trigrams[1 << RECALLED_BITS]  # recent ones, by their hash
+    cdef u8 recalled[1 << RECALLED_BITS]  # and how their gaps were settled
     cdef KeyIndex beginnings  # of a user's terms
     cdef const i32[::1] are_terms
     cdef bint is_unspaced
@@ -68,6 +73,7 @@ cdef class Cutter(Scratch):
     ):
         self.kinds, self.verdicts, self.exceptions, self.judge = kinds, verdicts, exceptions, judge
         self.dictionary, self.longest, self.has_spaced_words = dictionary, longest, has_spaced_words
+        self.recalled[0] = END
 
     def seek(self, KeyIndex beginnings, are_terms, bint is_unspaced):
         """Keep a user's terms whole, as `Terms.beginnings` gives them."""
@@ -76,13 +82,14 @@ cdef class Cutter(Scratch):
     def load(self, list passages):
         cdef Py_ssize_t i, room = sum(map(len, passages)) + len(passages)
         cdef u32 character
-        self.text = <u32*>self.reserve(TEXT, room * sizeof(u32))
+        self.text = <u32*>self.reserve(TEXT, (room + 2) * sizeof(u32))
         self.positions = <i32*>self.reserve(POSITIONS, room * sizeof(i32))
         self.ends, self.size = <u8*>self.reserve(ENDS, room), 0
         self.passages, self.breaks = passages[:], []
         for passage in passages:
             self.size += squeeze(passage, self.text + self.size, self.positions + self.size)
             self.breaks.append(self.size - 1)
+        self.text[self.size] = self.text[self.size + 1] = PASSAGE_BREAK
         for i in range(self.size):
             character = self.text[i] & (SPACE_FOLLOWS - 1)
             if FIRST_MARK <= character < PASSAGE_BREAK and attachment[character] == UNSEEN:
@@ -194,7 +201,7 @@ cdef class Cutter(Scratch):
         memset(matches, 0, self.size * sizeof(u32))
         memset(self.margins, 0, self.size * sizeof(i16))
         for gap in range(self.size):
-            verdict = self.settle(gap)
+            verdict = self.recall(gap)
             self.ends[gap], questions[count] = verdict == END, gap
             count += verdict == ASK
             if count == QUESTIONS or (count and gap == self.size - 1):
@@ -228,6 +235,26 @@ cdef class Cutter(Scratch):
             self.ends[at] = not is_inside or self.margins[at - 1] + self.margins[at] >= 0
             if at:
                 self.ends[at - 1] = self.ends[at]
+
+    cdef inline int recall(self, Py_ssize_t gap) noexcept nogil:
+        """`settle`, which depends on three characters unless the first is punctuation.
+
+        The trigram 0 stands for any space that must end a token.
+        """
+        cdef uint64_t before = self.text[gap], after = self.text[gap + 1]
+        cdef uint64_t third = self.text[gap + 2] & CHARACTER
+        cdef uint64_t is_spaced = before >= SPACE_FOLLOWS
+        third ^= (third ^ PASSAGE_BREAK) & -<uint64_t>(after >= SPACE_FOLLOWS)
+        cdef uint64_t trigram = ~(
+            is_spaced << 63 | (before & CHARACTER) << 42 | (after & CHARACTER) << 21 | third
+        ) & (is_spaced & (not self.has_spaced_words)) - 1
+        cdef size_t slot = trigram * 0x9E3779B97F4A7C15ULL >> 64 - RECALLED_BITS
+        if self.trigrams[slot] == trigram:
+            return self.recalled[slot]
+        cdef int verdict = self.settle(gap)
+        if is_spaced or is_letter(before):
+            self.trigrams[slot], self.recalled[slot] = trigram, verdict
+        return verdict
 
     cdef inline int settle(self, Py_ssize_t gap) noexcept nogil:
         """Numbers and accented letters stay whole, whatever the model has learned."""
