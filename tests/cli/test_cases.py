@@ -70,9 +70,11 @@ def test_convert(name, cli, cases):
 @pytest.mark.parametrize("name", TREEBANKS)
 @pytest.mark.parametrize("command", ["check", "show", "evaluate"])
 def test_other_readers(command, name, cli, cases):
-    if command != "evaluate" or ROWS[name]["outcome"] != "refuse-training":
-        result = cli(command, *[cases / name] * (2 if command == "evaluate" else 1))
-        assert_outcome(result, ROWS[name], command)
+    result = cli(command, *[cases / name] * (2 if command == "evaluate" else 1))
+    row = ROWS[name]
+    if (command, name) == ("evaluate", "head_out_of_range.conllu"):  # a cycle can still be scored
+        row = row | {"outcome": "refuse"}
+    assert_outcome(result, row, command)
 
 
 @pytest.mark.parametrize("name", TREEBANKS)

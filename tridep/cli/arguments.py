@@ -5,8 +5,10 @@ function before it has seen every flag. So each value is handed to it as the lit
 command's signature asks for, and the function that it calls only records the call.
 """
 
+import gc
 import inspect
 import io
+import os
 import re
 import sys
 from collections import deque
@@ -34,6 +36,7 @@ COMMANDS = (
     "check",
     "info",
 )
+TRAINING = ("train", "download", "crossvalidate")
 HELP = ("--help", "-h")
 FLAG = re.compile(r"--.|-[A-Za-z]")
 
@@ -64,10 +67,17 @@ def bind(arguments: Sequence[str]) -> Callable[[], None]:
         )
     if set(HELP) & set(words[: [*words, "--"].index("--")]):
         return partial(show_result, _help(name))
+    if name not in TRAINING:  # only that uses the threads of BLAS, which slow NumPy's import
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    collects = gc.isenabled()
+    gc.disable()  # imports leave little garbage, and to look for it is a tenth of their time
     try:
         return _record(_command(name), words)
     except UsageError as error:
         raise UsageError(f"{error} See `tridep {name} --help`.") from None
+    finally:
+        if collects:
+            gc.enable()
 
 
 def _command(name: str) -> Callable[..., None]:
@@ -122,7 +132,7 @@ def _record(command: Callable[..., None], words: list[str]) -> Callable[[], None
 
 
 def _import_fire() -> ModuleType:
-    """fire imports asyncio just to ask if a function is async, at a quarter of our start-up."""
+    """fire imports asyncio just to ask if a function is async, at 50 ms of CPU."""
     stand_in: Any = ModuleType("asyncio")
     stand_in.iscoroutinefunction = inspect.iscoroutinefunction
     sys.modules.setdefault("asyncio", stand_in)

@@ -107,8 +107,6 @@ def parse(
         is_pool = extension(rest) == ".conllu" and not skip_bad  # which it may replace
         inputs = corpus.files * (not is_pool)
         protect([terms, head_rules, model, *inputs], "the input", rest, "--rest")
-    # Parsing has its own threads, and those of BLAS only slow the start.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     with _tuned():
         from tridep.pipeline.model import model_path
 

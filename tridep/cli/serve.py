@@ -37,7 +37,6 @@ def serve(
         raise UsageError(f"--model {model} has an empty name. Write it as en,en-fast.")
     if not (find_spec("starlette") and find_spec("uvicorn")):
         raise TridepError("serving needs Starlette and uvicorn. Run `pip install 'tridep[serve]'`.")
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # each request has a thread of its own
     from tridep.core.threads import thread_count
     from tridep.server import listening
     from tridep.server.models import Served

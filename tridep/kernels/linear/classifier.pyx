@@ -56,7 +56,7 @@ cdef class Judge(Scratch):
 
 @cython.final
 cdef class RememberingJudge(Judge):
-    """Keeps the sums of its first `own` templates, which depend on the form alone, for recent forms.
+    """For recent forms, keeps the sums of its first `own` templates, which read only the form.
 
     An entry holds the sums and then their keys, so a hit is exact.
     """
@@ -69,7 +69,8 @@ cdef class RememberingJudge(Judge):
     def __init__(self, KeyMaker maker, table, columns, int own):
         Judge.__init__(self, maker, table, columns)
         self.own = own
-        self.entry_size = self.width * sizeof(i16) + own * sizeof(u32) + CACHE_LINE - 1 & -CACHE_LINE
+        self.entry_size = self.width * sizeof(i16) + own * sizeof(u32)
+        self.entry_size += -self.entry_size % CACHE_LINE
         self.memory = np.zeros(REMEMBERED * self.entry_size + CACHE_LINE, np.uint8)
         cdef u8[::1] memory = self.memory
         self.entries = <char*>&memory[-<size_t>&memory[0] % CACHE_LINE]
