@@ -9,7 +9,9 @@ from functools import lru_cache
 from typing import Any, TypeVar
 
 TRACE = "-NONE-"
-OUTER_LABELS = ("", "ROOT", "TOP")
+ABOUT_THE_TEXT = ("ID", "CODE", "METADATA")  # in the Penn historical corpora and their kin
+OUTER_LABELS = ("", "ROOT", "TOP", "VROOT", "S1")
+FEATURES = "##"  # SPMRL puts them between two of these, after a label
 T = TypeVar("T")
 
 _UNSAFE = r"()\s\x00-\x1f\x7f-\x9f"
@@ -19,7 +21,13 @@ _UNSAFE_IN_WORD = re.compile(rf"[{_UNSAFE}]|-(?=(?:[LR]RB|U\+[0-3][0-9A-F]{{3}})
 _ESCAPE = re.compile(r"-([LR]RB|U\+[0-3][0-9A-F]{3})-")
 _NAMES = {"(": "LRB", ")": "RRB"}
 _PARENTHESES = {name: character for character, name in _NAMES.items()}
-_FUNCTION_TAGS = re.compile(r"(?<=.)[-=].*")
+_FUNCTION_TAGS = re.compile(r"(?<=.)(?:[-=]|##).*")
+# Empty categories outside -NONE-. The first kind is a word under a tag, as in `(NUM 0)`.
+_EMPTY_UNDER_A_PHRASE = re.compile(r"(?:0|\*|\*\w+\*)(?:-\d+)?")
+_EMPTY_ANYWHERE = re.compile(r"\*(?:T|ICH|CL|PRO|pro|con|exp|arb)\*(?:-\d+)?|\*(?:\w+\*)?-\d+")
+_PHRASE = re.compile(r"(?:W?H?(?:N|P|ADJ|ADV|Q|V|X)P|CP?|IP|CONJP|S|SBAR)(?:[-=].*)?|.+-\d+")
+_PENN_ESCAPE = re.compile(r"\\([/*])|-([LR][CS]B)-")
+_PENN_BRACKETS = {"LCB": "{", "RCB": "}", "LSB": "[", "RSB": "]"}
 
 
 @dataclass(slots=True, eq=False, repr=False)
@@ -44,19 +52,21 @@ class Tree:
                 stack += node.children[::-1]
 
     def words(self) -> list[str]:
-        """The words, without traces."""
-        return [w for node in self.nodes() if (w := node.word) is not None and node.label != TRACE]
+        """The words, without traces and the like."""
+        return [node.word or "" for node in leaves(self)]
 
     def tags(self) -> list[str]:
-        """The tag of each word, without traces."""
-        return [n.label for n in self.nodes() if n.word is not None and n.label != TRACE]
+        """The tag of each word, without its features."""
+        return [bare_tag(node.label) for node in leaves(self)]
 
     def simplified(self) -> Tree:
-        """A copy without traces, the phrases that they leave empty, function tags and indices."""
+        """A copy with only the words and their phrases, without function tags and indices."""
 
         def simplify(node: Tree, children: list[Tree | str]) -> Tree:
+            if not is_spoken(node):
+                return Tree(node.label, [])
             if node.word is not None:
-                return Tree(node.label, [] if node.label == TRACE else children)
+                return Tree(bare_tag(node.label), children)
             kept = [child for child in children if isinstance(child, str) or child.children]
             return Tree(category(node.label), kept)
 
@@ -81,7 +91,9 @@ class Tree:
                 elif isinstance(child, tuple):  # chunkers give (word, tag) pairs
                     copy.children.append(Tree(child[1], [child[0]]))
                 else:
-                    phrase = Tree(str(child.label()), [])
+                    label = str(child.label())
+                    word = child[0] if len(child) and isinstance(child[0], str) else None
+                    phrase = (Silent if is_silent(label, word) else Tree)(label, [])
                     copy.children.append(phrase)
                     stack.append((child, phrase))
         return root
@@ -97,6 +109,8 @@ class Tree:
                 parts.append(" )" if parts[-1].endswith("\\") else ")")
             elif isinstance(node, str):
                 parts.append(" " + (node if node.isalnum() else _UNSAFE_IN_WORD.sub(_escape, node)))
+            elif (word := node.word) and _looks_empty(node.label, word) and is_spoken(node):
+                parts.append(f"{_opening(node.label)} -U+{ord(word[0]):04X}-{word[1:]})")
             else:
                 parts.append(_opening(node.label))
                 stack.append(None)
@@ -117,6 +131,46 @@ class Tree:
         from tridep.sentence import Sentence
 
         return to_svg(Sentence(self.words(), tree=self))
+
+
+class Silent(Tree):
+    """A node of a corpus that holds no word of its sentence: an empty category, or an ID.
+
+    Only a reader makes these, so a parser's tree keeps all its words, whatever they look like.
+    """
+
+    __slots__ = ()
+
+
+def is_silent(label: str, word: str | None) -> bool:
+    """Whether a corpus means no word by this node. -NONE- says so itself."""
+    return label in ABOUT_THE_TEXT or (word is not None and _looks_empty(label, word))
+
+
+def _looks_empty(label: str, word: str) -> bool:
+    if not word.startswith(("0", "*")) or label == TRACE:
+        return False
+    is_under_a_phrase = _PHRASE.fullmatch(label) and _EMPTY_UNDER_A_PHRASE.fullmatch(word)
+    return bool(is_under_a_phrase or _EMPTY_ANYWHERE.fullmatch(word))
+
+
+def is_spoken(node: Tree) -> bool:
+    return not isinstance(node, Silent) and not (node.label == TRACE and node.word is not None)
+
+
+def leaves(tree: Tree) -> Iterator[Tree]:
+    """The tag over each word of the sentence."""
+    stack: list[Tree | str] = [tree]
+    while stack:
+        node = stack.pop()
+        if isinstance(node, Tree) and is_spoken(node):
+            if node.word is not None:
+                yield node
+            stack += node.children[::-1]
+
+
+def bare_tag(label: str) -> str:
+    return label.partition(FEATURES)[0] or label
 
 
 @lru_cache(maxsize=1000)
@@ -154,20 +208,30 @@ def unescape(word: str) -> str:
     return _ESCAPE.sub(lambda match: _PARENTHESES.get(match[1]) or chr(int(match[1][2:], 16)), word)
 
 
+def as_in_text(word: str) -> str:
+    r"""`1/2` and `{` for the Penn Treebank's `1\/2` and `-LCB-`, which words otherwise keep."""
+    return _PENN_ESCAPE.sub(lambda match: match[1] or _PENN_BRACKETS[match[2]], word)
+
+
 def _escape(match: re.Match[str]) -> str:
     return f"-{_NAMES.get(match[0]) or f'U+{ord(match[0]):04X}'}-"
 
 
-def _flatten(tree: Tree) -> list[tuple[str, list[str | None]]]:
-    """Each node's label and children, parents first, with None in place of a subtree."""
+def _flatten(tree: Tree) -> list[tuple[str, list[str | None], bool]]:
+    """Each node's label, children and silence, parents first, with None in place of a subtree."""
     return [
-        (node.label, [child if isinstance(child, str) else None for child in node.children])
+        (
+            node.label,
+            [child if isinstance(child, str) else None for child in node.children],
+            isinstance(node, Silent),
+        )
         for node in tree.nodes()
     ]
 
 
-def _unflatten(nodes: Iterable[tuple[str, list[str | None]]]) -> Tree:
+def _unflatten(nodes: Iterable[tuple[Any, ...]]) -> Tree:
     built: list[Tree] = []
-    for label, children in reversed(list(nodes)):
-        built.append(Tree(label, [built.pop() if child is None else child for child in children]))
+    for label, children, *silent in reversed(list(nodes)):  # earlier pickles lack the last
+        kind = Silent if any(silent) else Tree
+        built.append(kind(label, [built.pop() if child is None else child for child in children]))
     return built[0]

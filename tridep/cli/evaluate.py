@@ -1,9 +1,10 @@
 import tridep
 from tridep.cli.inputs import check_inputs, protect
 from tridep.cli.messages import show_json, show_result
-from tridep.errors import InputError, UsageError
+from tridep.errors import InputError, UsageError, warn
 from tridep.formats import check_writable, read
 from tridep.formats.files import STANDARD, extension, source_name, writing
+from tridep.formats.reading import read_parses
 from tridep.metrics.evaluation import check_breakdown, compare
 from tridep.sentence import Sentence
 
@@ -42,14 +43,16 @@ def evaluate(
         check_writable(report)
         protect([gold, system, against, model], "the input", report, "--report")
 
-    def sentences(path: str) -> list[Sentence]:
-        if found := read(path, encoding=encoding):
+    def sentences(path: str, is_gold: bool = False) -> list[Sentence]:
+        if found := (read if is_gold else read_parses)(path, encoding=encoding):
+            if failures := sum(not sentence.forms for sentence in found):
+                warn(f"{source_name(path)}: failed parses, scored with no brackets: {failures:,}.")
             return found
         raise InputError(
             f"{source_name(path)} is empty, with no sentence to score. Check the path."
         )
 
-    expected, found = sentences(gold), sentences(system)
+    expected, found = sentences(gold, is_gold=True), sentences(system)
     scores = tridep.evaluate(
         expected,
         found,

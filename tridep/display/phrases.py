@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import TYPE_CHECKING, Any
 
 from tridep.display.canvas import TAG, WORD, Canvas, Font, marked_font
-from tridep.tree import TRACE, Tree, fold
+from tridep.tree import Tree, fold, is_spoken
 
 if TYPE_CHECKING:
     from tridep.metrics.mistakes import Marked
@@ -26,6 +26,7 @@ class _Node:
     level: int = 0
     word: str = ""
     x: float = 0
+    is_spoken: bool = True
 
 
 def draw_phrases(
@@ -41,7 +42,7 @@ def draw_phrases(
         y = floor - node.level * _LEVEL
         if not node.children:
             node.x = edges[node.first] + widths[node.first] / 2
-            font = WORD._replace(colour="faint") if node.label == TRACE else WORD
+            font = WORD if node.is_spoken else WORD._replace(colour="faint")
             is_marked = marked is not None and node.first in marked.tags
             canvas.text(node.x, y, node.label, marked_font(TAG, colour) if is_marked else TAG)
             canvas.text(node.x, y + 21, node.word, font)
@@ -78,6 +79,7 @@ def _measure(tree: Tree) -> tuple[list[_Node], list[float]]:
                 widths[leaf] = max(widths[leaf], needed)
         else:
             node = _Node(phrase.label, [], len(widths), len(widths), word=" ".join(parts))
+            node.is_spoken = is_spoken(phrase)
             widths.append(max(WORD.width(node.word), TAG.width(node.label)))
         nodes.append(node)
         return node

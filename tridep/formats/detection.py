@@ -36,6 +36,7 @@ NO_COMMENT = re.compile(r"(?:^|[\r\n])[^#\s]")
 BLANK_END = re.compile(r"\n\r?\n\Z")
 OPENING = re.compile(r"\(\s*+([^\s()]*+)\s*+\(")
 TAGGED_WORD = re.compile(r"\([^\s()]++\s++[^\s()]++\s*+(?:\)\s*+(?:[()]|$)|$)")
+MARKUP_AROUND_A_TREE = re.compile(r"^(?:<[^<>]*>\s*)+(?=\()|(?<=\))(?:\s*<[^<>]*>)+$")
 WORD_AFTER_BRACKET = re.compile(r"\)\s*+[^\s()]")
 
 
@@ -64,7 +65,8 @@ def _by_content(head: str) -> str | None:
     lines = [line.strip()[:LINE_CHARACTERS] for line in re.split(r"[\r\n]+", head)]
     comments = [line for line in lines if line.startswith("#")][:HEAD_LINES]
     lines = [line for line in lines if line and not line.startswith("#")][:HEAD_LINES]
-    if any(_opens_tree(" ".join(lines[i : i + 8]), i == 0) for i in range(len(lines))):
+    bare = [MARKUP_AROUND_A_TREE.sub("", line) for line in lines]
+    if any(_opens_tree(" ".join(bare[i : i + 8]), i == 0) for i in range(len(bare))):
         return "brackets"
     if any(map(CONLL_LINE.match, lines + comments)):
         return "conllu"
@@ -74,6 +76,7 @@ def _by_content(head: str) -> str | None:
 
 
 def _opens_tree(text: str, is_first: bool) -> bool:
+    text = text.replace("(())", "(X (X x))")  # the Berkeley parser's failure
     opening = OPENING.match(text)
     if not opening:
         return is_first and bool(re.fullmatch(r"(?:\([A-Z]+ [^\s()]+\)\s*)+", text))

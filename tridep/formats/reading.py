@@ -43,6 +43,18 @@ def stream_treebank(
     yield from followed(read_blocks(blocks, found, source, on_fault))
 
 
+def read_parses(path: FilePath, encoding: str | None) -> list[Sentence]:
+    """`read`, for a parser's output. Where it wrote `(())`, the sentence has no words."""
+    from tridep.formats.brackets import read_numbered
+
+    (found, blocks), source = open_input(path, "auto", encoding), source_name(path)
+    refuse_text(blocks, found, source)
+    if found != "brackets":
+        return list(followed(read_blocks(blocks, found, source)))
+    items = read_numbered(lines_and_pauses(blocks, source), source, refuse, may_have_failures=True)
+    return [item for item in items if isinstance(item, Sentence)]
+
+
 def treebank_files(paths: Iterable[FilePath]) -> list[str]:
     """`paths`, with the treebank files in and below each folder in its place, sorted."""
     files = []

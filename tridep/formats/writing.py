@@ -126,6 +126,6 @@ def batch_formatter(format: str) -> Callable[[SentenceBatch], bytes]:
 
 
 def _brackets(sentence: Sentence) -> bytes:
-    from tridep.formats.brackets import format_brackets
+    from tridep.formats.brackets import format_lines
 
-    return f"{format_brackets(sentence).rstrip()}\n".encode()
+    return format_lines(sentence).encode()

@@ -83,6 +83,7 @@ def count_brackets(
                 f"{locate(found if expected is None else expected)}: the other file ends before "
                 "this tree. Give two files with the same sentences."
             )
+        found = or_flat(found, expected)
         if list(map(composed, expected.forms)) != list(map(composed, found.forms)):
             raise InputError(
                 f"{locate(found)}: the words differ from those of {locate(expected)}. "
@@ -90,6 +91,14 @@ def count_brackets(
             )
         counts.append(_compare(_tree(expected), _tree(found), knows))
     return counts
+
+
+def or_flat(found: Sentence, expected: Sentence) -> Sentence:
+    """A parser that failed on a sentence has none of its brackets and tags."""
+    if found.forms:
+        return found
+    tree = Tree("", [Tree("", [form]) for form in expected.forms])
+    return Sentence(expected.forms, tree=tree, source=found.source, line=found.line)
 
 
 def _tree(sentence: Sentence) -> Tree:

@@ -6,7 +6,7 @@ from dataclasses import replace
 from itertools import accumulate
 from typing import NamedTuple
 
-from tridep.metrics.brackets import EQUAL_LABELS, PUNCTUATION, Bracket, count_brackets
+from tridep.metrics.brackets import EQUAL_LABELS, PUNCTUATION, Bracket, count_brackets, or_flat
 from tridep.metrics.confusions import Choice, Confusion, confusions
 from tridep.metrics.intervals import margin
 from tridep.metrics.mistakes import Marked, Mistakes, worst
@@ -22,8 +22,8 @@ class _Side(NamedTuple):
 
 class PhraseComparison:
     def __init__(self, gold: Sequence[Sentence], system: Sequence[Sentence]) -> None:
-        self.gold, self.system = gold, system
         self.counts = count_brackets(gold, system)
+        self.gold, self.system = gold, list(map(or_flat, system, gold))
 
     def sentence_counts(self) -> list[tuple[int, int]]:
         """(right, gold + system) for each sentence."""

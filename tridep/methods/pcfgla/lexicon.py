@@ -15,6 +15,7 @@ from tridep.arrays import F32, I32, I64
 from tridep.core.batch import ranges
 from tridep.errors import require
 from tridep.methods.pcfgla import spelling
+from tridep.tree import as_in_text
 
 ABSENT = -1
 TINY = np.float32(1e-12)
@@ -85,6 +86,8 @@ class PhraseLexicon:
     graph_weight: float = 0.0
 
     def __post_init__(self) -> None:
+        for word, number in list(self.words.index.items()):
+            self.words.index.setdefault(as_in_text(word), number)
         self.tag_count = len(self.all_words.tags)
         self.widths = [subtags.shape[1] for subtags in self.words.subtags]
         require(self.unknown_model in spelling.MODELS, "its model of unknown words is unknown")

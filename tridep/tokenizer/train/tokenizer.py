@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import compress
 
 import numpy as np
@@ -27,6 +28,7 @@ from tridep.tokenizer.train.spacing import Token, paragraphs, written
 from tridep.tokenizer.train.splitter import spell_tokens, train_splitter
 from tridep.tokenizer.train.templates import GAPS
 from tridep.tokenizer.train.traits import WordCounts
+from tridep.tree import as_in_text
 
 GAP_SCHEDULE = Schedule(epochs=8, rate=0.1, dropout=0.3, most_bits=21, margin=2.0)
 FOLDS = 10
@@ -64,6 +66,7 @@ def train_tokenizer(
     sentences: Sequence[Sentence], run: Run, sources: Sources | None = None
 ) -> Tokenizer:
     sources = sources or Sources()
+    sentences = [s if s.tree is None else _without_escapes(s) for s in sentences]
     text, is_own_spacing = paragraphs(sample(sentences))
     segmenter = train_segmenter(text, run)
     tokens, batch = [token for paragraph in text for token in paragraph], spell_tokens(text)
@@ -86,6 +89,10 @@ def train_tokenizer(
         4 * sum(sentence.forms[0][0].islower() for sentence in sentences) < len(sentences),
         learn_alphabet(sentences),
     )
+
+
+def _without_escapes(sentence: Sentence) -> Sentence:
+    return replace(sentence, forms=list(map(as_in_text, sentence.forms)))
 
 
 def sample(sentences: Sequence[Sentence]) -> Sequence[Sentence]:
