@@ -168,10 +168,8 @@ def _cut_lines(blocks: Iterator[str], is_conll: bool, source: str, prefix: str) 
 def _cut_paragraphs(blocks: Iterator[str], rest: Paragraphs) -> Iterator[Part]:
     for block in blocks:
         rest = rest._replace(text=rest.text + block)
-        while (start := VISIBLE.search(rest.text)) and (
-            end := PARAGRAPH_END.search(rest.text, start.start() + PART_CHARACTERS)
-        ):
-            text = rest.text[: end.end()]
+        while end := _next_paragraph(rest.text):
+            text = rest.text[:end]
             yield rest._replace(text=text)
             rest = Paragraphs(rest.text[len(text) :], rest.source, rest.offset + len(text))
         if len(rest.text) > LONGEST_PARAGRAPH * PART_CHARACTERS:
@@ -179,6 +177,14 @@ def _cut_paragraphs(blocks: Iterator[str], rest: Paragraphs) -> Iterator[Part]:
             return
     if rest.text.strip():
         yield rest
+
+
+def _next_paragraph(text: str) -> int:
+    """The start of the first paragraph past a part's size, or 0. Space stays before it."""
+    start = VISIBLE.search(text)
+    end = start and PARAGRAPH_END.search(text, start.start() + PART_CHARACTERS)
+    following = end and VISIBLE.search(text, end.end())
+    return following.start() if following else 0
 
 
 def _cut_items(
