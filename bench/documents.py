@@ -75,7 +75,9 @@ def speed(records: int = 1_000_000, model: str = "en-fast", threads: int = 1) ->
         sources = [write_records(Path(folder, f"a.{e}"), records) for e in ("txt", "jsonl", "csv")]
         for format in ("conllu", "csv"):
             costs = [parse(source, format, model, threads) for source in sources]
-            spent = [c.cpu - start.cpu if threads == 1 else c.seconds - start.seconds for c in costs]
+            spent = [
+                c.cpu - start.cpu if threads == 1 else c.seconds - start.seconds for c in costs
+            ]
             for source, cost, own in zip(sources, costs, spent):
                 row(source.suffix, format, cost.seconds, cost.cpu, f"{spent[0] / own:.0%}")
 

@@ -1,4 +1,4 @@
-"""Going past malformed sentences, for `--skip-bad`."""
+"""Going past malformed sentences and records, for `--skip-bad`."""
 
 import os
 import re
@@ -18,14 +18,14 @@ from tridep.formats.reading import read_blocks, read_with_pauses, stream_treeban
 from tridep.sentence import Passage, Sentence
 
 LINES_LISTED = 1_000
-Item = TypeVar("Item", bound=Sentence | Passage)
+Item = TypeVar("Item")
 
 
 class Skipped:
     """The sentences of one source that were left out. A reader calls it with each one's fault."""
 
-    def __init__(self, source: str) -> None:
-        self.source = source
+    def __init__(self, source: str, unit: str = "sentence", lost: str = "") -> None:
+        self.source, self.unit, self.lost = source, unit, lost or unit
         self.count = 0
         self.lines: list[str] = []
 
@@ -34,7 +34,7 @@ class Skipped:
         line = re.match(r", line (\d+)", fault.removeprefix(self.source))
         if line and len(self.lines) < LINES_LISTED:
             self.lines.append(line[1])
-        warn(f"{fault} The sentence is skipped.")
+        warn(f"{fault} The {self.lost} is skipped.")
         return True
 
     def among(self, items: Iterable[Item], *, need_trees: bool = False) -> Iterator[Item]:
@@ -52,7 +52,7 @@ class Skipped:
         plural = "s" * (self.count > 1)
         lines = ", ".join(self.lines) + ", ..." * (self.count > len(self.lines))
         where = f", at line{plural} {lines}" if self.lines else ""
-        return f"{self.source}: skipped {self.count:,} malformed sentence{plural}{where}."
+        return f"{self.source}: skipped {self.count:,} malformed {self.unit}{plural}{where}."
 
 
 def read_sound(

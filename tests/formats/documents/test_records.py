@@ -168,7 +168,7 @@ def test_a_bad_record_is_named_or_skipped(name, record, cause, save, monkeypatch
         texts(name)
     with pytest.warns(TridepWarning) as caught:
         assert texts(name, skip_bad=True) == [("1", "A."), ("3", "B.")]
-    assert str(caught[-1].message) == f"{name}: skipped 1 malformed sentence, at line {line}."
+    assert str(caught[-1].message) == f"{name}: skipped 1 malformed record, at line {line}."
 
 
 def test_a_folder_is_read_in_sorted_order(save):

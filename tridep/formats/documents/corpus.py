@@ -167,7 +167,7 @@ class Corpus:
     def _records(self, file: Opened) -> Iterator[Document | None]:
         from tridep.formats.documents import records, spreadsheets
 
-        skipped = Skipped(file.source)
+        skipped = Skipped(file.source, "record")
         on_fault: OnFault = skipped if self.skip_bad else refuse
         maker = records.Records(
             file.source, self.text_field, self.id_field, on_fault, self.prefix(file)
@@ -187,15 +187,16 @@ class Corpus:
         from tridep.formats.documents.markup import Choice
 
         module = import_module(f"tridep.formats.documents.{file.kind}_text")
-        skipped, is_empty = Skipped(file.source), True
+        skipped, is_empty = Skipped(file.source, "document", "rest of the file"), True
         choice = Choice(self.elements, self.skip_elements)
         on_fault = skipped if self.skip_bad else refuse
         for passage in skipped.among(module.read(file.blocks, file.source, choice, on_fault)):
             is_empty = is_empty and passage is PAUSE
             yield passage
-        if is_empty and self.elements and not skipped.count:
+        if is_empty and not skipped.count:
             names = ", ".join(sorted(self.elements))
-            warn(f"{file.source}, line 1: there is no text in the elements {names}.")
+            where = f"the elements {names}" if names else "its elements"
+            warn(f"{file.source}, line 1: there is no text in {where}.")
 
     def columns(self, **optional: object) -> Columns | None:
         """A table's columns, from a look ahead. None if that would use up a pipe."""
@@ -255,7 +256,7 @@ class Corpus:
         with collecting_warnings():
             first = next(passages(), PAUSE)
         return FileDocument(
-            name, first.meta or {}, passages, lambda: "\n\n".join(p.text for p in passages())
+            name, first.meta or {}, passages, lambda: "".join(p.text + p.after for p in passages())
         )
 
     def _blocks(self, path: str) -> Iterator[str]:

@@ -7,11 +7,10 @@ from functools import cache
 from html import escape
 from typing import Any
 
-from tridep.errors import InputError
 from tridep.formats.conll import OnFault
 from tridep.formats.documents.html_text import read_stamped, stamp, stamped
 from tridep.formats.documents.markup import BadMarkup, Choice
-from tridep.formats.documents.records import whole_text
+from tridep.formats.documents.records import too_large, whole_text
 from tridep.sentence import Passage
 
 LINE_END = re.compile(r"\r\n?|\n")
@@ -22,7 +21,10 @@ FIELD = re.compile(r"""[\r\n](title|author) *[:=] *(["']?)([^\r\n]+?)\2 *(?=[\r\
 def read(
     blocks: Iterable[str], source: str, choice: Choice, on_fault: OnFault
 ) -> Iterator[Passage]:
-    text, meta = whole_text(blocks, source, "Markdown file"), {}
+    if (text := whole_text(blocks)) is None:
+        on_fault(f"{source}, line 1: {too_large('Markdown file')}")
+        return
+    meta = {}
     if front := FRONT_MATTER.match(text):
         meta = {name: value for name, _, value in FIELD.findall(front[0])}
         text = re.sub(r"[^\r\n]", " ", front[0]) + text[front.end() :]
@@ -30,8 +32,6 @@ def read(
         yield from read_stamped([_to_html(text)], choice, meta)
     except BadMarkup as fault:
         on_fault(f"{source}, line 1 or below: {fault}")
-    except RecursionError:
-        raise InputError(f"{source}: the Markdown is nested too deeply. Flatten it.") from None
 
 
 @cache

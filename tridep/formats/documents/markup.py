@@ -181,7 +181,7 @@ class Flow:
             or (self.may_have_ended and self._stands_apart(text))
             or self._is_parted()
         ):
-            self._flush()
+            self._flush("\n\n")
         elif self.pieces and self.gap and not self.is_joined and not self._is_wrapped(text):
             self.pieces.append("\n" if self.line_breaks else " ")
             self.size += 1
@@ -233,10 +233,12 @@ class Flow:
             self.pieces, self.size, self.runs = [text[cut:]], len(text) - cut, later
         self.milestones, self.comments = [each for each in milestones if each[0] >= place], ()
 
-    def _flush(self) -> None:
+    def _flush(self, after: str = "") -> None:
         if (text := "".join(self.pieces)).strip():
             places = Places(self.runs, self.milestones)
-            self.done.append(Passage(text, comments=self.comments, meta=self.meta, places=places))
+            self.done.append(
+                Passage(text, comments=self.comments, meta=self.meta, after=after, places=places)
+            )
             self.milestones = []
         self.pieces, self.size, self.runs, self.comments = [], 0, [], NEW_PARAGRAPH
 

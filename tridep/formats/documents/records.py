@@ -96,13 +96,13 @@ def too_large(what: str = "record") -> str:
     )
 
 
-def whole_text(blocks: Iterable[str], source: str, what: str) -> str:
-    """For a format that cannot be read in pieces."""
+def whole_text(blocks: Iterable[str]) -> str | None:
+    """For a format that cannot be read in pieces. None if it is past the limit."""
     kept, size = [], 0
     for block in blocks:
         kept.append(block)
         if (size := size + len(block)) > limits.RECORD_CHARACTERS:
-            raise InputError(f"{source}, line 1: {too_large(what)}")
+            return None
     return "".join(kept)
 
 
@@ -141,7 +141,11 @@ def _clipped(blocks: Iterable[str]) -> Iterator[str]:
 
 
 def read_json_array(blocks: Iterator[str], records: Records) -> Iterator[Document]:
-    text = whole_text(blocks, records.source, "JSON array, unlike JSON lines,")
+    if (text := whole_text(blocks)) is None:
+        raise InputError(
+            f"{records.source}, line 1: the JSON array is longer than the limit of "
+            f"{limits.RECORD_CHARACTERS:,} characters. Save it as JSON lines, a record on each."
+        )
     try:
         array = json.loads(text)
     except (ValueError, RecursionError) as error:

@@ -2,19 +2,21 @@
 
 import csv
 import io
+import re
 from collections import deque
 from collections.abc import Iterator
 from itertools import islice
 from typing import NamedTuple
 
 from tridep import limits
-from tridep.errors import warn
+from tridep.errors import InputError, warn
 from tridep.formats.documents.document import Document
 from tridep.formats.documents.records import BadRecord, Records, find_field, too_large
 
 DELIMITERS = ",;\t|"
 NO_DELIMITER = "\0"  # for a file of one column, whose commas are text
 TITLE_LINES = 25
+LINE_END = re.compile(r"\r\n?|\n")
 QUOTING = 'Put quotes round such a cell, and write a quote inside it as "".'
 
 
@@ -28,17 +30,21 @@ class Lines:
         self.size = 0  # of those taken
         self.number = 1  # of the first of those
         self.has_ended = False
+        self.is_overlong = False  # the line that is coming, whose start is enough to refuse it
 
     def fill(self) -> bool:
         """Read a block. False if there was none, for now or for good."""
         block = next(self.blocks, None)
         self.has_ended = block is None
         text = self.rest + (block or "")
+        if self.is_overlong:
+            end = LINE_END.search(text)
+            self.is_overlong, text = not end, text[end.end() :] if end else ""
         lines = io.StringIO(text, newline="").readlines()
         is_open = lines and not self.has_ended and not text.endswith("\n")
         self.rest = lines.pop() if is_open else ""
-        if len(self.rest) > limits.RECORD_CHARACTERS + 2:  # enough is kept for it to be refused
-            self.rest = self.rest[: limits.RECORD_CHARACTERS + 1] + self.rest[-1]
+        if len(self.rest) > limits.RECORD_CHARACTERS and not self.rest.endswith("\r"):
+            lines, self.rest, self.is_overlong = [*lines, self.rest], "", True
         self.ready += lines
         return bool(block)
 
@@ -85,12 +91,15 @@ def read_spreadsheet(blocks: Iterator[str], records: Records) -> Iterator[Docume
         return
     names = _names(header.cells)
     records.require_fields(names, f"{records.source}, line {header.titles + 1}")
-    titles = list(islice(lines, header.titles))
+    try:
+        titles = list(islice(lines, header.titles))
+        next(csv.reader(lines, delimiter=header.delimiter))
+    except BadRecord as fault:
+        raise InputError(f"{records.source}, line 1: {fault}") from None
     if any(title.strip(f'{DELIMITERS}" \r\n') and title[:4] != "sep=" for title in titles):
         warn(f"{records.source}, line 1: skipped a title above the header.")
     is_padded = all(cell.startswith(" ") for cell in header.cells[1:] or [""])
     reader = csv.reader(lines, delimiter=header.delimiter, skipinitialspace=is_padded, strict=True)
-    next(csv.reader(lines, delimiter=header.delimiter))
     number = 0
     while lines.ready or not lines.has_ended:
         if not lines.ready:
@@ -175,7 +184,7 @@ def _filled(cells: list[str]) -> int:
 def _names(cells: list[str]) -> list[str]:
     """Each column gets a name of its own. Those at the end without one are no columns."""
     cells = [cell.strip() for cell in cells]
-    while not cells[-1]:
+    while cells and not cells[-1]:
         cells.pop()
     names: dict[str, None] = {}
     for number, cell in enumerate(cells, 1):

@@ -86,12 +86,14 @@ class Columns:
 
 
 def _kind(value: object) -> type | None:
+    if isinstance(value, str):
+        return str
+    if isinstance(value, bool):
+        return bool
+    if isinstance(value, (int, Integral)):
+        return int if -(2**63) <= int(value) < 2**63 else str
     if is_missing(value):
         return None
-    if isinstance(value, bool | str):
-        return bool if isinstance(value, bool) else str
-    if isinstance(value, int | Integral):
-        return int if -(2**63) <= int(value) < 2**63 else str
     if isinstance(value, datetime):
         return datetime if value.tzinfo is None else object
     return float if isinstance(value, Real) else date if isinstance(value, date) else object

@@ -4,7 +4,7 @@ import re
 from bisect import bisect_right
 from collections import deque
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import Any, BinaryIO
 from xml.sax.saxutils import escape
 
@@ -110,7 +110,7 @@ class _Writer:
             self.starts = [run.start for run in places.runs]
         paths = [places.runs[bisect_right(self.starts, start) - 1].path for start in starts]
         self.pass_milestones(starts[0])
-        inside = (path[:-1] for start, path in self.milestones if start <= starts[-1])
+        inside = (path[:-1] for _, path in takewhile(lambda m: m[0] <= starts[-1], self.milestones))
         depth = min(_shared(paths[0], path) for path in (paths[-1], *inside))
         outer, last = (*paths[0][:depth], sentence), None
         for word, start, path in zip(words, starts, paths):
