@@ -17,7 +17,13 @@ ROOT = Path(__file__).parents[1]
 EXAMPLE = re.compile(r"^```(python|sh)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 # Modules that may be missing, and what shows the need for each.
-EXTRAS = {"spacy": "spacy", "distributed": "scheduler|parse_files", "osqp": "convex"}
+EXTRAS = {
+    "spacy": "spacy",
+    "distributed": "scheduler|parse_files",
+    "osqp": "convex",
+    "pandas": "pandas",
+    "pyarrow": "parquet",
+}
 
 
 def examples(page):

@@ -18,8 +18,9 @@ from tridep.training.presets import PRESETS
 
 NAMES = {
     "tridep": (
-        "InputError Model ModelError Sentence Span Tree TridepError TridepWarning UsageError Word "
-        "__version__ download evaluate load parse_files read train write"
+        "Document InputError Model ModelError Sentence Span Tree TridepError TridepWarning "
+        "UsageError Word __version__ download evaluate load parse_files read read_documents "
+        "search to_table train write"
     ),
     "tridep.display": "to_html to_svg to_text",
     "tridep.interop": "from_conllu to_conllu",
@@ -27,9 +28,9 @@ NAMES = {
 MEMBERS = {
     "Model": "checksum info knows parse save split stream",
     "Sentence": (
-        "comment comments confidences deprels deps empty_nodes ends extra_columns feats forms heads"
-        " lemmas line misc multiword_tokens noun_phrases on_one_line rank root score source starts"
-        " text text_index tree upos xpos"
+        "comment comments confidences deprels deps doc_id empty_nodes ends extra_columns feats "
+        "forms heads lemmas line markup meta misc multiword_tokens noun_phrases on_one_line rank "
+        "root score source starts text text_index tree upos xpos"
     ),
     "Span": "end root start text words",
     "Tree": "children from_nltk label nodes simplified tags to_nltk word words",
@@ -57,7 +58,8 @@ SIGNATURES = {
     "parse_files": (
         "files, output, *, client, model=None, input='auto', format=None, encoding=None, "
         "head_rules=None, retag=False, keep_heads=False, confidence=False, k_best=None, "
-        "progress=None, skip_bad=False"
+        "progress=None, skip_bad=False, spaces=False, enhanced=False, text_field=None, "
+        "id_field=None, elements=None, skip_elements=None"
     ),
     "Model.parse": (
         "items, *, retag=False, keep_heads=False, confidence=False, k_best=None, threads=None"
@@ -74,9 +76,15 @@ SIGNATURES = {
         "heads=<factory>, deprels=<factory>, deps=<factory>, misc=<factory>, comments=<factory>, "
         "multiword_tokens=<factory>, empty_nodes=<factory>, tree=None, starts=None, ends=None, "
         "confidences=None, score=None, rank=None, source='', line=0, on_one_line=False, "
-        "text_index=None, extra_columns=None"
+        "text_index=None, extra_columns=None, doc_id=None, meta=<factory>, markup=None"
     ),
     "Tree": "label, children",
+    "Document": ("text, id=None, meta=<factory>"),
+    "read_documents": (
+        "path, *, input='auto', text_field=None, id_field=None, elements=None, "
+        "skip_elements=None, encoding=None, skip_bad=False"
+    ),
+    "to_table": ("sentences"),
 }
 FLAGS = {
     "download": (
@@ -85,8 +93,9 @@ FLAGS = {
     ),
     "parse": (
         "*files, model=None, terms=None, input='auto', output='-', format=None, head_rules=None, "
-        "encoding=None, threads=None, scheduler=None, retag=False, keep_heads=False, "
-        "confidence=False, least_certain=None, k_best=None, skip_bad=False"
+        "encoding=None, threads=None, scheduler=None, spaces=False, enhanced=False, retag=False, "
+        "keep_heads=False, confidence=False, least_certain=None, rest=None, k_best=None, "
+        "skip_bad=False, text_field=None, id_field=None, elements=None, skip_elements=None"
     ),
     "train": (
         "treebank='-', *more, model, dev=None, raw=None, method=None, preset='default', "
@@ -105,7 +114,7 @@ FLAGS = {
     ),
     "show": (
         "file='-', *, sentences=None, output='-', model=None, terms=None, input='auto', "
-        "encoding=None"
+        "encoding=None, text_field=None, id_field=None, elements=None, skip_elements=None"
     ),
     "convert": (
         "file='-', *more, format=None, head_rules=None, output='-', input='auto', encoding=None, "
@@ -113,6 +122,11 @@ FLAGS = {
     ),
     "check": "file='-', *more, encoding=None",
     "info": "model=None, *, json=False",
+    "search": (
+        "pattern, *files, model=None, terms=None, enhanced=False, count=None, format=None, "
+        "output='-', input='auto', encoding=None, threads=None, text_field=None, id_field=None, "
+        "elements=None, skip_elements=None"
+    ),
 }
 SETTINGS = {
     "svm": "epochs update step alpha",
