@@ -52,6 +52,7 @@ SIGNATURES = {
         " encoder=None, vectors=None, teacher=None, raw_words=None, scheduler=None,"
         " baseline=True, **settings"
     ),
+    "search": "pattern, sentences, *, enhanced=False",
     "read": "path, *, input='auto', encoding=None",
     "write": "sentences, path, *, format=None",
     "evaluate": "gold, system, *, punct=True, against=None, by=None, model=None",
@@ -62,11 +63,12 @@ SIGNATURES = {
         "id_field=None, elements=None, skip_elements=None"
     ),
     "Model.parse": (
-        "items, *, retag=False, keep_heads=False, confidence=False, k_best=None, threads=None"
+        "items, *, retag=False, keep_heads=False, confidence=False, k_best=None, threads=None, "
+        "spaces=False, enhanced=False"
     ),
     "Model.stream": (
         "items, *, retag=False, keep_heads=False, confidence=False, k_best=None, threads=None, "
-        "id_prefix=''"
+        "id_prefix='', spaces=False, enhanced=False"
     ),
     "Model.split": "forms, spaces",
     "Model.knows": "form",
@@ -118,8 +120,9 @@ FLAGS = {
     ),
     "convert": (
         "file='-', *more, format=None, head_rules=None, output='-', input='auto', encoding=None, "
-        "skip_bad=False"
+        "skip_bad=False, enhanced=False"
     ),
+    "serve": "*, model='en', terms=None, encoding=None, host='127.0.0.1', port=8001, threads=None",
     "check": "file='-', *more, encoding=None",
     "info": "model=None, *, json=False",
     "search": (
