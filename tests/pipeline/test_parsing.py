@@ -190,8 +190,8 @@ def sizes(monkeypatch):
     """The number of words in each batch that is parsed."""
     sizes, run = [], Pipeline.run
 
-    def counted(self, items, request):
-        results = yield from run(self, items, request)
+    def counted(self, request, unit):
+        results = yield from run(self, request, unit)
         sizes.append(sum(batch.words for batch in results))
         return results
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import pairwise
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -22,42 +22,47 @@ Unit = SentenceBatch | list[Passage]  # of work
 
 def batches(items: Iterable[Item], words: int) -> Iterator[Unit | None]:
     """Units of about `words` words, and None for a pause. Blank text is left out."""
-    held: list[Any] = []  # passages, or else sentences and small batches
-    size = 0
+    held: list[Any] = []
+    size, holds_text = 0, False
     for index, item in enumerate(items):
-        parts: Iterable[Any] = (item,)
-        if isinstance(item, str):
-            parts = passages(item, index)
-        elif isinstance(item, Document):
-            parts = document_passages(item, index)
-        elif isinstance(item, SentenceBatch):
-            parts = divided(item, words)
-        for part in parts:
-            if isinstance(part, Passage):
-                if part is not PAUSE and not part.text.strip():
+        for part in _parts(item, index, words):
+            if part is PAUSE:
+                yield from (_unit(held), None) if held else (None,)
+                held, size = [], 0
+                continue
+            if is_text := isinstance(part, Passage):
+                if not part.text.strip():
                     continue
                 own = len(part.text) // CHARACTERS_A_WORD + 1
             else:
-                part = _checked(part)
                 own = len(part.forms)
-            is_apart = own > words // 2 and isinstance(part, SentenceBatch)
-            if held and (
-                part is PAUSE
-                or is_apart
-                or isinstance(part, Passage) != isinstance(held[0], Passage)
-            ):
+            is_apart = not is_text and own > words // 2  # to join it to others would copy it
+            if held and (is_apart or is_text != holds_text):
                 yield _unit(held)
                 held, size = [], 0
-            if part is PAUSE:
-                yield None
-                continue
             held.append(part)
-            size += own
+            size, holds_text = size + own, is_text
             if size >= words or is_apart:
                 yield _unit(held)
                 held, size = [], 0
     if held:
         yield _unit(held)
+
+
+def _parts(item: Any, index: int, words: int) -> Iterable[Any]:
+    """Passages, or sentences, which are checked unless a reader has done that."""
+    if isinstance(item, Passage):
+        return (item,)
+    if isinstance(item, str):
+        return passages(item, index)
+    if is_plain(item, WORD_CHARACTERS):
+        return (SentenceBatch.of_words(item),)
+    if isinstance(item, Document):
+        return document_passages(item, index)
+    if isinstance(item, SentenceBatch):
+        return divided(item, words)
+    is_read = isinstance(item, Sentence) and item.line and is_whole(item)
+    return (item if is_read else checked_words(item),)
 
 
 def divided(batch: SentenceBatch, words: int) -> list[SentenceBatch]:
@@ -73,16 +78,6 @@ def _unit(held: list[Any]) -> Unit:
     if isinstance(held[0], Passage):
         return held
     return held[0] if len(held) == 1 and type(held[0]) is SentenceBatch else SentenceBatch.of(held)
-
-
-def _checked(words: SentenceBatch | Sentence | Iterable[str]) -> SentenceBatch | Sentence:
-    """A reader has checked its own."""
-    if is_plain(words, WORD_CHARACTERS):
-        return SentenceBatch.of_words(cast("list[str]", words))
-    if isinstance(words, SentenceBatch):
-        return words
-    is_read = isinstance(words, Sentence) and words.line and is_whole(words)
-    return cast(Sentence, words) if is_read else checked_words(words)
 
 
 def checked_words(words: Sentence | Iterable[str]) -> Sentence:

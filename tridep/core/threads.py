@@ -84,7 +84,7 @@ class _Work(Generic[R]):
 
 
 def map_in_order(
-    work: Callable[[T], Steps[R]], inputs: Iterator[T | None], threads: int
+    work: Callable[[T], Steps[R]], inputs: Iterator[T | None], threads: int | None
 ) -> Iterator[R]:
     """The result of `work` on each input, with a bounded number of inputs under way.
 
@@ -93,12 +93,12 @@ def map_in_order(
     for first in inputs:
         if first is None:
             continue
-        second = next(inputs, None) if threads > 1 else None
+        second = next(inputs, None) if threads != 1 else None
         if second is None:
             yield run_alone(work(first))
         else:
             burst = chain((first, second), takewhile(lambda each: each is not None, inputs))
-            yield from _with_helpers(map(work, burst), threads)  # type: ignore[arg-type]
+            yield from _with_helpers(map(work, burst), thread_count(threads))  # type: ignore[arg-type]
 
 
 def _with_helpers(works: Iterator[Steps[R]], threads: int) -> Iterator[R]:
@@ -107,6 +107,9 @@ def _with_helpers(works: Iterator[Steps[R]], threads: int) -> Iterator[R]:
     One more thread than cores would hold up the others whenever it lost its core with the GIL in
     hand. After Ctrl-C nobody waits for a helper's last step, but Python does before it exits.
     """
+    if threads == 1:
+        yield from map(run_alone, works)
+        return
     from concurrent.futures import ThreadPoolExecutor
 
     def offer(step: _Step) -> None:

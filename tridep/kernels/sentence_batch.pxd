@@ -8,6 +8,8 @@ cdef class Heading:
 cdef class SentenceBatch:
     cdef readonly list headings
     cdef readonly object offsets
+    cdef list bounds  # the same numbers, which are quicker to read one by one
+    cdef readonly Py_ssize_t longest  # the words of its longest sentence
     cdef public object forms, lemmas, starts, ends
     cdef public list upos, xpos, feats, heads, deprels, deps, misc, confidences
     cpdef list column(self, str name)

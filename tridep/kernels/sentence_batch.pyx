@@ -9,11 +9,12 @@ from cpython.unicode cimport PyUnicode_FromKindAndData
 
 from tridep.kernels.forms cimport Forms, character_at
 from tridep.kernels.scratch cimport Scratch
-from tridep.kernels.types cimport i32, u32
+from tridep.kernels.types cimport u32
 
 from tridep.sentence import BLANK, TEXT_COLUMNS, Sentence, spell
 
 cdef str blank = BLANK
+cdef object new_object = object.__new__
 cdef tuple OPTIONAL = ("starts", "ends", "confidences")
 cdef tuple COLUMNS = ("forms", *TEXT_COLUMNS, "heads", *OPTIONAL)
 
@@ -62,6 +63,10 @@ cdef class SentenceBatch:
 
     def __init__(self, list headings not None, offsets, forms):
         self.headings, self.offsets, self.forms = headings, offsets, forms
+        self.bounds = offsets.tolist()
+        cdef Py_ssize_t i
+        for i in range(len(headings)):
+            self.longest = max(self.longest, self.bounds[i + 1] - self.bounds[i])
 
     @staticmethod
     def of(items):
@@ -72,7 +77,7 @@ cdef class SentenceBatch:
             if type(item) is SentenceBatch:
                 headings += item.headings
                 before = len(forms)
-                offsets += [before + offset for offset in item.offsets.tolist()[1:]]
+                offsets += [before + offset for offset in (<SentenceBatch>item).bounds[1:]]
                 forms += item.column("forms")
             else:
                 headings.append(heading_of(item))
@@ -118,18 +123,9 @@ cdef class SentenceBatch:
     def words(self):
         return len(self.forms)
 
-    @property
-    def longest(self):
-        """The number of words in its longest sentence."""
-        cdef const i32[::1] offsets = self.offsets
-        cdef Py_ssize_t i, most = 0
-        for i in range(len(self.headings)):
-            most = max(most, offsets[i + 1] - offsets[i])
-        return most
-
     def part(self, Py_ssize_t first, Py_ssize_t stop):
         """The sentences from `first` to `stop`. It shares their headings."""
-        start, end = self.offsets[first], self.offsets[stop]
+        start, end = self.bounds[first], self.bounds[stop]
         part = SentenceBatch(self.headings[first:stop], self.offsets[first:stop + 1] - start, None)
         for name in COLUMNS:
             if (cells := getattr(self, name)) is not None:
@@ -157,7 +153,7 @@ cdef class SentenceBatch:
 
     def text(self, Py_ssize_t sentence):
         """What its tokens and their spacing give."""
-        cdef Py_ssize_t first = self.offsets.item(sentence), stop = self.offsets.item(sentence + 1)
+        cdef Py_ssize_t first = self.bounds[sentence], stop = self.bounds[sentence + 1]
         if self.headings[sentence].multiword_tokens or (
             self.misc is not None and self.misc[first:stop].count(blank) < stop - first
         ):
@@ -182,8 +178,7 @@ cdef class SentenceBatch:
             del heading.empty_nodes[:]
 
     def sentences(self):
-        """New `Sentence`s."""
-        cdef const i32[::1] offsets = self.offsets
+        """New `Sentence`s. To set each field takes a third of the time of their `__init__`."""
         cdef list forms = self.column("forms"), sentences = []
         cdef list lemmas = None if self.lemmas is None else self.column("lemmas")
         cdef list starts = None if self.starts is None else self.column("starts")
@@ -191,16 +186,20 @@ cdef class SentenceBatch:
         cdef Py_ssize_t i, a, b
         cdef Heading own
         for i, own in enumerate(self.headings):
-            a, b = offsets[i], offsets[i + 1]
-            sentences.append(Sentence(  # by position, which is quicker
-                forms[a:b], cut(lemmas, a, b), cut(self.upos, a, b), cut(self.xpos, a, b),
-                cut(self.feats, a, b), cut(self.heads, a, b), cut(self.deprels, a, b),
-                cut(self.deps, a, b), cut(self.misc, a, b), own.comments[:],
-                own.multiword_tokens[:], own.empty_nodes[:], own.tree, cut_known(starts, a, b),
-                cut_known(ends, a, b), cut_known(self.confidences, a, b), own.score, own.rank,
-                own.source, own.line, own.on_one_line, own.text_index, own.extra_columns,
-                own.doc_id, own.meta, own.markup,
-            ))
+            a, b = self.bounds[i], self.bounds[i + 1]
+            sentences.append(new := new_object(Sentence))
+            new.forms, new.lemmas, new.upos = forms[a:b], cut(lemmas, a, b), cut(self.upos, a, b)
+            new.xpos, new.feats = cut(self.xpos, a, b), cut(self.feats, a, b)
+            new.heads = [None] * (b - a) if self.heads is None else self.heads[a:b]
+            new.deprels, new.deps = cut(self.deprels, a, b), cut(self.deps, a, b)
+            new.misc, new.confidences = cut(self.misc, a, b), cut_known(self.confidences, a, b)
+            new.starts, new.ends = cut_known(starts, a, b), cut_known(ends, a, b)
+            new.comments, new.multiword_tokens = own.comments[:], own.multiword_tokens[:]
+            new.empty_nodes, new.extra_columns = own.empty_nodes[:], own.extra_columns
+            new.tree, new.score, new.rank = own.tree, own.score, own.rank
+            new.source, new.line, new.on_one_line = own.source, own.line, own.on_one_line
+            new.text_index, new.doc_id, new.markup = own.text_index, own.doc_id, own.markup
+            new.meta = own.meta or {}
         return sentences
 
     def replaced(self, groups):
@@ -216,7 +215,7 @@ cdef class SentenceBatch:
 
 
 cdef inline list cut(list cells, Py_ssize_t first, Py_ssize_t stop):
-    return None if cells is None else cells[first:stop]
+    return [blank] * (stop - first) if cells is None else cells[first:stop]
 
 
 cdef inline list cut_known(list cells, Py_ssize_t first, Py_ssize_t stop):

@@ -66,7 +66,10 @@ class Model:
         in MISC all the white space of a text, and `enhanced` fills DEPS.
         """
         request = Request(retag, keep_heads, confidence, k_best, spaces, enhanced)
-        return list(self._stream(items, request, threads))
+        sentences = []
+        for batch in parse_batches(self._pipeline, items, request, threads):
+            sentences += batch.sentences()
+        return sentences
 
     def stream(
         self,
@@ -83,7 +86,8 @@ class Model:
     ) -> Iterator[Sentence]:
         """`parse`, lazily and in bounded memory. New sentence ids begin with `id_prefix`."""
         request = Request(retag, keep_heads, confidence, k_best, spaces, enhanced)
-        return self._stream(items, request, threads, id_prefix)
+        parsed = parse_batches(self._pipeline, items, request, threads, id_prefix)
+        return chain.from_iterable(map(SentenceBatch.sentences, parsed))
 
     def split(self, forms: Sequence[str], spaces: Sequence[bool]) -> list[int]:
         """The index after each sentence, given the tokens and whether a space follows each."""
@@ -108,12 +112,6 @@ class Model:
     @cached_property
     def _packed(self) -> bytes:
         return pack(self._pipeline)
-
-    def _stream(
-        self, items: str | Iterable[Item], request: Request, threads: int | None, prefix: str = ""
-    ) -> Iterator[Sentence]:
-        parsed = parse_batches(self._pipeline, items, request, threads, prefix)
-        return chain.from_iterable(map(SentenceBatch.sentences, parsed))
 
 
 def model_path(model: FilePath | None) -> FilePath:

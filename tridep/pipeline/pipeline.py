@@ -1,6 +1,5 @@
 """All that a model holds, and its work on one batch of input."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import pairwise
 from typing import Any
@@ -16,7 +15,7 @@ from tridep.dependency.given import keep_tree
 from tridep.errors import require, warn
 from tridep.kernels.columns import carried_over
 from tridep.kernels.sentence_batch import SentenceBatch
-from tridep.sentence import Sentence, locate
+from tridep.sentence import Passage, Sentence, locate
 from tridep.tokenizer.tokenizer import Tokenizer
 
 LONG_SENTENCE = 150  # words; a longer one is a step of its own, so that Ctrl-C is soon heard
@@ -44,14 +43,14 @@ class Pipeline:
         is_word = self.analyzer.read_with(self.tokenizer.alphabet, terms)
         self.tokenizer, self.terms = self.tokenizer.knowing(is_word, terms), terms
 
-    def tokenized(self, unit: Unit, request: Request) -> Steps[SentenceBatch]:
-        if isinstance(unit, SentenceBatch):
-            return unit
-        return (yield from self.tokenizer.tokenize(unit, self.analyzer.encoder(), request.spaces))
+    def tokenized(self, passages: list[Passage], request: Request) -> Steps[SentenceBatch]:
+        return self.tokenizer.tokenize(passages, self.analyzer.encoder(), request.spaces)
 
-    def run(self, unit: Unit, request: Request) -> Steps[list[SentenceBatch]]:
+    def run(self, request: Request, unit: Unit) -> Steps[list[SentenceBatch]]:
+        if not isinstance(unit, SentenceBatch):
+            unit = yield from self.tokenized(unit, request)
         results = []
-        for batch in _long_ones_apart((yield from self.tokenized(unit, request))):
+        for batch in _long_ones_apart(unit):
             is_overlong = batch.longest > limits.SENTENCE_WORDS
             analyze = self._in_pieces if is_overlong else self.analyzer.analyze
             results.append((yield from analyze(batch, request)))
@@ -77,14 +76,12 @@ class Pipeline:
         return batch.replaced([[whole]])
 
 
-def _long_ones_apart(batch: SentenceBatch) -> Iterator[SentenceBatch]:
-    most = min(LONG_SENTENCE, limits.SENTENCE_WORDS)
-    if batch.longest > most:
-        long = np.flatnonzero(np.diff(batch.offsets) > most)
-        for first, stop in pairwise(sorted({0, *long, *(long + 1), len(batch)})):
-            yield batch.part(first, stop)
-    elif batch:
-        yield batch
+def _long_ones_apart(batch: SentenceBatch) -> list[SentenceBatch]:
+    if batch.longest <= LONG_SENTENCE and batch.longest <= limits.SENTENCE_WORDS:
+        return [batch] if batch else []
+    long = np.flatnonzero(np.diff(batch.offsets) > min(LONG_SENTENCE, limits.SENTENCE_WORDS))
+    cuts = sorted({0, *long, *(long + 1), len(batch)})
+    return [batch.part(first, stop) for first, stop in pairwise(cuts)]
 
 
 def _piece(sentence: Sentence, start: int, end: int) -> Sentence:

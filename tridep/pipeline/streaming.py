@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from functools import partial
+from typing import Any
 
 from tridep.core.analyzer import SLOW_BATCH_WORDS, Request
 from tridep.core.batching import Item, Unit, batches, divided
@@ -31,20 +32,27 @@ def parse_batches(
             )
     if request.enhanced and pipeline.analyzer.gives_phrases:
         raise UsageError("--enhanced needs a model of Universal Dependencies, not of phrases.")
-    items = with_documents(items)
-    if isinstance(items, (str, Sentence, Passage)):
-        items = [items]
-    elif isinstance(items, bytes) or not isinstance(items, Iterable):
-        raise UsageError(
-            f"cannot parse a {type(items).__name__}. Give a string, or `tridep.read(path)`."
-        )
+    if threads is not None:
+        thread_count(threads)
+    if type(items) is not list:
+        items = [items] if isinstance(items, str) else _iterable(with_documents(items))
     words = SLOW_BATCH_WORDS if extras else pipeline.analyzer.batch_words
     units = batches(items, words)
     if words <= SLOW_BATCH_WORDS:
         units = _tokenized_first(pipeline, units, request, words)
-    results = map_in_order(partial(pipeline.run, request=request), units, thread_count(threads))
+    results = map_in_order(partial(pipeline.run, request), units, threads)
     named = _named(results, Namer(id_prefix, given_ids(items)), bool(request.k_best))
     return map(_with_deps, named) if request.enhanced else named
+
+
+def _iterable(items: Any) -> Iterable[Item]:
+    if isinstance(items, (Sentence, Passage)):
+        return [items]
+    if isinstance(items, bytes) or not isinstance(items, Iterable):
+        raise UsageError(
+            f"cannot parse a {type(items).__name__}. Give a string, or `tridep.read(path)`."
+        )
+    return items
 
 
 def _with_deps(batch: SentenceBatch) -> SentenceBatch:
@@ -59,7 +67,10 @@ def _tokenized_first(
 ) -> Iterator[Unit | None]:
     """For slow work, since one passage may hold thousands of words."""
     for unit in units:
-        yield from divided(run_alone(pipeline.tokenized(unit, request)), words) if unit else [None]
+        if isinstance(unit, list):
+            yield from divided(run_alone(pipeline.tokenized(unit, request)), words)
+        else:
+            yield unit
 
 
 def _named(

@@ -124,10 +124,14 @@ class Tokenizer:
             counts.append(len(stops))
             rows.append(assembler.count)
         sentences = assembler.finish()
-        _relocate(sentences, passages, rows, [each and each.in_original for each in cleanings])
+        for i, cleaned in enumerate(cleanings):
+            if cleaned:
+                _relocate(sentences, slice(*rows[i : i + 2]), passages[i], cleaned.in_original)
         if spaces:
             mark_spaces(sentences, passages, counts)
-        _relocate(sentences, passages, rows, [passage.places for passage in passages])
+        for i, passage in enumerate(passages):
+            if passage.places:
+                _relocate(sentences, slice(*rows[i : i + 2]), passage, passage.places)
         return sentences
 
     def split(self, forms: list[str], spaces: Sequence[bool]) -> list[int]:
@@ -178,17 +182,12 @@ def _ends(batch: Batch, start: int, stop: int) -> list[int]:
     return ends
 
 
-def _relocate(batch: Any, passages: Sequence[Passage], rows: list[int], maps: list[Any]) -> None:
-    """Passage i has the words from `rows[i]` on. `maps[i]`, if any, moves their spans in it."""
-    for i, move in enumerate(maps):
-        if move:
-            own, offset = slice(rows[i], rows[i + 1]), np.int64(passages[i].offset)
-            for column, places in zip(
-                (batch.starts, batch.ends),
-                move(batch.starts[own] - offset, batch.ends[own] - offset),
-            ):
-                column[own] = places
-                column[own] += offset
+def _relocate(batch: Any, rows: slice, passage: Passage, move: Callable[[Any, Any], Any]) -> None:
+    """Move the spans that these words have in their passage."""
+    starts, ends = batch.starts[rows], batch.ends[rows]
+    starts[:], ends[:] = move(starts - passage.offset, ends - passage.offset)
+    starts += passage.offset
+    ends += passage.offset
 
 
 def tokenized(

@@ -115,7 +115,8 @@ cdef class Assembler(Scratch):
     cdef int put_string(self, str form, i64 start, i64 end, str misc) except -1:
         folded = fold_word(form)
         self.owners += form, folded
-        return self.put(Word(text_of(<PyObject*>form), text_of(<PyObject*>folded), start, end), misc)
+        cdef Word word = Word(text_of(<PyObject*>form), text_of(<PyObject*>folded), start, end)
+        return self.put(word, misc)
 
     cdef inline int put(self, Word word, str misc) except -1:
         if (self.count + 1) * sizeof(Word) > self.sizes[0]:
