@@ -82,3 +82,12 @@ def test_bad_usage(search, arguments):
 def test_parse_and_convert_fill_deps(search, cli, command):
     assert "\tnsubj\t2:nsubj|4:nsubj\t" in cli(*command, "--enhanced", "trees.conllu").out
     assert cli(*command, "--enhanced", "--format", "conllx", "trees.conllu").status == 2
+
+
+@pytest.mark.parametrize("file", ["reviews.csv", "reviews.conllu"])
+def test_matches_know_their_documents(cli, file):
+    Path("reviews.csv").write_text("id,text,author\n007,She sang.,Ann\n8,He ran. It fell.,Bo\n")
+    cli("parse", "reviews.csv", "--model", "en-fast", "--output", "reviews.conllu")
+    command = "search", "{$}", file, "--model", "en-fast"
+    assert cli(*command, "--count", "doc.id,doc.author").out == "2\t8\tBo\n1\t007\tAnn\n"
+    assert "007" in cli(*command).out.splitlines()[0].split()

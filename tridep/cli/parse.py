@@ -1,14 +1,12 @@
-import gc
 import os
-import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import partial
 from typing import Any
 
 import tridep
 from tridep.cli.inputs import answering, check_corpus, numbered_ids, protect
 from tridep.cli.messages import progress_report, say
+from tridep.cli.run import tuned
 from tridep.errors import UsageError, warn
 from tridep.formats import check_writable, write
 from tridep.formats.conll import unbatched
@@ -107,7 +105,7 @@ def parse(
         is_pool = extension(rest) == ".conllu" and not skip_bad  # which it may replace
         inputs = corpus.files * (not is_pool)
         protect([terms, head_rules, model, *inputs], "the input", rest, "--rest")
-    with _tuned():
+    with tuned():
         from tridep.pipeline.model import model_path
 
         protect([model_path(model)], "the model", output)
@@ -131,7 +129,7 @@ def parse(
             parts = run(job, corpus, output, client, report)
         say(f"{output} holds {len(parts):,} part{'s' * (len(parts) != 1)}.")
         return
-    with _tuned():
+    with tuned():
         items = answering(corpus.items(keep_heads, need_ids=job.format not in ("conllu", "conllx")))
         batches = partial(job.batches, threads=threads, ids=numbered_ids(corpus))
         if not least_certain:
@@ -160,16 +158,3 @@ def _check_rest(rest: str, output: str, least_certain: int | None) -> None:
             "--rest holds words for the next parse. Give it a name such as rest.conllu."
         )
     check_writable(rest)
-
-
-@contextmanager
-def _tuned() -> Iterator[None]:
-    """Settings for a process that only parses, which the library cannot make for its callers."""
-    thresholds, interval = gc.get_threshold(), sys.getswitchinterval()
-    gc.set_threshold(1_000_000)  # sentences make no cycles, and to look for some is slow
-    sys.setswitchinterval(2e-4)  # or a thread waits 5 ms for the GIL between two kernels
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
-        sys.setswitchinterval(interval)

@@ -83,6 +83,19 @@ def _signals_as_exceptions() -> Iterator[None]:
             signal.signal(number, signal.SIG_DFL)
 
 
+@contextmanager
+def tuned() -> Iterator[None]:
+    """Settings for a process that only parses or searches, which a library may not make."""
+    thresholds, interval = gc.get_threshold(), sys.getswitchinterval()
+    gc.set_threshold(1_000_000)  # sentences make no cycles, and to look for some is slow
+    sys.setswitchinterval(2e-4)  # or a thread waits 5 ms for the GIL between two kernels
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
+        sys.setswitchinterval(interval)
+
+
 def _settle_output() -> None:
     """Flush, or else drop what is left, so that Python does not complain as it exits."""
     try:

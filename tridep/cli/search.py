@@ -5,6 +5,7 @@ from typing import Any
 
 import tridep
 from tridep.cli.inputs import check_corpus, live_items, protect
+from tridep.cli.run import tuned
 from tridep.errors import UsageError
 from tridep.formats import check_writable, write
 from tridep.formats.documents.corpus import Corpus
@@ -15,6 +16,7 @@ FORMATS = ("kwic", "conllu", "json", "csv")
 EXTENSIONS = {".conllu": "conllu", ".json": "json", ".jsonl": "json", ".csv": "csv"}
 
 
+@tuned()
 def search(
     pattern: str,
     *files: str,

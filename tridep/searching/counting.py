@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable
 
 from tridep.errors import UsageError, warn
+from tridep.formats.documents.values import as_text
 from tridep.searching.api import Match
 from tridep.searching.fields import KEYS, field_named
 from tridep.searching.pattern import Pattern
@@ -48,5 +49,4 @@ def _reader(key: str, pattern: Pattern) -> Callable[[Match], str | None]:
 
 
 def _of_the_document(match: Match, field: str) -> str | None:
-    value = match.sentence.doc_id if field == "id" else match.sentence.meta.get(field)
-    return None if value is None else str(value)
+    return match.sentence.doc_id if field == "id" else as_text(match.sentence.meta.get(field))

@@ -8,6 +8,7 @@ from itertools import chain
 from typing import Any
 
 from tridep.display.content import visible
+from tridep.formats.documents.table_files import inert
 from tridep.formats.json_lines import escape_controls
 from tridep.searching.api import Match
 from tridep.searching.concordance import context
@@ -74,10 +75,5 @@ def _json_lines(records: Iterable[dict[str, Any]]) -> Iterator[str]:
 def _csv_lines(rows: Iterable[Sequence[Any]]) -> Iterator[str]:
     for row in rows:
         line = io.StringIO()
-        csv.writer(line).writerow(map(_inert, row))
+        csv.writer(line).writerow(inert(cell) if isinstance(cell, str) else cell for cell in row)
         yield line.getvalue()
-
-
-def _inert(cell: Any) -> Any:
-    """A spreadsheet would run such a cell as a formula."""
-    return f"'{cell}" if isinstance(cell, str) and cell.startswith(tuple("=+-@\t\r")) else cell

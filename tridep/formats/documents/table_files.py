@@ -43,6 +43,11 @@ def _spooled(parts: Iterable[Rows], spool: IO[bytes]) -> tuple[Columns, Iterator
     return columns, (pickle.load(spool) for _ in range(count))
 
 
+def inert(text: str) -> str:
+    """With an apostrophe first, if a spreadsheet would run it as a formula."""
+    return f"'{text}" if FORMULA.match(text) and not NUMBER.fullmatch(text) else text
+
+
 class _Cells(dict[str | None, str]):
     """Each text as it is written. `csv` leaves a lone CR unquoted, and is slow for so many."""
 
@@ -52,9 +57,7 @@ class _Cells(dict[str | None, str]):
         self[None] = ""
 
     def __missing__(self, text: str) -> str:
-        cell = text
-        if self.is_csv and FORMULA.match(text) and not NUMBER.fullmatch(text):
-            cell = f"'{text}"
+        cell = inert(text) if self.is_csv else text
         if self.needs_quotes(cell):
             cell = '"' + cell.replace('"', '""') + '"'
         self[text] = cell
