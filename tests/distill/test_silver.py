@@ -5,6 +5,7 @@ import toy
 import toy_phrases
 
 from tridep.core.train.task import HeadChances, Lesson
+from tridep.distill.lemmas import silver_lemmas
 from tridep.distill.silver import packed, unpacked
 from tridep.progress import Progress
 from tridep.sentence import MultiwordToken, Sentence
@@ -37,3 +38,13 @@ def test_the_time_left_is_for_all_the_steps_to_come(monkeypatch):
     assert note(9, "network", 8, 9) == "Time left: about 25 minutes."  # it is overdue
     assert note(10, "labelling", 50, 100, "Half.") == "Half. Time left: about 14 minutes."
     assert note(14, "labelling", 60, 100) == "Time left: about 20 minutes."  # at its own pace
+
+
+def test_a_word_gets_the_lemma_that_the_teacher_usually_gives():
+    def said(*lemmas):
+        return [Sentence(["Saw"], [lemma], ["VERB"]) for lemma in lemmas]
+
+    assert silver_lemmas([said("saw", "see"), said("see", "see", "saw")]) == [
+        ("Saw", "see", "VERB", "_")
+    ]
+    assert silver_lemmas([said("see", "_", "_")]) == []

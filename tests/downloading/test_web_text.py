@@ -55,10 +55,10 @@ def test_junk_and_repeats_are_dropped(mirror):
 
 
 def test_a_script_without_spaces_is_no_junk(mirror):
-    words = ["我们", "今天", "去", "学校", "看", "书", "。"]
-    style = web_text.Style.of([tridep.Sentence(words, misc=["SpaceAfter=No"] * 7)])
-    mirror.texts["fi"] = xz(["今天我们看书，我们去学校。", PROSE[0]])
-    assert fetch(style=style) == ["今天我们看书，我们去学校。"]
+    words = ["我们", "今天", "去", "学校", "看", "书", "boat", "。"]
+    style = web_text.Style.of([tridep.Sentence(words, misc=["SpaceAfter=No"] * 8)])
+    mirror.texts["fi"] = xz(["今天我们看书，我们去学校看TV。", "A boat to a bat, a tab."])
+    assert fetch(style=style) == ["今天我们看书，我们去学校看TV。"]
 
 
 def test_a_long_document_gets_no_more_than_its_share(mirror):

@@ -10,6 +10,7 @@ LANGUAGES = frozenset(
     """.split()  # noqa: SIM905
 )
 NOT_IN_XLM_R = ("ht", "wo")  # CC-100 has them all the same
+UNSPACED = ("ja", "th", "vi", "zh")  # spaces do not show where their words end
 FILES = {"zh_gsd": "zh-Hant", "zh_gsdsimp": "zh-Hans"}  # where the language's code is not the name
 OTHER_SCRIPTS = {"sa_vedic": "Devanagari", "sr_set": "Cyrillic"}  # these treebanks are in Latin
 OWN_TEXT = "Give text like the treebank's with --teach --raw FILE."

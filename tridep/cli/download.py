@@ -33,7 +33,7 @@ def download(
       --list         show the treebanks, with size, licence and what is installed
       --teach        more accuracy at the same speed, for about half an hour more of two cores:
                      learn also from web text that a transformer labels
-      --raw-words N  the most words to label (default with --teach: 1000000)
+      --raw-words N  the most words to label (default with --teach: up to a million)
       --preset P     fast, default, accurate (the default here) or best
       --encoder E    as in `tridep train`
       --raw FILE     your own text to learn from as well

@@ -8,8 +8,9 @@ from tridep.core.train.run import Run
 from tridep.sentence import Passage, Sentence, has_space_after, tokens
 from tridep.tokenizer.tokenizer import Tokenizer, tokenized
 from tridep.tokenizer.train.spacing import paragraphs, written
-from tridep.tokenizer.train.tokenizer import sample, train_segmenter
+from tridep.tokenizer.train.tokenizer import GAP_SCHEDULE, sample, train_segmenter
 
+SCHEDULE = replace(GAP_SCHEDULE, epochs=4, rate=0.05)  # longer, it learns the teacher's errors
 MOST_LEFT = 0.9  # of the student's errors, for the teacher's tokenizer to take its place
 
 
@@ -31,7 +32,7 @@ def with_silver_words(
     text = paragraphs(sample(treebank))[0]
     for sentences in silver:
         text += paragraphs(sentences)[0]
-    return replace(tokenizer, segmenter=train_segmenter(text, run))
+    return replace(tokenizer, segmenter=train_segmenter(text, run, SCHEDULE))
 
 
 def _errors(tokenizer: Tokenizer, dev: Sequence[Sentence]) -> int:

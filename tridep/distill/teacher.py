@@ -29,10 +29,12 @@ SAMPLE = 100  # sentences of the treebank, on which a teacher shows its tags
 def label(teacher: DependencyAnalyzer, raw: Sequence[list[str]]) -> Lesson:
     stop_if_cancelled()
     sentences = [Sentence(forms) for forms in raw]
-    batch, _ = teacher.annotate(Forms(column(sentences, "forms")), offsets_of(map(len, raw)))
+    batch, edited = teacher.annotate(Forms(column(sentences, "forms")), offsets_of(map(len, raw)))
     tags, trees = teacher.tagger.tagset.spell_out(batch), found_trees(batch)
+    lemmas = edited.strings() if edited else column(sentences, "lemmas")
     for sentence, span in zip(sentences, map(batch.span, range(len(batch)))):
         sentence.upos, sentence.xpos, sentence.feats = (values[span] for values in tags)
+        sentence.lemmas = lemmas[span]
         sentence.heads = trees.heads[span].tolist()
         sentence.deprels = [teacher.labels[i] for i in trees.labels[span].tolist()]
     return Lesson(sentences, _chances(teacher.parser, batch, trees.heads))

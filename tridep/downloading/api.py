@@ -59,7 +59,7 @@ def download(
 def install(name: str, order: Order, force: bool, threads: int | None, report: Report) -> Installed:
     treebank = trainable(name)[0]
     order.check(treebank)
-    thread_count(threads)
+    threads = thread_count(threads)
     if (bundled := bundled_file(name, BUNDLED)) and order == Order() and not force:
         note = f"{treebank.language} comes with tridep, so there is nothing to fetch."
         report(Progress("done", 1, 1, f"{note} `tridep download {treebank.code}` trains anew."))
@@ -133,14 +133,14 @@ def _make(
         "ud_release": RELEASE,
         "licence": treebank.licence,
         "non_commercial": treebank.is_non_commercial,
-        "download": order.kept(),
+        "download": order.kept(treebank),
         "example": example(test or dev or sentences[:1]),
     }
     if order.fetches_text:
         code = text_code(treebank)
         url = public(web_text.HOST.url(web_text.text_path(code)))
         options |= {"raw": folder / f"cc100-{code}.txt", "encoding": None}
-        options["raw"].write_bytes(_text(code, url, sentences, order.taught_words, report))
+        options["raw"].write_bytes(_text(code, url, sentences, options["raw_words"], report))
         facts |= {"text_source": url, "text_terms": TERMS}
     report(Progress("reading", 0, 0, f"Training on {treebank.repository} {RELEASE}."))
     model = train(sentences, dev=dev or None, threads=threads, progress=report, **options)

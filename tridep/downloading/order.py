@@ -5,17 +5,17 @@ from dataclasses import dataclass
 from typing import Any
 
 from tridep.catalogue.treebanks import RELEASE, Treebank
-from tridep.catalogue.web_text import TERMS, has_strong_teacher, text_code
-from tridep.core.threads import thread_count
-from tridep.downloading import release, web_text
+from tridep.catalogue.web_text import TERMS, UNSPACED, has_strong_teacher, text_code
 from tridep.errors import UsageError
 from tridep.formats.decoding import check_encoding
 from tridep.formats.files import FilePath, check_rereadable
 from tridep.training import costs
 from tridep.training.presets import DEFAULT_ENCODER, PRESETS
+from tridep.training.teaching.steps import MOST_SEGMENTED
 
 PRESET = "accurate"
-TAUGHT_WORDS = 1_000_000  # they fit in 45 minutes of two cores, with all the other steps
+SILVER_WORDS = 1_000_000  # they fit in 45 minutes of two cores, with all the other steps
+UNSPACED_SILVER_WORDS = 700_000  # and so do these, where the teacher must find the words too
 LONG_SECONDS = 900  # past which a quicker preset is named
 
 
@@ -34,9 +34,10 @@ class Order:
     def fetches_text(self) -> bool:
         return self.teach and self.raw is None
 
-    @property
-    def taught_words(self) -> int:
-        return self.raw_words or TAUGHT_WORDS
+    def silver_words(self, treebank: Treebank) -> int:
+        """The most words for the teacher to label."""
+        usual = UNSPACED_SILVER_WORDS if treebank.language_code in UNSPACED else SILVER_WORDS
+        return self.raw_words or usual
 
     def check(self, treebank: Treebank) -> None:
         """Find before any work what would stop it."""
@@ -58,10 +59,10 @@ class Order:
             text_code(treebank)
         check_encoding(self.encoding)
 
-    def kept(self) -> dict[str, Any]:
+    def kept(self, treebank: Treebank) -> dict[str, Any]:
         """The choices that a model's `info` keeps under `download`."""
-        usual = {"encoder": DEFAULT_ENCODER, "raw_words": TAUGHT_WORDS} if self.teach else {}
-        return usual | self._asked()
+        usual = {"encoder": DEFAULT_ENCODER, "raw_words": self.silver_words(treebank)}
+        return usual | self._asked() if self.teach else self._asked()
 
     def is_met_by(self, info: dict[str, Any]) -> bool:
         """A file of raw text may have changed under its name, so it always asks for a new model."""
@@ -73,36 +74,45 @@ class Order:
         """The arguments for `train`, but for fetched text."""
         options = vars(self) | {"preset": self.preset or PRESET}
         if options.pop("teach"):
-            options |= {name: self.kept()[name] for name in ("encoder", "raw_words")}
+            options |= {name: self.kept(treebank)[name] for name in ("encoder", "raw_words")}
             options["baseline"] = self._needs_baseline(treebank)
         return {name: value for name, value in options.items() if value is not None}
 
-    def announcement(self, treebank: Treebank, threads: int | None) -> list[str]:
-        """What the work will take. It is an error if a mirror's address is none."""
-        preset, words, count = self.preset or PRESET, treebank.training_words, thread_count(threads)
-        release.HOST.url("")
-        seconds, memory = costs.training_seconds(preset, words, count), preset
-        what = f"Training the preset {preset}"
+    def announcement(self, treebank: Treebank, threads: int) -> list[str]:
+        """What the work will take."""
+        preset, words = self.preset or PRESET, treebank.training_words
         if self.teach:
-            seconds *= self._needs_baseline(treebank)
-            seconds += costs.training_seconds("best", words, count)
-            seconds += costs.labelling_seconds(self.taught_words, True, count)
-            seconds += costs.student_seconds(self.taught_words, words)
-            what, memory = f"Teaching the preset {preset} with {self.taught_words:,} more", "best"
-        size = costs.gigabytes(memory, words + self.teach * self.taught_words)
+            silver = self.silver_words(treebank)
+            what = f"Teaching the preset {preset} with {silver:,} words of raw text"
+            seconds = self._teaching_seconds(treebank, threads)
+            size = costs.gigabytes("best", words + silver)
+        else:
+            what = f"Training the preset {preset}" + ", before any work on raw text," * bool(
+                self.raw
+            )
+            seconds = costs.training_seconds(preset, words, threads)
+            size = costs.gigabytes(preset, words)
         lines = [
             f"{treebank.code} has {words:,} training words. {what} takes {costs.duration(seconds)} "
-            f"on {count} thread{'s' * (count > 1)}, and about {size:.1f} GB of memory."
+            f"on {threads} thread{'s' * (threads > 1)}, and about {size:.1f} GB of memory."
         ]
         if self.fetches_text:
-            web_text.HOST.url("")
             lines.append(f"The text is CC-100's. Common Crawl's terms of use apply: {TERMS}")
-        elif self.raw is not None and not self.teach:
-            lines.append("Learning from the raw text adds to that.")
-        elif seconds > LONG_SECONDS and preset == PRESET and not self.teach:
-            quick = costs.duration(costs.training_seconds("default", words, count))
+        if seconds > LONG_SECONDS and preset == PRESET and not self.teach:
+            quick = costs.duration(costs.training_seconds("default", words, threads))
             lines.append(f"--preset default is less accurate, and takes {quick}.")
         return lines
+
+    def _teaching_seconds(self, treebank: Treebank, threads: int) -> float:
+        words, silver = treebank.training_words, self.silver_words(treebank)
+        segmented = min(silver, MOST_SEGMENTED) * (treebank.language_code in UNSPACED)
+        baseline = costs.training_seconds(self.preset or PRESET, words, threads)
+        return (
+            costs.training_seconds("best", words, threads)
+            + costs.labelling_seconds(segmented + silver, True, threads)
+            + costs.student_seconds(silver, words)
+            + baseline * self._needs_baseline(treebank)
+        )
 
     def _asked(self) -> dict[str, Any]:
         encoder = self.encoder and os.fspath(self.encoder)

@@ -25,7 +25,7 @@ MOST_WASTE = 20  # lines that are read for each clean one, past which the rest i
 TRIAL_LINES = 200_000  # are read before that is judged
 LEAST_WORDS = 4  # of a paragraph
 LONGEST_LINE = 20_000  # bytes
-COMMON_LETTERS = 0.97  # of the treebank's letters, by use; strays from other scripts are rarer
+COMMON_LETTERS = 0.99  # of the treebank's letters, by use; strays from other scripts are rarer
 LEAST_LETTERS = 0.6  # of a paragraph's visible characters must be such
 STYLE_SENTENCES = 5000
 # Control characters, addresses, markup, tables and long runs of one character
@@ -34,7 +34,7 @@ _NO_LETTERS = re.compile(r"[\W\d_]+")
 
 
 class Style(NamedTuple):
-    """How a treebank is written. `strange` matches all but its common letters."""
+    """How a treebank is written. `strange` matches all but its common letters, in lower case."""
 
     strange: re.Pattern[str]
     word_length: float  # in characters, with spaces
@@ -45,19 +45,23 @@ class Style(NamedTuple):
         text = unicodedata.normalize("NFC", " ".join(map(spell, sample)).lower())
         uses = Counter(text).most_common()
         letters = {c: n for c, n in uses if unicodedata.category(c)[0] in "LM"}
+        beyond_ascii = {c: n for c, n in letters.items() if not c.isascii()}
+        if 2 * sum(beyond_ascii.values()) > sum(
+            letters.values()
+        ):  # every script borrows Latin names
+            letters = beyond_ascii
         most, before = COMMON_LETTERS * sum(letters.values()), accumulate([0, *letters.values()])
         common = "".join(letter for letter, total in zip(letters, before) if total < most)
         return cls(re.compile(f"[^{common or 'a-z'}]+"), len(text) / sum(map(len, sample)))
 
     def fits(self, paragraph: str) -> bool:
         """Whether it is running text, in the treebank's script."""
-        words = paragraph.lower().split()
+        words = paragraph.split()
         letters = len(self.strange.sub("", visible := "".join(words)))
         return (
             len(paragraph) >= LEAST_WORDS * self.word_length
             and letters >= LEAST_LETTERS * len(visible)
             and 3 * len(set(words)) > len(words)
-            and not paragraph.isupper()
             and not _JUNK.search(paragraph)
         )
 

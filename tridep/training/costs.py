@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 USUAL_WORDS = 20_000
 NETWORK_GROWTH = 0.4  # a network reads a larger treebank fewer times
-ENCODER_WORDS = 600  # that an encoder reads in a CPU second
+ENCODER_WORDS = 550  # that an encoder reads in a CPU second
 LABELLED_WORDS = 20_000  # that a teacher without one labels
-STUDENT_WORDS = 3500  # of silver data that a student learns from, in all its passes
+STUDENT_SECONDS, STUDENT_GROWTH = 35, 0.7  # the first is for `USUAL_WORDS` of silver data
 BYTES_A_WORD = 1000
 SECOND_THREAD = 0.4  # of the first one's work; further ones help only an encoder
 
@@ -38,7 +38,7 @@ def labelling_seconds(words: int, runs_encoder: bool, threads: int) -> float:
 
 
 def student_seconds(silver_words: int, treebank_words: int) -> float:
-    return (silver_words + treebank_words) / STUDENT_WORDS
+    return STUDENT_SECONDS * ((silver_words + treebank_words) / USUAL_WORDS) ** STUDENT_GROWTH
 
 
 def gigabytes(preset: str, words: int) -> float:

@@ -24,12 +24,13 @@ class Sources:
     """`words` counts what stands between spaces, with no mark around it but a final period.
 
     `after_periods` counts each word that ends in a period, with the word that follows it. That
-    is a comma if one follows the period.
+    is a comma if one follows the period. `lemmas` are a teacher's, for the lemmatizer alone.
     """
 
     entries: list[Entry] = field(default_factory=list)
     words: Counter[str] = field(default_factory=Counter)
     after_periods: Counter[tuple[str, str]] = field(default_factory=Counter)
+    lemmas: list[Entry] = field(default_factory=list)
 
 
 def read_sources(

@@ -8,6 +8,7 @@ from typing import Any, cast
 from tridep.core.train.raw_text import RawText
 from tridep.core.train.run import Run
 from tridep.core.train.task import Task
+from tridep.distill.lemmas import silver_lemmas
 from tridep.distill.sampling import sample_parts, word_count
 from tridep.distill.segmenting import better_tokenizer, spaced_tokens, with_silver_words
 from tridep.errors import InputError, warn
@@ -67,7 +68,8 @@ def teach(student: Fitting, task: Task, teaching: Teaching, whole: list[Sentence
     del teacher, labeller, parts
 
     run.report(Progress("student", 0, 1, "Training the student."))
-    model = student.fit(replace(task, taught=silver))
+    sources = replace(task.sources, lemmas=silver_lemmas(part.sentences for part in silver))
+    model = student.fit(replace(task, taught=silver, sources=sources))
     facts["student"] = _told(run, "Student", _dev(model))
     if teaching.baseline:
         run.report(Progress("baseline", 0, 1, "Training a baseline, on the treebank alone."))
