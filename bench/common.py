@@ -60,8 +60,8 @@ class Cost(NamedTuple):
     output: str
 
 
-def run(*arguments: object) -> Cost:
-    """What a Python process with these arguments costs, from its start to its end."""
+def run(*arguments: object, folder: str | None = None, **variables: str) -> Cost:
+    """What a Python process costs from start to end, in a `folder` and with these `variables`."""
     # A child's peak memory starts from its parent's, so a small process stands between.
     waiter = (
         "import resource as r, subprocess, sys, time; start = time.perf_counter();"
@@ -69,7 +69,9 @@ def run(*arguments: object) -> Cost:
         "print(time.perf_counter() - start, used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)"
     )
     command = [sys.executable, "-c", waiter, sys.executable, *map(str, arguments)]
-    done = subprocess.run(command, capture_output=True, text=True)
+    done = subprocess.run(
+        command, capture_output=True, text=True, cwd=folder, env=os.environ | variables
+    )
     if done.returncode:
         raise SystemExit(done.stderr)
     output, _, last = done.stdout.rstrip().rpartition("\n")

@@ -1,14 +1,16 @@
-"""Speed and peak memory beside UDPipe 1 and spaCy, in one run.
+"""Speed and peak memory from plain text to CoNLL-U, beside UDPipe 1 in one run.
 
-python -m bench.speed [PART...] [--models FOLDER] [--treebank NAME] [--spacy NAME|FOLDER]
-                      [--encoder E]
+python -m bench.speed [PART...] [--time M,M...] [--rounds N] [--words N] [--before CHECKOUT]
+                      [--models FOLDER] [--treebank NAME] [--spacy NAME|FOLDER]
 
 The usual parts are parsing, threads and calls. The others are cluster, growth, memory, training
-and treebanks.
+and treebanks. `--time` names model files, bundled models, presets or `phrases`. The last two are
+trained into the folder `--models`. `--before` is another built checkout, to time the same files on.
 """
 
 import os
 import random
+import re
 import string
 import sys
 import tempfile
@@ -25,131 +27,161 @@ import fire
 
 import tridep
 from bench.common import Cost, data, header, least_seconds, peer, row, run, trained, treebank
+from tridep.formats.reading import stream
+from tridep.kernels.cpu import cpu_paths
 from tridep.pipeline.model import BUNDLED
 
-WORDS = 500_000
-LONG_WORDS = 2_500_000
 UDPIPE_WORDS = 12_000
 SPACY_WORDS = 24_000
-PHRASE_WORDS = 100_000
-ROUNDS = 7
-SHORT_ROUNDS = 20  # of work that takes a fraction of a second
+LONG = 5  # times the usual words
+SHORT_ROUNDS = 10  # of work that takes a fraction of a second
 FOLDER = tempfile.TemporaryDirectory()
 OUTPUT = Path(FOLDER.name, "out.conllu")
+CPUS = [path for path in ("avx2", "avx512") if path in cpu_paths()] or cpu_paths()[-1:]
 
 
 class Setting(NamedTuple):
+    timed: list[str]
+    rounds: int
+    words: int
+    before: str | None
     models: str
     treebank: str
-    spacy: str
-    encoder: str | None  # adds `accurate` with its subwords
+    spacy: str | None
 
-    def model(self, name: str) -> Path | str:
-        """A bundled model, or the treebank's for a preset."""
-        return name if name in BUNDLED else trained(self.treebank, name, self.models)
+    def model(self, name: str) -> Path:
+        if name in BUNDLED or os.path.isfile(name):
+            return Path(BUNDLED.get(name, name)).resolve()
+        source = ("en_ptb", "default") if name == "phrases" else (self.treebank, name)
+        return trained(*source, self.models).resolve()
 
-    def bundled(self) -> list[str]:
-        return list(map(str, BUNDLED)) if self.treebank.startswith("en") else []
+    def quickest(self, *runs: Callable[[], Cost]) -> list[Cost]:
+        """The best of each. They take turns, so that a slow spell hits them alike."""
+        return list(map(min, zip(*([each() for each in runs] for _ in range(self.rounds)))))
 
 
-def sentences_of(name: str) -> list[str]:
-    """Distinct tokenised lines: raw English, or else all of a treebank."""
+def paragraphs_of(name: str) -> list[str]:
+    """Distinct paragraphs of running text: raw English, or else all of a treebank."""
     if name.startswith("en"):
-        return list(dict.fromkeys((data() / "raw/en.txt").read_text("utf-8").split("\n")[:-1]))
-    files = sorted(treebank(name)[1].glob("*.conllu"))
-    return list(dict.fromkeys(" ".join(s.forms) for path in files for s in tridep.read(path)))
+        found = (data() / "raw/en-free.txt").read_text("utf-8").split("\n\n")
+    else:
+        files = sorted(treebank(name)[1].glob("*.conllu"))
+        texts = list(dict.fromkeys(s.text for path in files for s in tridep.read(path)))
+        found = [" ".join(texts[i : i + 4]) for i in range(0, len(texts), 4)]
+    return list(dict.fromkeys(found))
 
 
-def text_file(lines: list[str], words: int) -> tuple[Path, int]:
-    """A file of at least `words` words, and their number. Too few lines are repeated."""
-    path, count, line = Path(FOLDER.name, f"{words}.txt"), 0, 0
+def text_file(paragraphs: list[str], words: int) -> Path:
+    """A file of about `words` words and marks, or of all that there is. Nothing is repeated."""
+    path = Path(FOLDER.name, f"{words}.txt")
     with path.open("w", encoding="utf-8") as file:
-        while count < words:
-            file.write(lines[line % len(lines)] + "\n")
-            count, line = count + len(lines[line % len(lines)].split()), line + 1
-    return path, count
+        for paragraph in paragraphs:
+            file.write(paragraph + "\n\n")
+            if (words := words - len(re.findall(r"\w+|[.,;:!?()\"]", paragraph))) <= 0:
+                break
+    return path
 
 
-def ours(model: Path | str, source: Path, threads: int = 1, input: str = "tokens") -> Cost:
+def tokenised(source: Path) -> tuple[Path, int]:
+    """The text with a tokenised sentence a line, and the number of its words."""
+    parsed = tridep.load("en-fast").stream(stream(source, input="text"))
+    lines, path = [" ".join(sentence.forms) for sentence in parsed], source.with_suffix(".tokens")
+    path.write_text("".join(f"{line}\n" for line in lines), "utf-8")
+    return path, sum(line.count(" ") + 1 for line in lines)
+
+
+def ours(
+    model: Path,
+    source: Path,
+    threads: int = 1,
+    input: str = "text",
+    cpu: str = CPUS[0],
+    checkout: str | None = None,
+) -> Cost:
+    """Its `output` is the number of words that it wrote."""
     options = "--input", input, "--threads", threads, "--model", model
+    variables = {"TRIDEP_CPU": cpu} | ({"PYTHONPATH": checkout} if checkout else {})
     with tempfile.TemporaryDirectory() as folder:
-        return run("-m", "tridep", "parse", source, "--output", Path(folder, "out"), *options)
+        output = Path(folder, "out")
+        command = "-m", "tridep", "parse", source, "--output", output, *options
+        cost = run(*command, folder=checkout, **variables)
+        words = len(re.findall(rb"\n\d+\t", output.read_bytes()))
+    return cost._replace(output=str(words))
 
 
-def side_by_side(model: Path | str, source: Path) -> Cost:
+def peer_cost(*command: object, words: int) -> Cost:
+    """A peer counts only the seconds that it prints, which leave out its start-up."""
+    whole = run("-m", *command, OUTPUT)
+    return whole._replace(seconds=float(whole.output), output=str(words))
+
+
+def speed(cost: Cost) -> float:
+    return int(cost.output) / cost.seconds
+
+
+def parsing(setting: Setting) -> None:
+    """From file to file, on one thread. Our times include start-up and tokenising.
+
+    The peers' include neither: they get the same text's first sentences, tokenised.
+    """
+    paragraphs = paragraphs_of(setting.treebank)
+    tokens, words = tokenised(text_file(paragraphs, UDPIPE_WORDS))
+    command = "bench.udpipe", "parse", peer(setting.treebank), "horizontal", tokens
+    runs = {("UDPipe 1", ""): partial(peer_cost, *command, words=words)}
+    if setting.spacy:
+        tokens, words = tokenised(text_file(paragraphs, SPACY_WORDS))
+        command = "bench.spacy_peer", setting.spacy, tokens
+        runs["spaCy", ""] = partial(peer_cost, *command, words=words)
+    for name in setting.timed:
+        source = text_file(paragraphs, setting.words // (LONG if name == "phrases" else 1))
+        parse, title = partial(ours, setting.model(name), source), f"`{Path(name).stem}`"
+        runs |= {(title, cpu): partial(parse, cpu=cpu) for cpu in CPUS}
+        if setting.before:
+            runs[f"{title}, before", CPUS[0]] = partial(parse, checkout=setting.before)
+    costs = setting.quickest(*runs.values())
+    header("Parser", "CPU path", "Words", "Words a second", "Against UDPipe 1", "Peak MB")
+    for names, cost in zip(runs, costs):
+        figures = f"{speed(cost):,.0f}", f"{speed(cost) / speed(costs[0]):.1f}×"
+        row(*names, f"{int(cost.output):,}", *figures, f"{cost.megabytes:.0f}")
+
+
+def side_by_side(model: Path, source: Path) -> Cost:
     """The slower of two processes that share nothing but the machine."""
     with ThreadPoolExecutor(2) as pool:
         return max(pool.map(lambda _: ours(model, source), range(2)))
 
 
-def quickest(*runs: Callable[[], Cost]) -> list[Cost]:
-    """The best of each. They take turns, so that a slow spell of the machine hits them alike."""
-    return list(map(min, zip(*([each() for each in runs] for _ in range(ROUNDS)))))
-
-
-def udpipe(name: str, source: Path) -> Cost:
-    return run("-m", "bench.udpipe", "parse", peer(name), "horizontal", source, OUTPUT)
-
-
-def loaded(cost: Callable[[], Cost]) -> Callable[[], Cost]:
-    """A peer counts only the seconds that it prints, which leave out its start-up."""
-    return lambda: (whole := cost())._replace(seconds=float(whole.output))
-
-
-def parsing(setting: Setting) -> None:
-    """From file to file. Our times include start-up, and the peers' do not."""
-    lines, name = sentences_of(setting.treebank), setting.treebank
-    source, words = text_file(lines, UDPIPE_WORDS)
-    runs = {"UDPipe 1": (loaded(partial(udpipe, name, source)), words)}
-    if name.startswith("en"):
-        source, words = text_file(lines, SPACY_WORDS)
-        spacy = partial(run, "-m", "bench.spacy_peer", setting.spacy, source, OUTPUT)
-        runs["spaCy, `en_core_web_sm`"] = loaded(spacy), words
-        source, words = text_file(lines, PHRASE_WORDS)
-        grammar = trained("en_ptb", "default", setting.models)
-        runs["Phrase structure"] = partial(ours, grammar, source), words
-    source, words = text_file(lines, WORDS)
-    for model in ("fast", "default", "accurate", *setting.bundled()):
-        runs[f"`{model}`"] = partial(ours, setting.model(model), source), words
-    if setting.encoder:
-        subwords = trained(name, "accurate", setting.models, setting.encoder)
-        runs["`accurate --encoder`"] = partial(ours, subwords, source), words
-    works, counts = zip(*runs.values())
-    costs = quickest(*works)
-    speeds = [count / cost.seconds for count, cost in zip(counts, costs)]
-    header("Parser", "Words a second", "Against UDPipe 1", "Peak MB")
-    for title, speed, cost in zip(runs, speeds, costs):
-        row(title, f"{speed:,.0f}", f"{speed / speeds[0]:.1f}×", f"{cost.megabytes:.0f}")
-
-
 def threads(setting: Setting) -> None:
-    """What a second core gains, from file to file. Two processes show the machine's own limit."""
+    """What a second core gains the first model. Two processes show the machine's own limit."""
     header("Words", "Two threads", "Two processes", "Peak MB, one thread", "Peak MB, two")
-    model, lines = setting.model("fast"), sentences_of(setting.treebank)
-    for source, words in (text_file(lines, size) for size in (LONG_WORDS // 10, LONG_WORDS)):
-        runs = [partial(ours, model, source, count) for count in (1, 2)]
-        one, two, pair = quickest(*runs, partial(side_by_side, model, source))
-        gains = one.seconds / two.seconds, 2 * one.seconds / pair.seconds
-        peaks = (f"{cost.megabytes:.0f}" for cost in (one, two))
-        row(f"{words:,}", *(f"{gain:.2f}×" for gain in gains), *peaks)
+    model = setting.model(setting.timed[0])
+    source = text_file(paragraphs_of(setting.treebank), LONG * setting.words)
+    runs = [partial(ours, model, source, count) for count in (1, 2)]
+    one, two, pair = setting.quickest(*runs, partial(side_by_side, model, source))
+    gains = one.seconds / two.seconds, 2 * one.seconds / pair.seconds
+    peaks = (f"{cost.megabytes:.0f}" for cost in (one, two))
+    row(f"{int(one.output):,}", *(f"{gain:.2f}×" for gain in gains), *peaks)
 
 
 def calls(setting: Setting) -> None:
     """From Python, with the model loaded: plain text, and one sentence at a time."""
     header("Model", "Plain text ÷ tokens", "A sentence a call ÷ one call", "The same, as text")
-    text = (treebank(setting.treebank)[1] / "test.txt").read_text("utf-8")
-    lines = sentences_of(setting.treebank)[:600]
-    for name in ("fast", "default", *setting.bundled()):
+    text = text_file(paragraphs_of(setting.treebank), UDPIPE_WORDS // 2).read_text("utf-8")
+    for name in setting.timed:
         model = tridep.load(setting.model(name))
-        ratios = [cost_ratio(model, [text], [[sentence.forms for sentence in model.parse(text)]])]
-        for items in ([line.split() for line in lines], lines):
+        sentences = model.parse(text)
+        words = [sentence.forms for sentence in sentences]
+        ratios = [cost_ratio(model, [text], [words])]
+        for items in (words, [sentence.text for sentence in sentences]):
             ratios.append(cost_ratio(model, [[item] for item in items], [items]))
-        row(f"`{name}`", *ratios)
-    source, _ = text_file(lines[:1], 1)
-    starts = [partial(ours, name, source) for name in setting.bundled()]
-    costs = quickest(partial(udpipe, setting.treebank, source), *starts)
-    header("Process start to the first tree", "UDPipe 1", *(f"`{n}`" for n in setting.bundled()))
-    row("Seconds", *(cost.seconds for cost in costs))
+        row(f"`{Path(name).stem}`", *ratios)
+    source = text_file(["It works ."], 1)
+    udpipe = "-m", "bench.udpipe", "parse", peer(setting.treebank), "horizontal", source, OUTPUT
+    starts = [partial(ours, setting.model(name), source) for name in setting.timed]
+    header("Process start to the first tree", "Seconds")
+    names = "UDPipe 1", *(f"`{Path(name).stem}`" for name in setting.timed)
+    for name, cost in zip(names, setting.quickest(partial(run, *udpipe), *starts)):
+        row(name, cost.seconds)
 
 
 def cost_ratio(model: tridep.Model, *ways: list) -> float:
@@ -169,21 +201,9 @@ def cluster(setting: Setting) -> None:
     header("Input", "Client's CPU seconds for a million words")
     model = tridep.load(setting.model("fast"))
     model.checksum  # noqa: B018  (packs it, once for any corpus)
-    source, words = text_file(sentences_of(setting.treebank), 1_000_000)
-    paragraphs, treebanked = source.with_name("paragraphs"), source.with_name("parsed")
-    paragraphs.write_text(source.read_text("utf-8").replace("\n", "\n\n"), "utf-8")
-    run(
-        "-m",
-        "tridep",
-        "parse",
-        source,
-        "--input",
-        "tokens",
-        "--output",
-        treebanked,
-        "--model",
-        setting.model("fast"),
-    )
+    paragraphs = text_file(paragraphs_of(setting.treebank), 1_000_000)
+    (source, words), treebanked = tokenised(paragraphs), paragraphs.with_name("parsed")
+    tridep.write(model.stream(stream(source, input="tokens")), treebanked)
     with cluster_process() as address, Client(address) as client:
         for input, path in (("tokens", source), ("text", paragraphs), ("conllu", treebanked)):
             with tempfile.TemporaryDirectory() as folder:
@@ -203,32 +223,25 @@ def cluster_process() -> Iterator[str]:
 
 
 def growth(setting: Setting) -> None:
-    """The default, on real text and on words that are all new."""
+    """The first model, on real text and on words that are all new."""
     header("Text", "Words", "Seconds", "Peak MB")
     letters = random.Random(0)
     made_up = [
-        " ".join("".join(letters.choices(string.ascii_lowercase, k=7)) for _ in range(10))
-        for _ in range(LONG_WORDS // 10)
+        " ".join("".join(letters.choices(string.ascii_lowercase, k=7)) for _ in range(10)) + "."
+        for _ in range(LONG * setting.words // 10)
     ]
-    for title, lines in (("raw English", sentences_of("en")), ("unseen words", made_up)):
-        for size in (LONG_WORDS // 10, LONG_WORDS):
-            source, words = text_file(lines, size)
-            cost = min(ours(setting.model("default"), source) for _ in range(2))
-            row(title, f"{words:,}", cost.seconds, f"{cost.megabytes:.0f}")
+    for title, paragraphs in (("raw English", paragraphs_of("en")), ("unseen words", made_up)):
+        for size in (LONG * setting.words // 10, LONG * setting.words):
+            cost = ours(setting.model(setting.timed[0]), text_file(paragraphs, size))
+            row(title, f"{int(cost.output):,}", cost.seconds, f"{cost.megabytes:.0f}")
 
 
 def memory(setting: Setting) -> None:
-    """The peak of the default by threads. As running text, the file is one paragraph."""
-    counts, (source, _) = (1, 2, 4, 8, 16), text_file(sentences_of("en"), LONG_WORDS)
-    header("Peak MB, by threads", *map(str, counts))
-    for input in ("tokens", "text"):
-        row(
-            input,
-            *(
-                f"{ours(setting.model('default'), source, count, input).megabytes:.0f}"
-                for count in counts
-            ),
-        )
+    """The peak of the first model, by threads."""
+    counts, model = (1, 2, 4, 8, 16), setting.model(setting.timed[0])
+    source = text_file(paragraphs_of("en"), LONG * setting.words)
+    header("Threads", *map(str, counts))
+    row("Peak MB", *(f"{ours(model, source, count).megabytes:.0f}" for count in counts))
 
 
 def treebanks(setting: Setting) -> None:
@@ -256,16 +269,20 @@ def training(setting: Setting) -> None:
 
 def main(
     *parts: str,
+    time: str | tuple[str, ...] = ("fast", "default", "accurate", "en", "en-fast"),
+    rounds: int = 3,
+    words: int = 500_000,
+    before: str | None = None,
     models: str = "build/models",
     treebank: str = "en_ewt-1k",
-    spacy: str = "en_core_web_sm",
-    encoder: str | None = None,
+    spacy: str | None = None,
 ) -> None:
     every = parsing, threads, calls, cluster, growth, memory, training, treebanks
     known = {part.__name__: part for part in every}
     os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each start may compile all it imports
+    timed = time.split(",") if isinstance(time, str) else list(time)
     for part in parts or ("parsing", "threads", "calls"):
-        known[part](Setting(models, treebank, spacy, encoder))
+        known[part](Setting(timed, rounds, words, before, models, treebank, spacy))
 
 
 if __name__ == "__main__":

@@ -11,17 +11,19 @@ import numpy as np
 
 import tridep
 from bench.common import header, least_seconds, row, trained
-from bench.speed import sentences_of, text_file
+from bench.speed import paragraphs_of, text_file
 from tridep.arrays import I16
+from tridep.core.analyzer import BATCH_WORDS, Request
 from tridep.core.batch import Batch
 from tridep.core.classifier import Classifier
 from tridep.core.templates import PartTemplates, compile_keys
+from tridep.core.threads import run_alone
 from tridep.dependency.graph_parser import GraphParser
 from tridep.dependency.labeller import label_keys
 from tridep.dependency.parser import Candidates, found_trees
+from tridep.formats._conll import Formatter
+from tridep.formats.text import passages
 from tridep.kernels.dependency.labelling import ROLES
-from tridep.kernels.forms import Lines
-from tridep.pipeline.direct import CHUNK_WORDS, Direct
 
 ROUNDS = 9
 
@@ -63,15 +65,18 @@ def seconds(work: Callable[[], object]) -> float:
 
 def stages(model: tridep.Model, text: str) -> Iterator[tuple[str, float, int, float]]:
     """Each stage with its seconds, its lookups and its limit in seconds."""
-    analyzer, direct = model._pipeline.analyzer, Direct(model._pipeline)
-    forms, strings = Lines(text), text.split()
-    batch, lemmas = analyzer.annotate(forms, forms.offsets)
+    pipeline, analyzer = model._pipeline, model._pipeline.analyzer
+    found = list(passages(text))
+    sentences = run_alone(pipeline.tokenized(found, Request()))
+    forms, strings = sentences.forms, sentences.column("forms")
+    batch, _ = analyzer.annotate(forms, sentences.offsets)
     tagging, (editing,), (attaching, labelling) = analyzer._stages()
     parser, labeller = analyzer.parser, analyzer.parser.labeller.classifier
     keys = label_keys(compile_keys(labeller.templates, ROLES), batch, found_trees(batch).heads)
 
-    reading = seconds(partial(Lines, text)) + seconds(partial(Batch.of, forms, forms.offsets))
-    yield "Splitting and spelling", reading, 0, seconds(text.split) + seconds(batch.copy)
+    tokenizing = seconds(lambda: run_alone(pipeline.tokenized(found, Request())))
+    yield "Tokens and sentences", tokenizing, 0, seconds(text.split)
+    yield "Spelling", seconds(partial(Batch.of, forms, batch.offsets)), 0, seconds(batch.copy)
     passes = analyzer.tagger.passes
     tag_keys = [compile_keys(each.templates).keys(batch.atoms, batch.offsets) for each in passes]
     limit = sum(row_seconds(each, own) * own.size for each, own in zip(passes, tag_keys))
@@ -92,16 +97,17 @@ def stages(model: tridep.Model, text: str) -> Iterator[tuple[str, float, int, fl
         yield "Moves", seconds(partial(batch.run, attaching)), count, limit
     limit = keys.size * row_seconds(labeller, keys)
     yield "Labelling", seconds(partial(batch.run, labelling)), keys.size, limit
-    write = partial(direct.writer.write, forms, lemmas, batch.atoms, batch.offsets, 0)
+    write = partial(Formatter().format_batch, run_alone(analyzer.analyze(sentences, Request())))
     yield "Writing", seconds(write), 0, seconds(partial("\t".join, strings))
 
 
 def main(models: str = "build/models") -> None:
-    source, words = text_file(sentences_of("en"), CHUNK_WORDS)
+    text = text_file(paragraphs_of("en"), BATCH_WORDS).read_text("utf-8")
     header("Model", "Stage", "Lookups a word", "µs a word", "Limit", "Measured ÷ limit")
     for preset in ("default", "fast"):
         model, title = tridep.load(trained("en_ewt-1k", preset, models)), f"`{preset}`"
-        for name, taken, count, limit in stages(model, source.read_text("utf-8")):
+        words = sum(map(len, model.parse(text)))
+        for name, taken, count, limit in stages(model, text):
             times = 1e6 * taken / words, 1e6 * limit / words
             row(title, name, round(count / words) or "", *times, f"{taken / limit:.1f}")
             title = ""
