@@ -16,7 +16,9 @@ from bench.papers.unknown_words import TREEBANKS, gain, score
 from tridep.core.train.run import Run
 from tridep.methods.pcfgla.parser import PhraseParser
 from tridep.methods.pcfgla.train import self_training
-from tridep.methods.pcfgla.train.method import THOROUGH, Trainer
+from tridep.methods.pcfgla.train.options import THOROUGH
+from tridep.methods.pcfgla.train.students import students, taught_trainer
+from tridep.methods.pcfgla.train.trainer import Trainer
 from tridep.progress import silent
 from tridep.training.presets import PRESETS
 
@@ -43,8 +45,10 @@ def main(*names: str) -> None:
         teacher = trainer.parser(trainer.refine(THOROUGH, run.random()), UNKNOWN_WORDS[name])
         with open(data() / "raw" / path, encoding="utf-8") as lines:
             text = self_training.select([*map(str.split, lines)], train, options.self_training)
-        taught = trainer.taught(self_training.with_taught(trainer.treebank, text, teacher, run))
-        products = [teacher, *taught.students(teacher, True, run.random("students")).values()]
+        taught = taught_trainer(
+            trainer, self_training.with_taught(trainer.treebank, text, teacher, run)
+        )
+        products = [teacher, *students(taught, teacher, True, run.random("students")).values()]
         systems = {
             title: [alone(product, number) for number in range(1, THOROUGH.grammars + 1)]
             for title, product in zip(GRAMMARS, products)

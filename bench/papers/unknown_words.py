@@ -17,7 +17,9 @@ import tridep
 from bench.common import data, header, row
 from tridep.methods.pcfgla.parser import PhraseParser
 from tridep.methods.pcfgla.train.graph_lexicon import sample
-from tridep.methods.pcfgla.train.method import USUAL, Options, Trainer
+from tridep.methods.pcfgla.train.method import tag_raw_text, with_graph
+from tridep.methods.pcfgla.train.options import USUAL, Options
+from tridep.methods.pcfgla.train.trainer import Trainer
 from tridep.metrics.brackets import BracketScores, evaluate_brackets
 from tridep.sentence import Sentence
 
@@ -47,7 +49,7 @@ def parsers(name: str, dev: list[Sentence], seeds: int) -> Iterator[tuple[str, P
     grammars = [trainer.refine(USUAL, np.random.default_rng(seed)) for seed in range(seeds)]
     together = trainer.parser([each for trained in grammars for each in trained], "class")
     graphs = {
-        title: trainer.with_graph(together, trainer.tag_raw_text(text)).lexicon.graph
+        title: with_graph(trainer, together, tag_raw_text(trainer, text)).lexicon.graph
         for title, text in texts.items()
     }
     for seed, trained in enumerate(grammars):

@@ -7,10 +7,12 @@ from toy_phrases import read, train, treebank
 
 import tridep
 from tridep.core.train.run import Run
+from tridep.core.train.task import Lesson, Task
 from tridep.errors import InputError, TridepWarning, UsageError
 from tridep.methods.pcfgla.lexicon import Lookup
 from tridep.methods.pcfgla.train import binarization, self_training
-from tridep.methods.pcfgla.train.method import METHOD, Trainer
+from tridep.methods.pcfgla.train.method import METHOD
+from tridep.methods.pcfgla.train.trainer import Trainer
 from tridep.metrics.brackets import evaluate_brackets
 from tridep.pipeline.model_file import pack
 from tridep.progress import silent
@@ -149,3 +151,26 @@ def test_a_real_treebank(data):
     parser = train(sentences[:500], cycles=2, binarize="left", unknown_words="signature")
     parsed = [Sentence(t.words(), tree=t) for t in parser.parse(dev[:50], retag=True)]
     assert evaluate_brackets(dev[:50], parsed).f1 > 70
+
+
+@pytest.mark.parametrize("leftwards", [True, False])
+def test_a_teachers_trees_are_binarised_as_the_treebanks_are(leftwards):
+    trees = [s.tree.simplified() for s in treebank(30)]
+    strange = [s.tree for s in read("( (ODD (DT the) (DT the)))")]
+    gold, twice = (binarization.binarize(trees * n, leftwards) for n in (1, 2))
+    taught = self_training.with_given(gold, strange + trees * 2, leftwards, len(gold.words))
+    assert taught.words == twice.words and np.array_equal(taught.tags, twice.tags)
+    assert np.array_equal(taught.shards[1].edges[:, :2], gold.shards[0].edges[:, :2])
+    is_rule = gold.shards[0].edges[:, 1] >= 0
+    assert np.array_equal(taught.shards[1].edges[is_rule], gold.shards[0].edges[is_rule])
+
+
+def test_a_grammar_learns_from_a_teachers_trees(monkeypatch):
+    monkeypatch.setattr(Trainer, "best", lambda _, parsers: [*parsers.values()][-1])
+    monkeypatch.delattr(self_training, "with_taught")
+    gold, silver = treebank(50), treebank(100, seed=3)
+    task = Task(gold, treebank(20, seed=1), taught=[Lesson(silver, None)])
+    run = Run(PRESETS["fast"], 0, 1, silent)
+    parser = METHOD.train(task, METHOD.read_options(QUICK | {"cycles": 3}), run).parser
+    new = {form for s in silver for form in s.forms} - {form for s in gold for form in s.forms}
+    assert new and all(map(parser.knows, new)) and f1(parser) > 95

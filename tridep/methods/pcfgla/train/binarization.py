@@ -1,6 +1,8 @@
 """From treebank trees to an unsplit grammar, and to forests of one derivation for each tree."""
 
+from bisect import bisect
 from collections import Counter
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,6 +18,7 @@ SHARD_WORDS = 20_000  # fixed, so that sums are taken in the same order at any t
 START, PHRASE, HIDDEN, TAG = range(4)
 
 Symbol = tuple[int, str]
+Rule = tuple[int, int, int, tuple[str, ...]]  # parent, left, right, and the labels of a chain
 
 
 @dataclass
@@ -55,6 +58,40 @@ def binarize(trees: list[Tree], leftwards: bool) -> Treebank:
     nodes: list[_Node] = []
     words: list[str] = []
 
+    cuts = [0]
+    for number, whole in enumerate(trees, 1):
+        _add_tree(whole, leftwards, nodes, words)
+        if len(words) >= SHARD_WORDS * len(cuts) or number == len(trees):
+            cuts.append(len(nodes))
+    outer = Counter(t.label if t.label in OUTER_LABELS else None for t in trees)
+    return _number(nodes, cuts, words, outer.most_common(1)[0][0])
+
+
+def derivations(
+    trees: Iterable[Tree], grammar: Grammar, leftwards: bool
+) -> Iterator[tuple[list[str], Forest]]:
+    """The words and the forest of each tree that has only symbols and rules of the grammar."""
+    bounds = [1, grammar.first_hidden, grammar.first_tag]  # where each kind after START begins
+    numbers = {(bisect(bounds, i), label): i for i, label in enumerate(grammar.labels)}
+    listed = zip(grammar.rules.tolist(), grammar.chains)
+    rules = {(*rule, tuple(chain)): number for number, (rule, chain) in enumerate(listed)}
+    for tree in trees:
+        nodes: list[_Node] = []
+        words: list[str] = []
+        _add_tree(tree, leftwards, nodes, words)
+        try:
+            symbols = [numbers[node.symbol] for node in nodes]
+            used = {i: rules[rule] for i, rule in _rules(nodes, symbols).items()}
+        except KeyError:
+            continue
+        edges = [
+            (i, used[i], node.left, node.right) if i in used else (i, WORD, NOTHING, NOTHING)
+            for i, node in enumerate(nodes)
+        ]
+        yield words, Forest(np.array(symbols, np.int32), np.array(edges, np.int32))
+
+
+def _add_tree(whole: Tree, leftwards: bool, nodes: list[_Node], words: list[str]) -> None:
     def add(node: _Node) -> int:
         nodes.append(node)
         return len(nodes) - 1
@@ -79,13 +116,16 @@ def binarize(trees: list[Tree], leftwards: bool) -> Treebank:
             joined = add(_Node((kind, tree.label), *pair))
         return _Open(joined)
 
-    cuts = [0]
-    for number, whole in enumerate(trees, 1):
-        add(_Node((START, ""), close(fold(whole, combine))))
-        if len(words) >= SHARD_WORDS * len(cuts) or number == len(trees):
-            cuts.append(len(nodes))
-    outer = Counter(t.label if t.label in OUTER_LABELS else None for t in trees)
-    return _number(nodes, cuts, words, outer.most_common(1)[0][0])
+    add(_Node((START, ""), close(fold(whole, combine))))
+
+
+def _rules(nodes: list[_Node], symbols: list[int]) -> dict[int, Rule]:
+    """The rule of each node that is no tag."""
+    return {
+        i: (symbols[i], symbols[left], NOTHING if right == NOTHING else symbols[right], chain)
+        for i, ((kind, _), left, right, chain) in enumerate(nodes)
+        if kind != TAG
+    }
 
 
 def _number(nodes: list[_Node], cuts: list[int], words: list[str], outer: str | None) -> Treebank:
@@ -97,11 +137,7 @@ def _number(nodes: list[_Node], cuts: list[int], words: list[str], outer: str | 
         )
     numbers = {symbol: number for number, symbol in enumerate(inventory)}
     symbols = [numbers[node.symbol] for node in nodes]
-    used = {
-        i: (symbols[i], symbols[left], NOTHING if right == NOTHING else symbols[right], chain)
-        for i, ((kind, _), left, right, chain) in enumerate(nodes)
-        if kind != TAG
-    }
+    used = _rules(nodes, symbols)
     counts = Counter(used.values())
     rules = {rule: number for number, rule in enumerate(sorted(counts))}
     parents = Counter(symbols)

@@ -12,9 +12,10 @@ from tridep.core.train.run import Run, stop_if_cancelled
 from tridep.methods.pcfgla.grammar import LEFT, NOTHING, PARENT, RULE, SAME, WORD, Forest
 from tridep.methods.pcfgla.parser import FREE, Derivation, PhraseParser, Piece
 from tridep.methods.pcfgla.spelling import treebank_forms, word_class
-from tridep.methods.pcfgla.train.binarization import Treebank
+from tridep.methods.pcfgla.train.binarization import Treebank, derivations
 from tridep.progress import Progress
 from tridep.sentence import Sentence
+from tridep.tree import Tree
 
 LONGEST = 45  # words; a longer sentence costs more, and its tree is worse
 COMMON = 3  # a word seen less often in the treebank counts as its class
@@ -76,8 +77,22 @@ def with_taught(
         run.report(Progress("parsing raw text", first + len(sentences), len(text)))
         return parsed
 
+    return _extended(treebank, run.map(parse, range(0, len(text), SHARD)))
+
+
+def with_given(treebank: Treebank, trees: Iterable[Tree], leftwards: bool, words: int) -> Treebank:
+    """The treebank, and up to `words` words of another parser's trees that need no new rule."""
+    parsed = []
+    for forms, forest in derivations(map(Tree.simplified, trees), treebank.grammar, leftwards):
+        if (words := words - len(forms)) < 0:
+            break
+        parsed.append((forms, forest))
+    return _extended(treebank, (parsed[i : i + SHARD] for i in range(0, len(parsed), SHARD)))
+
+
+def _extended(treebank: Treebank, groups: Iterable[list[tuple[list[str], Forest]]]) -> Treebank:
     words, shards = [*treebank.words], [*treebank.shards]
-    for parsed in filter(None, run.map(parse, range(0, len(text), SHARD))):
+    for parsed in filter(None, groups):
         sentences, trees = zip(*parsed)
         shards.append(_joined(trees, len(words)))
         words += chain.from_iterable(sentences)
