@@ -7,4 +7,5 @@ LINE_CHARACTERS = 10_000_000  # running text has no such limit
 RECORD_CHARACTERS = 10_000_000  # also of a Markdown file
 BRACKET_DEPTH = 2_000
 MARKUP_DEPTH = 1_000
+MARKDOWN_DEPTH = JSON_DEPTH = 100
 MODEL_BYTES = 1 << 30  # unpacked

@@ -153,7 +153,8 @@ class Component:
     },
 )
 def make_component(nlp: Language, name: str, model: str | None) -> Component:
-    nlp.vocab.get_noun_chunks = noun_chunks  # for Docs that come back from bytes or a worker
+    # For Docs that come back from bytes or from a worker:
+    nlp.vocab.get_noun_chunks = noun_chunks  # type: ignore[assignment]
     return Component(model, name)
 
 
@@ -164,7 +165,7 @@ def noun_chunks(doclike: Doc | Span) -> Iterator[tuple[int, int, int]]:
         raise ValueError("noun_chunks needs a parse. Run a tridep model that gives heads.")
     label = doc.vocab.strings.add("NP")
     first, stop = (doclike.start, doclike.end) if isinstance(doclike, Span) else (0, len(doc))
-    for span in doclike.sents:
+    for span in doclike.sents:  # type: ignore[union-attr]
         words = _words(span)
         numbers = {token.i: number for number, token in enumerate(words, 1)}
         sentence = Sentence(

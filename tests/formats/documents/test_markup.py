@@ -165,9 +165,16 @@ def test_bad_xml_is_named_or_skipped(content, message, save):
         assert [passage.text for passage in Corpus(paths, skip_bad=True).items()] == ["Fine"]
 
 
-def test_html_that_is_too_deep_is_refused(save):
-    with pytest.raises(InputError, match="line 1.*deeper than the limit"):
-        blocks(save("a.html", "<div>" * 1500 + "Deep"))
+@pytest.mark.parametrize(("name", "opening"), [("a.html", "<div>"), ("a.md", ">")])
+def test_a_page_that_is_too_deep_is_refused(name, opening, save):
+    with pytest.raises(InputError, match="line 1.*nested .* the limit"):
+        blocks(save(name, opening * 1500 + "Deep"))
+
+
+def test_spaces_keep_the_blocks_apart(model, save):
+    documents = read_documents(save("a.html", "<h1>Anna</h1><p>Omar"))
+    found = [sentence.misc for sentence in model.parse(documents, spaces=True)]
+    assert found == [[r"SpacesAfter=\n\n"], ["SpaceAfter=No"]]
 
 
 def test_no_dtd_or_external_entity_is_opened(save):

@@ -118,6 +118,11 @@ def test_json_lines(save):
     ]
 
 
+def test_json_that_is_too_deep_to_write_is_refused(save):
+    with pytest.raises(InputError, match="line 1: .*deeper than the limit"):
+        texts(save("a.jsonl", '{"text": "A.", "a": ' + '{"a": ' * 600 + "1" + "}" * 601))
+
+
 def test_a_json_array(save):
     path = save("a.json", json.dumps([{"text": "A."}, {"text": "B.", "id": "b"}], indent=2))
     assert texts(path) == [("1", "A."), ("b", "B.")]

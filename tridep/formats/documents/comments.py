@@ -61,7 +61,7 @@ def with_openings(sentences: Iterable[Sentence]) -> Iterator[Sentence]:
             yield sentence
             continue
         document = sentence.doc_id, sentence.meta or {}
-        own = opened(sentence.comments)
+        own = opened([c for c in sentence.comments or () if isinstance(c, str)])
         if document == (None, {}) and (own or sentence.line):  # its comments are all that it has
             said = own or said
         elif own or document != current:

@@ -77,8 +77,7 @@ class Corpus:
         self.files: list[str] = []
         for path in given:
             is_folder = path != STANDARD and os.path.isdir(path)
-            own = output and path_text(output)
-            self.files += kinds.files_in(path, input, own) if is_folder else [path]
+            self.files += kinds.files_in(path, input, output) if is_folder else [path]
         for path in self.files:
             check_readable(path)
         self.is_many = len(given) > 1 or self.files != given

@@ -38,9 +38,10 @@ DECLARATION = re.compile(
 DECLARATION_BYTES = 4_096
 
 
-def files_in(folder: str, input: str, output: str | None) -> list[str]:
+def files_in(folder: str, input: str, output: FilePath | None) -> list[str]:
     """Those in and below `folder`, sorted. Hidden ones are left out, and so is the `output`."""
-    found, own = [], output and os.path.realpath(output)
+    found: list[str] = []
+    own = output and os.path.realpath(output)
     for home, folders, names in os.walk(folder, onerror=_refuse_folder):
         for entries in (folders, names):
             paths = ((name, os.path.realpath(os.path.join(home, name))) for name in entries)

@@ -7,6 +7,7 @@ from functools import cache
 from html import escape
 from typing import Any
 
+from tridep import limits
 from tridep.formats.conll import OnFault
 from tridep.formats.documents.html_text import read_stamped, stamp, stamped
 from tridep.formats.documents.markup import BadMarkup, Choice
@@ -38,7 +39,7 @@ def read(
 def _markdown() -> Any:
     from markdown_it import MarkdownIt, rules_inline
 
-    markdown = MarkdownIt("commonmark", {"maxNesting": 100})
+    markdown = MarkdownIt("commonmark", {"maxNesting": limits.MARKDOWN_DEPTH})
     markdown.enable(["table", "strikethrough"]).disable("text_join")  # escapes stay tokens
     for name in ("link", "image"):
         markdown.inline.ruler.at(name, _noting_its_end(getattr(rules_inline, name)))
@@ -60,6 +61,10 @@ def _to_html(text: str) -> str:
     markdown, file = _markdown(), _File(text)
     tokens, is_cell = markdown.parse(text), False
     for token in tokens:
+        if token.level + 1 >= limits.MARKDOWN_DEPTH:  # markdown-it leaves out what is inside
+            raise BadMarkup(
+                f"blocks are nested as deep as the limit of {limits.MARKDOWN_DEPTH}. Flatten them."
+            )
         if token.type == "inline":
             _stamp_inline(token.children, file.find(token.content, token.map[0], is_cell))
         elif token.type == "html_block":

@@ -38,7 +38,8 @@ class Run(NamedTuple):
     path: Path
 
 
-class Places(NamedTuple):
+@dataclass(frozen=True)
+class Places:
     """Where a passage's text and its empty elements, such as page breaks, are in the file."""
 
     runs: list[Run]

@@ -117,8 +117,7 @@ def read_json_lines(blocks: Iterator[str], records: Records) -> Iterator[Documen
             try:
                 if len(text) >= limits.RECORD_CHARACTERS - 1:
                     raise BadRecord(too_large())
-                record = _checked(_load(text), "\\u" in text and bool(RISKY_ESCAPE.search(text)))
-                document = records.document(record, number)
+                document = records.document(_checked(_load(text), text), number)
             except BadRecord as fault:
                 records.fault(f"line {line}", fault)
             else:
@@ -153,7 +152,7 @@ def read_json_array(blocks: Iterator[str], records: Records) -> Iterator[Documen
         raise InputError(f"{records.source}, line {line}: {_json_fault(error)}. Mend it.") from None
     for number, record in enumerate(array, 1):
         try:
-            yield records.document(_checked(record, True), number)
+            yield records.document(_checked(record), number)
         except BadRecord as fault:
             records.fault(f"record {number}", fault)
 
@@ -172,16 +171,28 @@ def _json_fault(error: Exception) -> str:
     return "the JSON is nested too deeply" if is_deep else "a number has too many digits"
 
 
-def _checked(record: Any, has_surrogates: bool) -> dict[str, Any]:
+def _checked(record: Any, line: str = "") -> dict[str, Any]:
+    """Its `line` mostly shows that no closer look is needed."""
     if type(record) is not dict:
         raise BadRecord(f"{ascii(record)[:40]} is no record. Give a JSON object.")
-    if has_surrogates:
+    if not line or line.count("{") + line.count("[") > limits.JSON_DEPTH:
+        _require_shallow(record)
+    if not line or "\\u" in line and RISKY_ESCAPE.search(line):
         try:
             json.dumps(record, ensure_ascii=False).encode()
         except UnicodeEncodeError as error:
             half = ascii(error.object[error.start])[1:-1]
             raise BadRecord(f"{half} is only half of a character. Remove it.") from None
     return record
+
+
+def _require_shallow(record: dict[str, Any]) -> None:
+    level: list[Any] = [record]
+    for _ in range(limits.JSON_DEPTH):
+        inside = chain.from_iterable(v.values() if type(v) is dict else v for v in level)
+        if not (level := [value for value in inside if type(value) in (dict, list)]):
+            return
+    raise BadRecord(f"the JSON is nested deeper than the limit of {limits.JSON_DEPTH}. Flatten it.")
 
 
 def read_parquet(path: FilePath, records: Records) -> Iterator[Document]:

@@ -37,7 +37,7 @@ class Rows(NamedTuple):
     lengths: list[int]
     doc_ids: list[Any]
     sent_ids: list[str]
-    metas: list[Mapping[str, Any]]
+    metas: list[dict[str, Any]]
 
     def spread(self, values: Iterable[Any]) -> list[Any]:
         """A value for each word, from one for each sentence."""
