@@ -197,7 +197,8 @@ def test_the_methods_and_their_settings():
 )
 def test_a_saved_model_gives_what_it_gave(path, tmp_path, monkeypatch):
     if path.stem.startswith("best"):
-        pytest.importorskip("transformers")
+        if path.parent.name == "format-2":
+            pytest.importorskip("transformers")
         monkeypatch.setenv("TRIDEP_ENCODER", str(saved_models.ENCODER))
     saved_models.write_output(tridep.load(path), tmp_path / "output")
     assert (tmp_path / "output").read_bytes() == path.with_suffix(".expected").read_bytes()

@@ -29,10 +29,9 @@ def make(folder, kind="bert", seed=0, **settings):
     config = transformers.AutoConfig.for_model(
         kind,
         vocab_size=len(pieces),
-        num_hidden_layers=3,
         max_position_embeddings=36,
         pad_token_id=0,
-        **sizes | settings,
+        **{"num_hidden_layers": 3} | sizes | settings,
     )
     torch.manual_seed(seed)
     transformers.AutoModel.from_config(config).save_pretrained(folder)

@@ -12,6 +12,7 @@ import tridep
 from tridep.core.train.run import Run
 from tridep.kernels.cpu import cpu_path, cpu_paths, set_cpu_path
 from tridep.nn.encoder import encoder as encoders
+from tridep.nn.encoder.vectors import EncoderVectors
 from tridep.progress import silent
 from tridep.tokenizer.train.probe import train_probe
 from tridep.training.presets import DEFAULT_ENCODER, PRESETS
@@ -26,6 +27,12 @@ WORDS = ["the", "farmer", "xyz", "a", "q"]
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     return tiny_encoder.make(tmp_path_factory.mktemp("encoder"))
+
+
+@pytest.fixture(scope="module")
+def deep(tmp_path_factory):
+    settings = {"num_hidden_layers": 12, "initializer_range": 0.12}
+    return tiny_encoder.make(tmp_path_factory.mktemp("deep"), **settings)
 
 
 def word_states(folder, words):
@@ -60,14 +67,53 @@ def test_the_first_recipe_takes_the_upper_half_of_two_thirds(folder):
 )
 def test_the_layers_agree_with_pytorch(tmp_path, kind, settings, is_quantised):
     folder = tiny_encoder.make(tmp_path, kind, initializer_range=0.2, **settings)
-    encoder, (_, _, second, third) = encoders.Encoder(folder), word_states(folder, WORDS)
+    encoder, (_, _, second, third) = encoders.Encoder(folder, 2), word_states(folder, WORDS)
     expected = np.hstack([(second + third) / 2, third - second])
     error = np.std(encoder.encode([["a"] * 20, WORDS])[20:] - expected) / np.std(expected)
     assert 0.005 < error < 0.1 if is_quantised else error < 0.002
 
 
-def test_no_path_or_batch_changes_a_bit(folder):
-    encoder, sentences = encoders.Encoder(folder), [s.forms for s in TRAIN] + [WORDS * 30]
+def merged_states(folder, words):
+    """The newest recipe on 12 layers, from the modules of `transformers`."""
+    import transformers
+
+    tokenizer = transformers.AutoTokenizer.from_pretrained(folder)
+    pieces = [[2], [3], *(tokenizer(word)["input_ids"] for word in words)]
+    model, sizes = transformers.AutoModel.from_pretrained(folder), list(map(len, pieces))
+
+    def means(rows):
+        return torch.stack([part.mean(dim=1) for part in rows.split(sizes, dim=1)], dim=1)
+
+    positions = torch.tensor([[0, 1, *range(1, sum(sizes) - 1)]])
+    states, found = model.embeddings(torch.tensor([sum(pieces, [])]), position_ids=positions), []
+    for number, layer in enumerate(model.encoder.layer[:9], 1):
+        mask = torch.zeros(1, 1, states.shape[1], states.shape[1])
+        mask[..., :2, 2:] = -torch.inf
+        context = layer.attention.self(states, attention_mask=mask)[0]
+        if number == 6:
+            states, context = means(states), means(context)
+        states = layer.feed_forward_chunk(layer.attention.output(context, states))
+        found.append((states if number >= 6 else means(states))[0, 2:].detach().numpy())
+    return np.hstack([np.mean(found[3:], 0), np.mean(found[6:], 0) - np.mean(found[3:6], 0)])
+
+
+def test_merged_pieces_and_shared_special_tokens_agree_with_pytorch(deep):
+    expected = merged_states(deep, WORDS)
+    found = encoders.Encoder(deep).encode([["xy"] * 9, WORDS])[9:]
+    assert np.std(found - expected) < 0.06 * np.std(expected)
+
+
+def test_the_quantised_projection_bears_states_of_unlike_sizes():
+    random = np.random.default_rng(0)
+    spread = np.float32(np.r_[100, np.ones(63)])
+    states = random.standard_normal((20, 64), np.float32) * spread
+    projection = random.standard_normal((64, 32), np.float32) / spread[:, None]
+    found = EncoderVectors("", "", spread, projection, recipe=3).project(states + spread)
+    assert np.std(found - states @ projection) < 0.03 * np.std(states @ projection)
+
+
+def test_no_path_or_batch_changes_a_bit(deep):
+    encoder, sentences = encoders.Encoder(deep), [s.forms for s in TRAIN] + [WORDS * 30]
     usual, whole = cpu_path(), encoder.encode(sentences)
     try:
         for path in cpu_paths():

@@ -109,8 +109,9 @@ def parse(
         from tridep.pipeline.model import model_path
 
         protect([model_path(model)], "the model", output)
+        loaded = tridep.load(model, terms=terms, encoding=encoding)
         job = plan(
-            tridep.load(model, terms=terms, encoding=encoding),
+            loaded,
             format,
             head_rules,
             spaces=spaces,
@@ -129,6 +130,9 @@ def parse(
             parts = run(job, corpus, output, client, report)
         say(f"{output} holds {len(parts):,} part{'s' * (len(parts) != 1)}.")
         return
+    if encoder := loaded._pipeline.analyzer.encoder():  # it may have to be downloaded
+        with progress_report() as report:
+            encoder.load(report)
     with tuned():
         items = answering(corpus.items(keep_heads, need_ids=job.format not in ("conllu", "conllx")))
         batches = partial(job.batches, threads=threads, ids=numbered_ids(corpus))

@@ -32,7 +32,7 @@ cdef enum:
     COLUMN_BLOCK = 32  # of a float product
 
 cdef enum:  # scratch buffers
-    SPARE, QUANTISED, UNITS, QKV, CONTEXT, HIDDEN, CHANGE, KEYS, VALUES, WEIGHTS, HEAD
+    SPARE, QUANTISED, UNITS, QKV, HIDDEN, CHANGE, KEYS, VALUES, WEIGHTS, HEAD
 
 WIDTH_STEP = STRIPE
 
@@ -104,47 +104,60 @@ cdef class Block:
         self.first, self.second = first, second
         self.width, self.head_width = qkv.inputs, qkv.inputs // heads
 
-    def apply(self, f32[:, ::1] states, const i32[::1] offsets, Scratch scratch not None):
-        cdef Py_ssize_t count = states.shape[0], width = self.width, i, head
+    def attend(
+        self, const f32[:, ::1] states, const i32[::1] offsets, int shared, Scratch scratch not None
+    ):
+        cdef Py_ssize_t count = states.shape[0], width = self.width, i, head, first
         cdef f32* qkv = <f32*>scratch.reserve(QKV, 3 * count * width * sizeof(f32))
-        cdef f32* context = <f32*>scratch.reserve(CONTEXT, count * width * sizeof(f32))
+        result = np.empty((count, width), np.float32)
+        cdef f32[:, ::1] context = result
         with nogil:
             self.qkv.apply(scratch, &states[0, 0], count, qkv)
             for i in range(offsets.shape[0] - 1):
+                first = offsets[i]
                 for head in range(width // self.head_width):
-                    self.attend(
-                        scratch, qkv + 3 * offsets[i] * width + head * self.head_width,
-                        offsets[i + 1] - offsets[i],
-                        context + offsets[i] * width + head * self.head_width,
+                    self.attend_head(
+                        scratch, qkv + head * self.head_width, shared if i else 0, first,
+                        offsets[i + 1] - first, &context[first, head * self.head_width],
                     )
-            i = 0
+        return result
+
+    def update(self, f32[:, ::1] states, const f32[:, ::1] context, Scratch scratch not None):
+        cdef Py_ssize_t count = states.shape[0], i = 0
+        with nogil:
             while i < count:
-                self.update(scratch, &states[i, 0], context + i * width, min(<int>ROWS, count - i))
+                self.update_rows(scratch, &states[i, 0], &context[i, 0], min(<int>ROWS, count - i))
                 i += ROWS
 
-    cdef int attend(self, Scratch scratch, const f32* queries, int n, f32* out) except -1 nogil:
-        """One head over the `n` pieces of one window."""
-        cdef Py_ssize_t size = self.head_width, stride = 3 * self.width, i, k
-        cdef Py_ssize_t columns = in_blocks(n), wide = in_blocks(size)
+    cdef int attend_head(
+        self, Scratch scratch, const f32* qkv, int shared, Py_ssize_t first, int n, f32* out
+    ) except -1 nogil:
+        """The `n` rows from `first` on attend to themselves, and to the first `shared` of all."""
+        cdef Py_ssize_t size = self.head_width, stride = 3 * self.width, seen = shared + n, i, k
+        cdef Py_ssize_t columns = in_blocks(seen), wide = in_blocks(size)
         cdef f32* keys = <f32*>scratch.reserve(KEYS, size * columns * sizeof(f32))
-        cdef f32* values = <f32*>scratch.reserve(VALUES, n * wide * sizeof(f32))
+        cdef f32* values = <f32*>scratch.reserve(VALUES, seen * wide * sizeof(f32))
         cdef f32* weights = <f32*>scratch.reserve(WEIGHTS, n * columns * sizeof(f32))
         cdef f32* context = <f32*>scratch.reserve(HEAD, n * wide * sizeof(f32))
+        cdef const f32* key
         memset(keys, 0, size * columns * sizeof(f32))
-        memset(values, 0, n * wide * sizeof(f32))
-        for i in range(n):
-            memcpy(values + i * wide, queries + i * stride + 2 * self.width, size * sizeof(f32))
+        memset(values, 0, seen * wide * sizeof(f32))
+        for i in range(seen):
+            key = qkv + (i if i < shared else first + i - shared) * stride + self.width
+            memcpy(values + i * wide, key + self.width, size * sizeof(f32))
             for k in range(size):
-                keys[k * columns + i] = queries[i * stride + self.width + k]
-        multiply_floats(queries, stride, n, keys, size, columns, weights)
+                keys[k * columns + i] = key[k]
+        multiply_floats(qkv + first * stride, stride, n, keys, size, columns, weights)
         for i in range(n):
-            softmax(current_path(), weights + i * columns, n, 1 / sqrtf(size))
-        multiply_floats(weights, columns, n, values, n, wide, context)
+            softmax(current_path(), weights + i * columns, seen, 1 / sqrtf(size))
+        multiply_floats(weights, columns, n, values, seen, wide, context)
         for i in range(n):
             memcpy(out + i * self.width, context + i * wide, size * sizeof(f32))
         return 0
 
-    cdef int update(self, Scratch scratch, f32* states, const f32* context, int n) except -1 nogil:
+    cdef int update_rows(
+        self, Scratch scratch, f32* states, const f32* context, int n
+    ) except -1 nogil:
         cdef Py_ssize_t wide = self.ff_in.outputs, i
         cdef f32* change = <f32*>scratch.reserve(CHANGE, ROWS * self.width * sizeof(f32))
         cdef f32* hidden = <f32*>scratch.reserve(HIDDEN, (ROWS + 1) * wide * sizeof(f32))

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from tridep.arrays import F32, I32
+from tridep.arrays import F32, I32, Mask
 from tridep.errors import ModelError, TridepError, UsageError
 from tridep.nn.encoder.hub import Files
 from tridep.nn.encoder.int8 import QuantisedTransformer
@@ -26,7 +26,8 @@ BATCH_PIECES = 1024
 class Transformer(Protocol):
     most_padding: float
 
-    def run(self, windows: list[list[int]]) -> Iterator[F32]: ...
+    def run(self, windows: list[list[int]], begins: Mask) -> Iterator[F32]:
+        """Each layer's states in turn, with a row for each piece. Some pieces begin a word."""
 
 
 class Pieces(NamedTuple):
@@ -86,7 +87,7 @@ class Encoder:
         self._window = min(MOST_WINDOW, spec.shape(POSITIONS)[0] - 4)
         self._layers: Transformer
         if recipe.is_quantised and QuantisedTransformer.fits(spec):
-            self._layers = QuantisedTransformer(spec)
+            self._layers = QuantisedTransformer(spec, recipe)
         else:
             from tridep.nn.encoder.pytorch import FloatTransformer
 
@@ -100,36 +101,40 @@ class Encoder:
         pieces = {form: self._tokenizer.cut_word(form)[:MOST_PIECES] for form in distinct}
         counts = np.array([len(pieces[form]) for forms in sentences for form in forms])
         runs = [[piece for form in forms for piece in pieces[form]] for forms in sentences]
-        states = self._states(runs, self._window, self._window // 4)
-        means = np.add.reduceat(states, np.cumsum(counts) - counts) / counts[:, None]
+        firsts, begins = np.cumsum(counts) - counts, np.zeros(counts.sum(), bool)
+        begins[firsts] = True
+        states = self._states(runs, begins, self._window, self._window // 4)
+        means = np.add.reduceat(states, firsts) / counts[:, None]
         return means.astype(np.float16).astype(np.float32)
 
     def read_text(self, texts: Sequence[str]) -> tuple[F32, list[I32]]:
         """A row for each piece of the texts, and for each text where its pieces start, from 0."""
         runs, starts = zip(*map(self._tokenizer.cut_text, texts))
         size = min(TEXT_WINDOW, self._window)
-        states = self._states(runs, size, size // 16)
+        states = self._states(runs, np.ones(sum(map(len, runs)), bool), size, size // 16)
         return states, [np.maximum.accumulate(own, dtype=np.int32) for own in starts]
 
     def pieces(self) -> Pieces:
         return Pieces(self._tokenizer, self._spec)
 
-    def _states(self, runs: Sequence[list[int]], size: int, reach: int) -> F32:
+    def _states(self, runs: Sequence[list[int]], begins: Mask, size: int, reach: int) -> F32:
         firsts = np.cumsum([0, *map(len, runs)]).tolist()
         windows = [w for run, first in zip(runs, firsts) for w in _windows(run, size, reach, first)]
         states = np.empty((firsts[-1], self.width), np.float32)
         for group in _groups(windows, self._layers.most_padding):
-            for window, rows in zip(group, self._run(group)):
+            for window, rows in zip(group, self._run(group, begins)):
                 kept = rows[1:][window.kept]
                 states[window.first : window.first + len(kept)] = kept
         return states
 
-    def _run(self, group: list[Window]) -> list[F32]:
+    def _run(self, group: list[Window], begins: Mask) -> list[F32]:
         first, last = self._tokenizer.first, self._tokenizer.last
         framed = [[first, *window.pieces, last] for window in group]
         ends = np.cumsum(list(map(len, framed)))
         mixed = np.zeros((ends[-1], self.width), np.float32)
-        for states, shares in zip(self._layers.run(framed), self._shares.T):
+        own = (begins[w.first - w.kept.start :][1 : len(w.pieces)] for w in group)
+        framed_begins = np.concatenate([np.r_[True, True, each, True] for each in own])
+        for states, shares in zip(self._layers.run(framed, framed_begins), self._shares.T):
             for view, share in zip(np.hsplit(mixed, len(shares)), shares):
                 if share:
                     view += share * states

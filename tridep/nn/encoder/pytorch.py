@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from tridep.arrays import F32
+from tridep.arrays import F32, Mask
 from tridep.errors import UsageError
 from tridep.nn.blas import one_blas_thread
 from tridep.nn.encoder.hub import quiet
@@ -45,7 +45,7 @@ class FloatTransformer:
                 weights, biases = part.weight.detach().numpy(), part.bias.detach().numpy()
                 part.forward = partial(_affine, weights.T, biases)
 
-    def run(self, windows: list[list[int]]) -> Iterator[F32]:
+    def run(self, windows: list[list[int]], begins: Mask) -> Iterator[F32]:
         lengths = np.array(list(map(len, windows)))
         mask = np.arange(lengths.max()) < lengths[:, None]
         ids = np.full(mask.shape, self._model.config.pad_token_id or 0)

@@ -11,8 +11,11 @@ from tridep.arrays import F32
 class Recipe(NamedTuple):
     depth: float  # the share of the layers that run
     mix: Callable[[int], F32]  # for so many layers: the share of each, in each part of the vector
-    is_quantised: bool = True
-    mends_prefix: bool = True  # of a byte-level tokenizer that was saved with no class of its own
+    is_quantised: bool = False
+    mends_prefix: bool = False  # of a byte-level tokenizer that was saved with no class of its own
+    word_layers: float = 0  # the share of those layers, at the top, with one row for each word
+    shares_specials: bool = False  # all windows see one pair of special tokens, which sees no text
+    quantises_projection: bool = False
 
 
 def _upper_half(layers: int) -> F32:
@@ -32,8 +35,16 @@ def _mean(layers: int, first: int, end: int) -> F32:
 
 
 RECIPES = {
-    1: Recipe(2 / 3, _upper_half, is_quantised=False, mends_prefix=False),
-    2: Recipe(3 / 4, _mean_and_change, mends_prefix=False),
-    3: Recipe(3 / 4, _mean_and_change),
+    1: Recipe(2 / 3, _upper_half),
+    2: Recipe(3 / 4, _mean_and_change, is_quantised=True),
+    3: Recipe(
+        3 / 4,
+        _mean_and_change,
+        is_quantised=True,
+        mends_prefix=True,
+        word_layers=0.45,
+        shares_specials=True,
+        quantises_projection=True,
+    ),
 }
 NEWEST_RECIPE = max(RECIPES)

@@ -5,14 +5,18 @@ from __future__ import annotations
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 from threading import Lock
 from typing import Any
+
+import numpy as np
 
 from tridep.arrays import F32, I32
 from tridep.core.batch import Batch
 from tridep.errors import ModelError, require
 from tridep.kernels.neural.layers import BLOCK, product
+from tridep.kernels.neural.products import Rounded
 from tridep.nn.encoder.recipes import RECIPES
 from tridep.nn.pretrained import Pretrained
 from tridep.progress import Report, silent
@@ -48,7 +52,19 @@ class EncoderVectors(Pretrained):
 
     def vectors(self, forms: list[str], batch: Batch) -> F32:
         sentences = [forms[a:b] for a, b in pairwise(batch.offsets.tolist())]
-        return product(self.load().encode(sentences) - self.mean, self.projection)
+        return self.project(self.load().encode(sentences))
+
+    def project(self, states: F32) -> F32:
+        if not RECIPES[self.recipe].quantises_projection or not len(states):
+            return product(states - self.mean, self.projection)
+        sizes, projection = self._quantised
+        return projection.after((states - self.mean) * sizes)
+
+    @cached_property
+    def _quantised(self) -> tuple[F32, Rounded]:
+        """A few states are far larger than the rest, so each takes on the size of its weights."""
+        sizes = np.abs(self.projection).max(axis=1).clip(1e-12)
+        return sizes, Rounded(self.projection / sizes[:, None])
 
     def read_text(self, texts: Sequence[str]) -> tuple[F32, list[I32]]:
         return self.load().read_text(texts)
