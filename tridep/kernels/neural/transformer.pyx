@@ -1,7 +1,7 @@
 # distutils: depends = csrc/neural/cell_loops.h csrc/neural/transformer_loops.h
 """The layers of a BERT, with quantised products.
 
-Each row is quantised on its own scale, and attention sees one window at a time. So a window's result
+Each row is quantised on its own scale, and attention sees one window at a time. So its result
 depends on neither its batch nor the CPU.
 """
 
