@@ -158,7 +158,8 @@ def sum_rows(const i8[::1] table, const u32[:, :] keys, int width):
 
 cdef inline void prefetch_row(const i8* row, int width) noexcept nogil:
     td_prefetch(row)
-    td_prefetch(row + width // 2)
+    if width > CACHE_LINE:
+        td_prefetch(row + width // 2)
     td_prefetch(row + width - 1)
 
 
