@@ -52,8 +52,11 @@ def test_an_open_pipe_gets_each_answer(input, question, tiny):
             process.stdin.write(question)
             process.stdin.flush()
             assert select.select([process.stdout], [], [], 30)[0]
-            answer = process.stdout.read1().removeprefix(b"# newpar\n" * (question == b"Yes\n\n"))
-            assert answer.startswith(b"# sent_id = %d\n# text = Yes\n" % number)
+            opening = {"text": b"# newpar\n", "lines": b"# newdoc id = %d\n" % number}.get(
+                input, b""
+            )
+            answer = process.stdout.read1()
+            assert answer.startswith(opening + b"# sent_id = %d\n# text = Yes\n" % number)
 
 
 @pytest.mark.parametrize(
