@@ -52,9 +52,8 @@ def test_an_open_pipe_gets_each_answer(input, question, tiny):
             process.stdin.write(question)
             process.stdin.flush()
             assert select.select([process.stdout], [], [], 30)[0]
-            opening = {"text": b"# newpar\n", "lines": b"# newdoc id = %d\n" % number}.get(
-                input, b""
-            )
+            openings = {b"Yes\n\n": b"# newpar\n", b"Yes\n": b"# newdoc id = %d\n" % number}
+            opening = openings.get(question, b"")
             answer = process.stdout.read1()
             assert answer.startswith(opening + b"# sent_id = %d\n# text = Yes\n" % number)
 
