@@ -33,7 +33,7 @@ MEMBERS = {
         "root score source starts text text_index tree upos xpos"
     ),
     "Span": "end root start text words",
-    "Tree": "children from_nltk label nodes simplified tags to_nltk word words",
+    "Tree": "children confidence from_nltk label nodes simplified tags to_nltk word words",
     "Word": (
         "ancestors children confidence deprel deps end feats features form head id lemma misc"
         " parent start subtree upos xpos"
@@ -59,16 +59,16 @@ SIGNATURES = {
     "parse_files": (
         "files, output, *, client, model=None, input='auto', format=None, encoding=None, "
         "head_rules=None, retag=False, keep_heads=False, confidence=False, k_best=None, "
-        "progress=None, skip_bad=False, spaces=False, enhanced=False, text_field=None, "
-        "id_field=None, elements=None, skip_elements=None"
+        "progress=None, skip_bad=False, spaces=False, enhanced=False, phrases=False, "
+        "text_field=None, id_field=None, elements=None, skip_elements=None"
     ),
     "Model.parse": (
         "items, *, retag=False, keep_heads=False, confidence=False, k_best=None, threads=None, "
-        "spaces=False, enhanced=False"
+        "spaces=False, enhanced=False, phrases=False"
     ),
     "Model.stream": (
         "items, *, retag=False, keep_heads=False, confidence=False, k_best=None, threads=None, "
-        "id_prefix='', spaces=False, enhanced=False"
+        "id_prefix='', spaces=False, enhanced=False, phrases=False"
     ),
     "Model.split": "forms, spaces",
     "Model.knows": "form",
@@ -80,7 +80,7 @@ SIGNATURES = {
         "confidences=None, score=None, rank=None, source='', line=0, on_one_line=False, "
         "text_index=None, extra_columns=None, doc_id=None, meta=<factory>, markup=None"
     ),
-    "Tree": "label, children",
+    "Tree": "label, children, confidence=None",
     "Document": ("text, id=None, meta=<factory>"),
     "read_documents": (
         "path, *, input='auto', text_field=None, id_field=None, elements=None, "
@@ -95,7 +95,8 @@ FLAGS = {
     ),
     "parse": (
         "*files, model=None, terms=None, input='auto', output='-', format=None, head_rules=None, "
-        "encoding=None, threads=None, scheduler=None, spaces=False, enhanced=False, retag=False, "
+        "encoding=None, threads=None, scheduler=None, spaces=False, enhanced=False, "
+        "phrases=False, retag=False, "
         "keep_heads=False, confidence=False, least_certain=None, rest=None, k_best=None, "
         "skip_bad=False, text_field=None, id_field=None, elements=None, skip_elements=None"
     ),
@@ -143,6 +144,7 @@ SETTINGS = {
         "graph_weight graph_smoothness graph_sparsity"
     ),
     "neural": "epochs update step alpha size",
+    "span": "size",
 }
 
 

@@ -32,10 +32,11 @@ _PENN_BRACKETS = {"LCB": "{", "RCB": "}", "LSB": "[", "RSB": "]"}
 
 @dataclass(slots=True, eq=False, repr=False)
 class Tree:
-    """A phrase over its children, or a tag over one word."""
+    """A phrase over its children, or a tag over one word. A parse may give it a confidence."""
 
     label: str
     children: list[Tree | str]
+    confidence: float | None = None
 
     @property
     def word(self) -> str | None:
@@ -124,7 +125,7 @@ class Tree:
         return _flatten(self) == _flatten(other) if isinstance(other, Tree) else NotImplemented
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _unflatten, (_flatten(self),)
+        return _unflatten, (_flatten(self), [node.confidence for node in self.nodes()])
 
     def _repr_svg_(self) -> str:
         from tridep.display import to_svg  # not at the top: both build on this module
@@ -167,6 +168,11 @@ def leaves(tree: Tree) -> Iterator[Tree]:
             if node.word is not None:
                 yield node
             stack += node.children[::-1]
+
+
+def joined(trees: list[Tree]) -> Tree:
+    """One tree over the words of them all."""
+    return Tree(trees[0].label, [child for tree in trees for child in tree.children])
 
 
 def bare_tag(label: str) -> str:
@@ -229,9 +235,11 @@ def _flatten(tree: Tree) -> list[tuple[str, list[str | None], bool]]:
     ]
 
 
-def _unflatten(nodes: Iterable[tuple[Any, ...]]) -> Tree:
+def _unflatten(nodes: Iterable[tuple[Any, ...]], confidences: Iterable[float | None] = ()) -> Tree:
     built: list[Tree] = []
     for label, children, *silent in reversed(list(nodes)):  # earlier pickles lack the last
         kind = Silent if any(silent) else Tree
         built.append(kind(label, [built.pop() if child is None else child for child in children]))
+    for node, confidence in zip(built[0].nodes(), confidences):
+        node.confidence = confidence
     return built[0]

@@ -31,6 +31,7 @@ def parse(
     scheduler: str | None = None,
     spaces: bool = False,
     enhanced: bool = False,
+    phrases: bool = False,
     retag: bool = False,
     keep_heads: bool = False,
     confidence: bool = False,
@@ -66,9 +67,10 @@ def parse(
       --scheduler ADDRESS  parse on a Dask cluster, or `local`, into the folder --output
       --spaces             write SpacesBefore and SpacesAfter, which give back the exact text
       --enhanced           fill DEPS with enhanced dependencies
+      --phrases            give phrase structure too, in JSON, with a model that has both trees
       --retag              predict all tags and lemmas, not just the blank ones
       --keep-heads         keep the heads and labels that are given, and fill in the rest
-      --confidence         give each arc a probability
+      --confidence         give each arc or phrase a probability
       --least-certain N    write only the N most doubtful sentences, the worst first
       --rest PATH          and write the others there, unparsed, for the next round
       --k-best K           write up to K trees for each sentence, with their scores
@@ -116,12 +118,15 @@ def parse(
             head_rules,
             spaces=spaces,
             enhanced=enhanced,
+            phrases=phrases,
             retag=retag,
             keep_heads=keep_heads,
             confidence=confidence or bool(least_certain),
             k_best=k_best,
             skip_bad=skip_bad,
         )
+    if confidence and job.format == "brackets":
+        warn("brackets have no place for --confidence. Give --format json.")
     if scheduler:
         from tridep.cluster.connection import connect
         from tridep.cluster.driver import run

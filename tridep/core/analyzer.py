@@ -26,6 +26,7 @@ class Request:
     k_best: int | None = None
     spaces: bool = False
     enhanced: bool = False
+    phrases: bool = False
 
     def __post_init__(self) -> None:
         if self.k_best is not None and not (isinstance(self.k_best, int) and self.k_best > 0):
@@ -41,7 +42,7 @@ class Analyzer(ABC):
     """It does its own tagging, so one network may tag and parse in one pass."""
 
     batch_words = BATCH_WORDS
-    gives_phrases = False
+    gives_phrases = False  # and no dependencies
 
     @abstractmethod
     def analyze(self, sentences: SentenceBatch, request: Request) -> Steps[SentenceBatch]:

@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Callable, Iterable, Iterator
+from itertools import count
 from json.encoder import encode_basestring
 from typing import Any
 
@@ -11,6 +12,7 @@ from tridep.formats.conll import COLUMNS, OnFault, refuse
 from tridep.formats.decoding import lines_and_pauses, overlong_word
 from tridep.formats.documents.values import plain
 from tridep.sentence import BLANK, PAUSE, EmptyNode, MultiwordToken, Passage, Sentence
+from tridep.tree import Tree, fold
 
 KEYS = {
     "form": "forms",
@@ -65,8 +67,26 @@ def format_json(sentence: Sentence) -> str:
         from tridep.formats.brackets import format_brackets
 
         record["tree"] = format_brackets(sentence).strip()
+        if sentence.tree.confidence is not None:
+            record["phrases"] = _phrases(sentence.tree)
     text = _encode({key: value for key, value in record.items() if value is not None})
     return escape_controls(f'{text[:-1]}, "words": [{_format_words(sentence)}]}}')
+
+
+def _phrases(tree: Tree) -> list[dict[str, Any]]:
+    """Children first, each with the IDs of its first and last word."""
+    phrases, ids = [], count(1)
+
+    def add(node: Tree, children: list[Any]) -> tuple[int, int]:
+        first, last = (next(ids),) * 2 if node.word else (children[0][0], children[-1][1])
+        if not node.word and node.label:
+            phrases.append(
+                {"label": node.label, "first": first, "last": last, "confidence": node.confidence}
+            )
+        return first, last
+
+    fold(tree, add)
+    return phrases
 
 
 def escape_controls(text: str) -> str:

@@ -4,12 +4,15 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from tridep.core.batch import Batch
 from tridep.errors import require
+from tridep.kernels.forms import Forms
 from tridep.kernels.neural.trunk import Trunk
 from tridep.nn.network import H, Network
 from tridep.nn.pretrained import Pretrained
 
 MOST_NETWORKS = 5
+BATCH_WORDS = 2000  # their first products then stay in the cache
 
 
 @dataclass
@@ -37,6 +40,12 @@ class Ensemble:
         """One thread's stages."""
         slots = (slot if self.reads_pretrained(slot) else -1 for slot in range(len(self.networks)))
         return list(map(Network.stage, self.networks, slots))
+
+    def encoder(self) -> Pretrained | None:
+        return self.pretrained if self.pretrained and self.pretrained.is_contextual else None
+
+    def attach(self, forms: Forms, batch: Batch) -> Batch:
+        return self.pretrained.attach(forms, batch) if self.pretrained else batch
 
     def heads(self, kind: type[H], trunks: Iterable[Trunk]) -> list[tuple[H, Trunk]]:
         """Each head of this kind, with the trunk that it reads."""

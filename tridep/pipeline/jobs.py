@@ -81,12 +81,18 @@ def plan(
     **options: Any,
 ) -> Job:
     gives_phrases = _gives_phrases(model)
-    if not gives_phrases and (format == "brackets" or head_rules):
+    has_phrases = model._pipeline.analyzer.offers("--phrases")
+    if head_rules and not gives_phrases or format == "brackets" and not has_phrases:
         raise UsageError(
             f"{'--head-rules needs' if head_rules else 'brackets need'} phrase structure, and this "
             "model gives dependencies. Give a --model that was trained on a bracketed treebank."
         )
-    format = format or ("brackets" if gives_phrases and not head_rules else "conllu")
+    usual = "brackets" if gives_phrases and not head_rules else "conllu"
+    format = format or ("json" if options.get("phrases") and not gives_phrases else usual)
+    if has_phrases and not gives_phrases:
+        if options.get("phrases") and format not in ("json", "brackets"):
+            raise UsageError(f"--phrases gives trees that {format} can't hold. Try json.")
+        options["phrases"] = options.get("phrases") or format == "brackets"
     if options.get("enhanced") and not gives_phrases:
         require_room_for_deps(format)
     rules = choose_rules(format, head_rules) if gives_phrases else None

@@ -57,15 +57,17 @@ class Model:
         threads: int | None = None,
         spaces: bool = False,
         enhanced: bool = False,
+        phrases: bool = False,
     ) -> list[Sentence]:
         """New sentences with trees, for a text or for many texts, lists of words or Sentences.
 
         Tags in the input are kept unless `retag`, and heads and labels only with `keep_heads`.
         `confidence` gives each word the probability that its head is right. `k_best` gives up
         to that many sentences in a row for each, with their `rank` and `score`. `spaces` notes
-        in MISC all the white space of a text, and `enhanced` fills DEPS.
+        in MISC all the white space of a text, and `enhanced` fills DEPS. A model with both kinds of
+        tree gives `sentence.tree` only with `phrases`.
         """
-        request = Request(retag, keep_heads, confidence, k_best, spaces, enhanced)
+        request = Request(retag, keep_heads, confidence, k_best, spaces, enhanced, phrases)
         sentences = []
         for batch in parse_batches(self._pipeline, items, request, threads):
             sentences += batch.sentences()
@@ -83,9 +85,10 @@ class Model:
         id_prefix: str = "",
         spaces: bool = False,
         enhanced: bool = False,
+        phrases: bool = False,
     ) -> Iterator[Sentence]:
         """`parse`, lazily and in bounded memory. New sentence ids begin with `id_prefix`."""
-        request = Request(retag, keep_heads, confidence, k_best, spaces, enhanced)
+        request = Request(retag, keep_heads, confidence, k_best, spaces, enhanced, phrases)
         parsed = parse_batches(self._pipeline, items, request, threads, id_prefix)
         return chain.from_iterable(map(SentenceBatch.sentences, parsed))
 

@@ -30,6 +30,11 @@ def parse_batches(
                 f"this model, of the method {pipeline.info['method']}, does not offer {flag}. "
                 "Train one with the default method and preset."
             )
+    if request.phrases and not pipeline.analyzer.offers("--phrases"):
+        raise UsageError(
+            "--phrases needs phrase structure, and this model gives dependencies. "
+            "Give a --model that was trained on a bracketed treebank too."
+        )
     if request.enhanced and pipeline.analyzer.gives_phrases:
         raise UsageError("--enhanced needs a model of Universal Dependencies, not of phrases.")
     if threads is not None:

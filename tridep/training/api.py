@@ -17,16 +17,24 @@ from tridep.formats.files import FilePath, source_name
 from tridep.pipeline.model import Model, load
 from tridep.pipeline.pipeline import Pipeline
 from tridep.progress import Progress, Report, silent
-from tridep.sentence import Sentence
+from tridep.sentence import Sentence, locate
 from tridep.tokenizer.tokenizer import tokenized
 from tridep.tokenizer.train.tokenizer import train_tokenizer
 from tridep.training.adapting import adapt, inherited_settings
 from tridep.training.extras import Extras
 from tridep.training.fitting import Fitting
-from tridep.training.methods import FOR_BRACKETS, METHODS, method_named
+from tridep.training.methods import METHODS, for_brackets, method_named
 from tridep.training.presets import PRESETS
 from tridep.training.teaching import teach
-from tridep.training.treebanks import Treebank, hold_out, name_of, read_treebank, require_structure
+from tridep.training.treebanks import (
+    Treebank,
+    both_kinds,
+    by_kind,
+    hold_out,
+    name_of,
+    read_treebank,
+    require_structure,
+)
 from tridep.version import __version__
 
 
@@ -62,42 +70,47 @@ def train(
     run = _run(preset, seed, threads, progress)
     start = _resumed(resume)
     if start:
-        own = PRESETS["accurate"] if start.info["method"] == "neural" else run.preset
+        own = PRESETS["accurate"] if method_named(start.info["method"]).networks else run.preset
         run = replace(run, preset=replace(own, encoder=None))
         settings = inherited_settings(start) | settings
         gold_tags = gold_tags or start.info.get("gold_tags", False)
     extras = Extras(run.preset, encoder, vectors, teacher, raw_words, scheduler)
     if chosen := _method(method, run.preset, start):  # bad usage is heard of before a long read
         _checked(chosen, settings, raw)
-    sentences = read_treebank(treebank, encoding, skip_bad)
-    usual = run.preset.method if sentences[0].tree is None else FOR_BRACKETS
+    sentences, phrases = both_kinds(read_treebank(treebank, encoding, skip_bad))
+    usual = run.preset.method if sentences[0].tree is None else for_brackets(run.preset)
     chosen = chosen or method_named(usual)
+    if phrases and chosen.name != "neural":
+        raise UsageError(
+            f"{locate(phrases[0])} has brackets, and {locate(sentences[0])} has dependencies. "
+            "For one model with both, give --preset accurate or best, and no --method."
+        )
     options = _checked(chosen, settings, raw)
     if teaches_only_tags(sentences) and not (start or chosen.phrases):
         warn(f"{name_of(treebank)} has no heads, so the model will give tags and no trees.")
         chosen, options = TAGGING_ONLY, TAGGING_ONLY.options()
     else:
         require_structure(sentences, name_of(treebank), chosen.phrases)
-    if dev is None:
-        fitted, held_out = hold_out(sentences, run.random("dev"))
-    else:
-        fitted, held_out = sentences, read_treebank(dev, encoding, skip_bad)
-        if chosen.parses:
-            require_structure(held_out, name_of(dev), chosen.phrases)
+    given = [] if dev is None else read_treebank(dev, encoding, skip_bad)
+    held_out, phrases_dev = by_kind(given) if phrases else (given, [])
+    fitted, held_out = (sentences, held_out) if held_out else hold_out(sentences, run.random("dev"))
+    if dev is not None and chosen.parses:
+        require_structure(held_out, name_of(dev), chosen.phrases)
+    if phrases and not phrases_dev:
+        phrases, phrases_dev = hold_out(phrases, run.random("dev of phrases"))
 
     if lexicon is not None and chosen.phrases:
         raise UsageError("--lexicon serves the tags and lemmas of dependency models. Leave it out.")
     extras.check(chosen, raw is not None, start is not None)
-    extras.open(sentences, run.report)
+    extras.open(sentences + phrases, run.report)
     run.report(Progress("tokenizer", 0, 1))
     sources = read_sources(lexicon, raw, encoding, sentences, skip_bad)
     tokenizer = start.tokenizer if start else train_tokenizer(sentences, run, sources)
     run.report(Progress("tokenizer", 1, 1))
     tokenizer = extras.probed(tokenizer, sentences, run)
     text = None if raw is None else RawText(raw, encoding, partial(tokenized, tokenizer), skip_bad)
-    task = Task(
-        fitted, held_out, gold_tags, text, start.analyzer if start else None, sources=sources
-    )
+    task = Task(fitted, held_out, gold_tags, text, start.analyzer if start else None)
+    task = replace(task, sources=sources, phrases=phrases, phrases_dev=phrases_dev)
     info: dict[str, Any] = {
         "method": chosen.name,
         "preset": start.info.get("preset") if start else preset,
@@ -114,13 +127,14 @@ def train(
         return adapt(start, Fitting(chosen, options, run, tokenizer, info), task, sentences)
     if chosen.networks:
         task = replace(task, pretrained=extras.source(sentences, encoding))
-    is_usable = bool(text and not chosen.phrases and text.check(sentences))
+    teaching = extras.teaching(chosen, baseline)
+    is_usable = bool(text and (teaching or chosen.clusters) and text.check(sentences))
     if text and is_usable and chosen.clusters:
         from tridep.tagger.train.clusters import induce_clusters  # scikit-learn is slow to import
 
         task = replace(task, clusters=induce_clusters(text, fitted, run))
     fitting = Fitting(chosen, options, run, tokenizer, info | extras.summary(chosen))
-    if is_usable and (teaching := extras.teaching(chosen, baseline)):
+    if is_usable and teaching:
         return teach(fitting, task, teaching, sentences)
     return fitting.refit(fitting.fit(task), task, sentences)
 
@@ -150,7 +164,7 @@ def _resumed(resume: Model | FilePath | None) -> Pipeline | None:
     resumes = own in METHODS and method_named(own).resumes and pipeline.analyzer.offers("--resume")
     if not resumes:
         raise UsageError(
-            "--resume needs a model of the method svm, transition or neural. "
+            "--resume needs a model of the method svm, transition, neural or span. "
             "An accurate model of format 1 lacks it too. Train anew."
         )
     return pipeline

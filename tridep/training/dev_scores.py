@@ -14,7 +14,14 @@ _TAGS = {"upos": "UPOS", "xpos": "XPOS", "feats": "FEATS", "lemmas": "lemmas"}
 
 def dev_facts(model: Model, task: Task, threads: int) -> dict[str, Any]:
     parsed = model.parse(task.dev, retag=not task.gold_tags, threads=threads)
-    return facts_of(task.dev, parsed, task.gold_tags)
+    facts = facts_of(task.dev, parsed, task.gold_tags)
+    if task.phrases_dev and task.phrases_dev is not task.phrases:
+        trees = model.parse([s.forms for s in task.phrases_dev], phrases=True, threads=threads)
+        brackets = [Sentence(s.forms, xpos=s.tree.tags(), tree=s.tree) for s in trees if s.tree]
+        own = facts_of(list(task.phrases_dev), brackets, False)
+        facts["dev"]["F1"] = own["dev"]["F1"]
+        facts["dev_sample"]["margins"]["F1"] = own["dev_sample"]["margins"]["F1"]
+    return facts
 
 
 def facts_of(dev: list[Sentence], parsed: list[Sentence], gold_tags: bool) -> dict[str, Any]:

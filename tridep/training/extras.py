@@ -22,8 +22,8 @@ from tridep.tokenizer.train.probe import train_probe
 from tridep.training.teaching import Teaching
 
 PURPOSES = {
-    "vectors": "--preset accurate, with a method that trains a network",
-    "encoder": "--preset best, --preset accurate without --vectors, and --raw without --teacher",
+    "vectors": "--preset accurate, with the method neural or span",
+    "encoder": "--preset best, a network without --vectors, and --raw without --teacher",
     "teacher": "--raw FILE, unless with --preset best or --raw-words 0",
     "scheduler": "--raw FILE, unless with --preset best",
     "raw_words": "--raw FILE",
@@ -52,7 +52,7 @@ class Extras:
             raise UsageError(f"--resume keeps what the model has. Leave out {flag}.")
         if runs_encoder and not method.networks:
             raise UsageError(f"the method {method.name} has no --preset best. Use accurate.")
-        is_taught = has_raw and method.has_teacher and not runs_encoder
+        is_taught = has_raw and not runs_encoder
         trains_teacher = is_taught and words != 0 and self.teacher is None
         uses = {
             "vectors": method.networks and not runs_encoder,
@@ -96,7 +96,9 @@ class Extras:
 
     def teaching(self, method: Method, baseline: bool) -> Teaching | None:
         """A method that has its own use for raw text gets a teacher only if asked."""
-        is_asked = self._given("encoder", "teacher", "raw_words") or not method.needs_raw
+        is_asked = self._given("encoder", "teacher", "raw_words") or not (
+            method.needs_raw or method.reads_raw
+        )
         if self.raw_words == 0 or self.preset.encoder or not (is_asked and method.parses):
             return None
         return Teaching(self._teacher, self._encoder, self.raw_words, self.scheduler, baseline)

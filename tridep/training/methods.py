@@ -3,10 +3,15 @@
 from importlib import import_module
 
 from tridep.core.train.options import Method
+from tridep.core.train.run import Preset
 from tridep.errors import UsageError
 
-METHODS = ("svm", "boost", "convex", "transition", "stack", "tritrain", "pcfgla", "neural")
-FOR_BRACKETS = "pcfgla"  # unless the user names a method
+METHODS = ("svm", "boost", "convex", "transition", "stack", "tritrain", "pcfgla", "neural", "span")
+
+
+def for_brackets(preset: Preset) -> str:
+    """Unless the user names a method."""
+    return "span" if preset.encoder else "pcfgla"
 
 
 def method_named(name: str) -> Method:

@@ -69,6 +69,16 @@ def by_kind(sentences: Iterable[Sentence]) -> tuple[list[Sentence], list[Sentenc
     return kinds
 
 
+def both_kinds(sentences: list[Sentence]) -> tuple[list[Sentence], list[Sentence]]:
+    """The main treebank, and any second one of brackets beside dependencies."""
+    dependencies, brackets = by_kind(sentences)
+    return (
+        (dependencies, brackets)
+        if dependencies and dependencies[0].tree is None
+        else (sentences, [])
+    )
+
+
 def require_structure(sentences: Sequence[Sentence], name: str, phrases: bool) -> None:
     dependencies, brackets = by_kind(sentences)
     if dependencies and brackets and dependencies[0].tree is None:
@@ -77,11 +87,11 @@ def require_structure(sentences: Sequence[Sentence], name: str, phrases: bool) -
             "one kind, or get heads with `tridep convert --format conllu --head-rules english`."
         )
     if phrases and any(sentence.tree is None for sentence in sentences):
-        raise InputError(f"{name} has no brackets, which the method pcfgla learns from.")
+        raise InputError(f"{name} has no brackets, which this method learns from.")
     if not phrases and all(s.heads.count(None) == len(s) for s in sentences):
         if sentences[0].tree is not None:
             raise InputError(
-                f"{name} has brackets and no heads. Use --method pcfgla, or get heads "
+                f"{name} has brackets and no heads. Use --method pcfgla or span, or get heads "
                 "with `tridep convert --format conllu --head-rules english`."
             )
         raise InputError(f"{name} has no heads: every HEAD is blank. Give a treebank.")

@@ -24,7 +24,7 @@ class Method:
     phrases: bool = False  # it learns from brackets, and not from heads
     parses: bool = True  # or else it only tags
     needs_raw: bool = False
-    has_teacher: bool = True  # one may label raw text for it
+    reads_raw: bool = False  # in a way of its own, so it gets a teacher only if asked
     clusters: bool = True  # raw text gives it word clusters
     networks: bool = False  # it trains some, which may read pretrained vectors
     refits: bool = False  # it is quick enough to train again with the held-out sentences

@@ -54,6 +54,8 @@ class Task:
     taught: Sequence[Lesson] = ()
     pretrained: "VectorSource | None" = None  # for a network
     sources: Sources = field(default_factory=Sources)
+    phrases: Sequence[Sentence] = ()  # a second treebank, for a model that gives both trees
+    phrases_dev: Sequence[Sentence] = ()
 
 
 def folds(sentences: int, count: int) -> np.ndarray:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tridep.arrays import F64
 from tridep.dependency.confidence import EVIDENCE
 from tridep.dependency.parser import UNKNOWN, Parser
 from tridep.dependency.train.examples import Examples
@@ -24,10 +25,15 @@ def calibrate(parser: Parser, dev: Examples) -> list[float]:
         known = part.heads != UNKNOWN
         inputs.append(parser.evidence(part.batch, heads)[known])
         targets.append((heads == part.heads)[known])
-    x, y, weights = np.concatenate(inputs), np.concatenate(targets), np.zeros(EVIDENCE)
+    return fit_logistic(np.concatenate(inputs), np.concatenate(targets), USUAL)
+
+
+def fit_logistic(x: F64, y: np.ndarray, usual: F64) -> list[float]:
+    """With a ridge around the `usual` weights."""
+    weights = np.zeros(len(usual))
     for _ in range(NEWTON_STEPS):
         chances = 1 / (1 + np.exp(-(x @ weights).clip(-30, 30)))
-        gradient = x.T @ (chances - y) + RIDGE * (weights - USUAL)
-        curvature = (x.T * chances * (1 - chances)) @ x + RIDGE * np.eye(EVIDENCE)
+        gradient = x.T @ (chances - y) + RIDGE * (weights - usual)
+        curvature = (x.T * chances * (1 - chances)) @ x + RIDGE * np.eye(len(usual))
         weights -= np.linalg.solve(curvature, gradient)
     return weights.round(4).tolist()

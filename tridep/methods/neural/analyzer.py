@@ -15,7 +15,8 @@ from tridep.kernels.keys import KeyMaker
 from tridep.kernels.neural.trunk import Trunk
 from tridep.kernels.text.tagging import MOST_PASSES, Tagging
 from tridep.methods.neural.parser import NetworkParser
-from tridep.nn.encoder.vectors import EncoderVectors
+from tridep.methods.span.parser import SpanParser
+from tridep.nn.ensemble import BATCH_WORDS
 
 LONE_SCALE, LONE_DOUBT = 1 / 64, 3.5  # logits in a whole score, and before a rival tag counts
 
@@ -29,8 +30,9 @@ class NeuralAnalyzer(DependencyAnalyzer):
 
     parser: NetworkParser
     tag_weight: float
+    phrases: SpanParser | None = None
     _makers: list[KeyMaker] = field(init=False)
-    batch_words = 2000  # their first products then stay in the cache
+    batch_words = BATCH_WORDS
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -39,19 +41,19 @@ class NeuralAnalyzer(DependencyAnalyzer):
         fits = all(head.projection.width == width for head in heads) and 0 < self.tag_weight < 1e3
         fits &= 0 < len(passes) + len(heads) <= MOST_PASSES
         require(fits, "the network does not fit the tags")
+        if self.phrases:
+            self.phrases.check(self.parser.ensemble)
         self._makers = [compile_keys(shortest_first(linear.templates)) for linear in passes]
 
     def summary(self) -> dict[str, Any]:
         linear = {"linear_parser": self.parser.labeller is not None}
         return {"method": "neural"} | self.parser.ensemble.summary() | linear
 
-    def encoder(self) -> EncoderVectors | None:
-        pretrained = self.parser.ensemble.pretrained
-        return pretrained if isinstance(pretrained, EncoderVectors) else None
+    def encoder(self) -> Any:
+        return self.parser.ensemble.encoder()
 
     def spell(self, forms: Forms, offsets: I32) -> Batch:
-        batch, pretrained = super().spell(forms, offsets), self.parser.ensemble.pretrained
-        return pretrained.attach(forms, batch) if pretrained else batch
+        return self.parser.ensemble.attach(forms, super().spell(forms, offsets))
 
     def _stages(self) -> ThreadStages:
         ensemble = self.parser.ensemble

@@ -9,7 +9,7 @@ from tridep.core.threads import Steps
 from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.methods.pcfgla.parser import PhraseParser
 from tridep.sentence import Sentence
-from tridep.tree import Tree
+from tridep.tree import joined
 
 
 @dataclass
@@ -20,6 +20,9 @@ class PhraseAnalyzer(Analyzer):
 
     def summary(self) -> dict[str, Any]:
         return {"grammar": self.parser.summary()}
+
+    def offers(self, flag: str) -> bool:
+        return flag == "--phrases"
 
     def knows(self, form: str) -> bool:
         return self.parser.knows(form)
@@ -34,5 +37,4 @@ class PhraseAnalyzer(Analyzer):
         return sentences
 
     def join(self, whole: Sentence, pieces: list[Sentence]) -> None:
-        trees = [piece.tree for piece in pieces if piece.tree]
-        whole.tree = Tree(trees[0].label, [child for tree in trees for child in tree.children])
+        whole.tree = joined([piece.tree for piece in pieces if piece.tree])

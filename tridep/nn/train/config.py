@@ -1,10 +1,14 @@
 """The networks' hyperparameters, and the schedule that they give for a training set."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
+from tridep.errors import UsageError
+from tridep.kernels.neural.products import PANEL
+
+MOST_SIZE = 1024
 SMALL_TREEBANK = 20_000  # words
 GROWTH = 0.7  # the words to read grow as this power of the words at hand
 LEAST_EPOCHS, MOST_EPOCHS = 2, 80
@@ -53,6 +57,21 @@ TABLE: dict[str, tuple[Any, Any, Any]] = {
     "tag_weight": (2.0, 1.0, 8.0),
 }
 CONFIGS = {name: Config(**{k: row[i] for k, row in TABLE.items()}) for i, name in enumerate(NAMES)}
+
+
+@dataclass(frozen=True)
+class NetworkOptions:
+    size: int | None = field(
+        default=None, metadata={"help": "the width of an LSTM's state (default: by the preset)"}
+    )
+
+    def __post_init__(self) -> None:
+        if self.size is not None and self.size not in range(PANEL, MOST_SIZE + 1, PANEL):
+            raise UsageError(f"--size takes a multiple of {PANEL}, up to {MOST_SIZE}.")
+
+    def config(self, runs_encoder: bool, has_silver: bool) -> Config:
+        config = CONFIGS["encoder" if runs_encoder else "student" if has_silver else "accurate"]
+        return replace(config, size=self.size or config.size)
 
 
 @dataclass(frozen=True)

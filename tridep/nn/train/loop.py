@@ -1,7 +1,7 @@
 """Trains a trunk and its heads by AdamW, on the sum of the heads' losses."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -26,14 +26,18 @@ Random = np.random.Generator
 
 @dataclass
 class TrainingSet:
-    """What a network learns from, and for which heads."""
+    """What a network learns from.
+
+    Each of the `heads` is made for states of a given width. The `augments` vary the treebank anew
+    for each epoch.
+    """
 
     gold: Corpus
     silver: Corpus | None
     features: Features
     source: VectorSource | None
-    augment: Callable[[Corpus, Config, Random], Corpus]  # the treebank, anew for each epoch
-    heads: Callable[[int, Config, Random], list[HeadTrainer]]  # for states of this width
+    heads: list[Callable[[int, Config, Random], HeadTrainer]] = field(default_factory=list)
+    augments: list[Callable[[Corpus, Config, Random], Corpus]] = field(default_factory=list)
 
     def schedule(self, config: Config, effort: float = 1.0) -> Schedule:
         return Schedule.of(config, self.gold.words, self.silver.words if self.silver else 0, effort)
@@ -63,7 +67,7 @@ def train_network(
     if data.source:
         width = trunk.embeddings.shape[1]
         trunk.projection = Parameter(data.source.first_projection(width, slot, random))
-    heads, losses = data.heads(2 * trunk.size, config, random), []
+    heads, losses = [make(2 * trunk.size, config, random) for make in data.heads], []
     for number, step in enumerate(_steps(data, schedule, random)):
         stop_if_cancelled()
         loss, of_words = _descend(trunk, heads, step, config, schedule.share(number))
@@ -141,8 +145,10 @@ def _steps(data: TrainingSet, schedule: Schedule, random: Random) -> Iterator[St
 
     def endless(is_gold: bool) -> Iterator[Step]:
         while True:
-            corpus = data.augment(data.gold, schedule.config, random) if is_gold else data.silver
+            corpus = data.gold if is_gold else data.silver
             assert corpus
+            for augment in data.augments if is_gold else ():
+                corpus = augment(corpus, schedule.config, random)
             for offsets, rows in corpus.epoch(schedule.words, random):
                 columns = {name: column[rows] for name, column in corpus.columns.items()}
                 own = columns["features"]

@@ -4,13 +4,12 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, cast
+from typing import Any
 
 from tridep.core.analyzer import Request
 from tridep.core.threads import Steps, map_in_order, run_alone
 from tridep.core.train.run import Run, stop_if_cancelled
 from tridep.core.train.task import Lesson
-from tridep.dependency.analyzer import DependencyAnalyzer
 from tridep.distill.sampling import sentences_of, word_count
 from tridep.distill.silver import SilverData, packed
 from tridep.distill.teacher import label
@@ -23,7 +22,7 @@ Work = Callable[[Model, str], bytes]
 
 
 def label_part(teacher: Model, part: str) -> bytes:
-    return packed(label(cast(DependencyAnalyzer, teacher._pipeline.analyzer), sentences_of(part)))
+    return packed(label(teacher._pipeline.analyzer, sentences_of(part)))
 
 
 def segment_part(teacher: Model, part: str) -> bytes:

@@ -32,9 +32,10 @@ def own_teacher(
     info = {name: student.info[name] for name in ("seed", "treebank", "version")}
     info["preset"] = teacher_preset(encoder)
     run = replace(student.run, preset=PRESETS[info["preset"]])
-    method = method_named(info.setdefault("method", run.preset.method))
+    method = method_named(info.setdefault("method", "span" if student.method.phrases else "neural"))
     clusters = None if encoder else task.clusters
     own = Task(task.train, task.dev, clusters=clusters, sources=task.sources)
+    own = replace(own, phrases=task.phrases, phrases_dev=task.phrases_dev)
     name = _digest(own, encoder, run.seed) + ".tridep"
     with suppress(ModelError):
         teacher = load(cache.folder / name)
@@ -65,7 +66,7 @@ def _digest(task: Task, encoder: Any, seed: int) -> str:
         digest.update(json.dumps(facts).encode())
 
     add(__version__, seed, encoder and (encoder.fingerprint, encoder.recipe), len(task.train))
-    for s in (*task.train, *task.dev):
+    for s in (*task.train, *task.dev, *task.phrases, *task.phrases_dev):
         add(s.forms, s.heads, s.comments, s.multiword_tokens, s.tree and str(s.tree))
         add(*(getattr(s, name) for name in TEXT_COLUMNS))
     add(task.sources.entries, task.sources.words, list(task.sources.after_periods.items()))

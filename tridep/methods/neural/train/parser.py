@@ -1,6 +1,6 @@
 """Joins networks with a linear parser, and trains a network that reads a tagger's tags."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,9 +12,10 @@ from tridep.core.train.task import HeadChances
 from tridep.dependency.graph_parser import OVERHANG, GraphParser, PartWeights
 from tridep.dependency.train.examples import Examples, TrainingData
 from tridep.methods.neural.parser import NetworkParser
-from tridep.methods.neural.train.training_set import Part, training_set
+from tridep.methods.neural.train.training_set import for_trees, templates_for, tree_targets
 from tridep.nn.ensemble import Ensemble
 from tridep.nn.train.config import CONFIGS
+from tridep.nn.train.ensemble import Part, training_set
 from tridep.nn.train.loop import ensemble_of, train_network
 from tridep.nn.train.sources import WordSource
 from tridep.nn.train.tables import cluster_table
@@ -65,14 +66,16 @@ def _train(data: TrainingData, run: Run, effort: float) -> Ensemble:
 
     def part(examples: Examples, soft: HeadChances | None = None) -> Part:
         tags = np.unique(examples.batch["tag"], return_inverse=True)[1].astype(np.int32)
-        return Part(examples, tags, lambda source: source.words.rows(examples.batch), soft)  # type: ignore[attr-defined]
+        rows = source.words.rows(examples.batch) if source else tags
+        return Part(examples.batch, tree_targets(examples, tags, soft), lambda _: rows)
 
-    def silver() -> Iterator[Part]:
-        assert data.taught
-        yield part(data.taught, data.taught_chances)
-
-    own = training_set(
-        part(data.train), silver if data.taught else None, data.labels, source, None, None, run
+    silver = [part(data.taught, data.taught_chances)] if data.taught else []
+    templates, config = (
+        templates_for(data.train.batch, True, run),
+        CONFIGS["student" if silver else "accurate"],
     )
-    schedule = own.schedule(CONFIGS["student" if data.taught else "accurate"], effort)
-    return ensemble_of([train_network(own, schedule, run)], source)
+    own = training_set(
+        templates, [part(data.train)], silver.__iter__ if silver else None, source, None
+    )
+    own = for_trees(own, len(data.labels), None, config)
+    return ensemble_of([train_network(own, own.schedule(config, effort), run)], source)

@@ -1,13 +1,10 @@
-"""What a network that parses learns from: the treebank, and any silver data."""
+"""The targets and the heads of a network that parses."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
-from itertools import chain, islice
-from typing import NamedTuple
-
-import numpy as np
+from collections.abc import Callable
+from dataclasses import replace
 
 from tridep.arrays import I32
+from tridep.core.batch import Batch
 from tridep.core.templates import listed
 from tridep.core.train.run import Run
 from tridep.core.train.task import HeadChances
@@ -22,74 +19,37 @@ from tridep.methods.neural.train.substitution import substituted, word_kinds
 from tridep.nn.network import Network
 from tridep.nn.train.config import Config
 from tridep.nn.train.corpus import Corpus
-from tridep.nn.train.features import SPELLING, Features
-from tridep.nn.train.head import HeadTrainer
+from tridep.nn.train.features import SPELLING
+from tridep.nn.train.head import HeadTrainer, Targets
 from tridep.nn.train.loop import Random, TrainingSet
-from tridep.nn.train.sources import VectorSource
 
 TAGS = listed("w.upos, w.tag, w.feats, w.rival, w.case, w.agreement, w.person, w.verb")
-COUNTED_PARTS = 200  # of the silver data, which decide the features that get embeddings
-LABEL_DROPOUT = 0.5  # of the usual rate
 
 
-class Part(NamedTuple):
-    """Trees, with a number for each word's tags. `numbers` gives each word's in a source."""
-
-    examples: Examples
-    tags: I32
-    numbers: Callable[[VectorSource], I32]
-    soft: HeadChances | None = None
+def templates_for(treebank: Batch, reads_tags: bool, run: Run) -> list[str]:
+    listed = ["w.listed"] * bool(treebank["listed"].any())
+    return run.preset.usable(SPELLING) + TAGS * reads_tags + listed
 
 
-def training_set(
-    gold: Part,
-    silver: Callable[[], Iterator[Part]] | None,
-    labels: Sequence[str],
-    source: VectorSource | None,
-    tag_head: Callable[[int, Random], TagTrainer] | None,
-    start: Network | None,
-    run: Run,
-) -> TrainingSet:
-    """With no `tag_head`, the network reads the tags in the batches."""
-    templates = run.preset.usable(SPELLING) + ([] if tag_head else TAGS)
-    templates += ["w.listed"] * bool(gold.examples.batch["listed"].any())
-    counted: Iterable[Part] = chain([gold], islice(silver(), COUNTED_PARTS) if silver else ())
-    features = Features(
-        start.embeddings.templates if start else templates,
-        (part.examples.batch for part in counted),
-        start.embeddings.keys if start else np.empty(0, np.uint32),
-    )
-
-    def corpus(part: Part) -> Corpus:
-        batch, heads = part.examples.batch, part.examples.heads
-        inputs = {"features": features.rows(batch)}
-        inputs |= {"pretrained": part.numbers(source)} if source else {}
-        trees = {
-            **ArcTrainer.targets(heads, part.soft),
-            **LabelTrainer.targets(heads, part.examples.labels),
-        }
-        return Corpus(batch.lengths, {**inputs, **trees, **TagTrainer.targets(part.tags)})
-
-    heads = partial(_heads, len(labels) - 1, tag_head, start)
-    own, taught = corpus(gold), Corpus.join(map(corpus, silver())) if silver else None
-    return TrainingSet(own, taught, features, source, _augmented, heads)
+def tree_targets(examples: Examples, tags: I32, soft: HeadChances | None = None) -> Targets:
+    """`tags` has a number for each word's tags, or -1."""
+    return {
+        **ArcTrainer.targets(examples.heads, soft),
+        **LabelTrainer.targets(examples.heads, examples.labels),
+        **TagTrainer.targets(tags),
+    }
 
 
-def _heads(
-    classes: int,
-    tag_head: Callable[[int, Random], TagTrainer] | None,
-    start: Network | None,
-    states: int,
-    config: Config,
-    random: Random,
-) -> list[HeadTrainer]:
-    arcs, labels = (start.head(ArcHead), start.head(LabelHead)) if start else (None, None)
-    return [
-        ArcTrainer(states, random, arcs),
-        LabelTrainer(states, classes, LABEL_DROPOUT * config.dropout, random, labels),
-        *([tag_head(states, random)] if tag_head else []),
-        *([AuxiliaryTrainer(states, classes)] if config.has_auxiliary_tasks and not start else []),
+def for_trees(data: TrainingSet, labels: int, start: Network | None, config: Config) -> TrainingSet:
+    """With heads for arcs and for so many `labels`, of which the root's is no class."""
+    arcs, old = (start.head(ArcHead), start.head(LabelHead)) if start else (None, None)
+    heads: list[Callable[[int, Config, Random], HeadTrainer]] = [
+        lambda states, _, random: ArcTrainer(states, random, arcs),
+        lambda states, own, random: LabelTrainer(states, labels - 1, own.dropout, random, old),
     ]
+    if config.has_auxiliary_tasks and not start:
+        heads.append(lambda states, *_: AuxiliaryTrainer(states, labels - 1))
+    return replace(data, heads=heads, augments=[_augmented])
 
 
 def _augmented(treebank: Corpus, config: Config, random: Random) -> Corpus:

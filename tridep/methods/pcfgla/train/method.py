@@ -105,4 +105,4 @@ def with_graph_weight(parser: PhraseParser, weight: float) -> PhraseParser:
     return replace(parser, lexicon=replace(parser.lexicon, graph=graph, graph_weight=weight))
 
 
-METHOD = Method("pcfgla", Options, train, phrases=True, has_teacher=False, clusters=False)
+METHOD = Method("pcfgla", Options, train, phrases=True, reads_raw=True, clusters=False)
