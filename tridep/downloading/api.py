@@ -26,6 +26,8 @@ from tridep.sentence import Sentence
 from tridep.training.api import train
 from tridep.training.teaching.cache import Cache, file_name
 
+LEAST_TEXT_WORDS = 50_000  # however few are labelled, since training leaves out a short text
+
 
 class Installed(NamedTuple):
     treebank: Treebank
@@ -156,7 +158,7 @@ def _make(
 
 def _text(code: str, url: str, treebank: list[Sentence], words: int, report: Report) -> bytes:
     """It is kept, so that a run which goes on after a kill needs no second fetch."""
-    cache, style = Cache(), web_text.Style.of(treebank)
+    cache, style, words = Cache(), web_text.Style.of(treebank), max(words, LEAST_TEXT_WORDS)
     name = file_name(f"{url} {words} {style.strange.pattern} {style.word_length}", ".text")
     if not (text := cache.read(name)):
         cache.write(name, text := web_text.fetch_text(code, style, words, report))

@@ -66,7 +66,7 @@ class Order:
 
     def is_met_by(self, info: dict[str, Any]) -> bool:
         """A file of raw text may have changed under its name, so it always asks for a new model."""
-        facts = info | info.get("download", {})
+        facts = info | info.get("download", {}) | {"teach": "teaching" in info}
         same = all(facts.get(name) == value for name, value in self._asked().items())
         return same and self.raw is None and info.get("ud_release") == RELEASE
 
@@ -96,6 +96,8 @@ class Order:
             f"{treebank.code} has {words:,} training words. {what} takes {costs.duration(seconds)} "
             f"on {threads} thread{'s' * (threads > 1)}, and about {size:.1f} GB of memory."
         ]
+        if (self.teach or preset == "best") and self.encoder is None:
+            lines.append(f"The encoder {DEFAULT_ENCODER} is a download of 1.1 GB, the first time.")
         if self.fetches_text:
             lines.append(f"The text is CC-100's. Common Crawl's terms of use apply: {TERMS}")
         if seconds > LONG_SECONDS and preset == PRESET and not self.teach:
