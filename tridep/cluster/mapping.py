@@ -33,7 +33,7 @@ class ModelPlugin(distributed.WorkerPlugin):
 
 
 def _apply(work: Work, plugin_name: str, item: str) -> bytes:
-    plugin = distributed.get_worker().plugins[plugin_name]
+    plugin: Any = distributed.get_worker().plugins[plugin_name]
     with _unpacking:
         plugin.model = plugin.model or pickle.loads(plugin.packed)
     return work(plugin.model, item)

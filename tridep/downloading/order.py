@@ -118,8 +118,8 @@ class Order:
 
     def _asked(self) -> dict[str, Any]:
         encoder = self.encoder and os.fspath(self.encoder)
-        choices = {"preset": self.preset, "encoder": encoder, "teach": self.teach or None}
-        choices["raw_words"] = self.raw_words
+        choices = {"preset": self.preset, "encoder": encoder, "raw_words": self.raw_words}
+        choices["teach"] = self.teach or None
         return {name: value for name, value in choices.items() if value is not None}
 
     def _needs_baseline(self, treebank: Treebank) -> bool:

@@ -137,7 +137,7 @@ def _spread(documents: list[list[str]], size: int) -> list[str]:
 
     A document's paragraphs are taken in the order of their hashes, since it may open with a menu.
     """
-    ranked = []
+    ranked: list[tuple[int, tuple[int, str]]] = []
     for document in documents:
         hashed = sorted((zlib.crc32(paragraph.encode()), paragraph) for paragraph in document)
         ranked += zip(accumulate((len(paragraph) for _, paragraph in hashed), initial=0), hashed)

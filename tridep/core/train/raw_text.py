@@ -7,7 +7,7 @@ from itertools import islice
 
 import numpy as np
 
-from tridep.core.batching import batches
+from tridep.core.batching import Unit, batches
 from tridep.core.threads import Steps, run_alone
 from tridep.core.train.run import stop_if_cancelled
 from tridep.errors import InputError, warn
@@ -17,7 +17,7 @@ from tridep.formats.reading import open_input, read_blocks
 from tridep.formats.skipping import stream_past_faults
 from tridep.sentence import Passage, Sentence
 
-Tokenize = Callable[[list[Sentence | Passage]], Steps[list[Sentence]]]
+Tokenize = Callable[[Unit | None], Steps[list[Sentence]]]
 LONGEST = 100  # words; a longer raw sentence is seldom a real one
 LONGEST_WORD = 1000  # characters; a longer one is data, and not text
 MOST_WARNINGS = 1000
