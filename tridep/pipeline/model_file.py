@@ -51,6 +51,8 @@ PARTS = {
     "Lexicon": "tridep.tagger.lexicon",
     "Tagset": "tridep.tagger.tagset",
     "Tagger": "tridep.tagger.tagger",
+    "Paradigms": "tridep.tagger.lemmatizer",
+    "Homographs": "tridep.tagger.lemmatizer",
     "Lemmatizer": "tridep.tagger.lemmatizer",
     "TransitionParser": "tridep.methods.transition.parser",
     "Subwords": "tridep.nn.encoder.subwords",

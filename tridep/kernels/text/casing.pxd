@@ -16,13 +16,20 @@ cdef inline bint has_capitals(Text text) noexcept nogil:
     return False
 
 
-cdef inline int recase(Text text, bint is_upper, u32* out) except -1 nogil:
-    """Write `str.upper` or `str.lower` of the text, and return its length."""
+cdef inline int recase(Text text, bint is_upper, bint is_dotless, u32* out) except -1 nogil:
+    """Write `str.upper` or `str.lower` of the text, and return its length.
+
+    If the language `is_dotless`, as Turkish is, `I` goes with `ı` and `İ` with `i`.
+    """
     cdef u32 c
     cdef int i
     for i in range(text.length):
         c = character_at(text, i)
-        if c < 128:
+        if is_dotless and c in (c"I", 0x130) and not is_upper:
+            out[i] = 0x131 if c == c"I" else c"i"
+        elif is_dotless and c == c"i" and is_upper:
+            out[i] = 0x130
+        elif c < 128:
             out[i] = c ^ 32 if (97 <= c <= 122 if is_upper else 65 <= c <= 90) else c
         elif is_irregular(c, is_upper):
             with gil:

@@ -1,9 +1,8 @@
 from tridep.arrays import I8, I32, U32, Mask
-from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.keys import KeyMaker
+from tridep.kernels.text.candidates import Proposer
 
 CASES: tuple[str, ...]
-PART_LENGTH: int
 CONTEXTS: int
 CLASS_BITS: int
 COUNT_BIT: int
@@ -12,19 +11,16 @@ CASE_BIT: int
 class Guesser:
     def __init__(
         self,
-        maker: KeyMaker,  # of 3 to CONTEXTS templates
-        edits: U32,  # (edits, 3); no part of their rules is longer than PART_LENGTH
-        rules: list[tuple[str, ...]],
-        vocabulary: KeyIndex,
-        statuses: I32,  # one for each key of `vocabulary`
+        maker: KeyMaker,  # of 4 to CONTEXTS templates
+        proposer: Proposer,
         weights: I8,  # (a power of two,)
+        letters: str,
     ) -> None: ...
     def describe(
         self,
-        forms: list[str],  # one for each of `rows`, as are `lemmas` and `statuses`
+        forms: list[str],  # one for each of `rows`
         atoms: U32,
         offsets: I32,
         rows: I32,
-        lemmas: U32,
-        statuses: U32,
+        hidden: U32,  # (rows, 4)
     ) -> tuple[U32, I32, Mask, U32]: ...

@@ -12,19 +12,20 @@ from tridep.core.templates import listed
 from tridep.core.train.ranking import Choices, train_ranker
 from tridep.core.train.softmax import Schedule
 from tridep.kernels.atoms import TAG_ATOMS
-from tridep.kernels.text.guessing import CASE_BIT, CLASS_BITS, COUNT_BIT, PART_LENGTH
+from tridep.kernels.text.guessing import CASE_BIT, CLASS_BITS, COUNT_BIT, Guesser
 from tridep.tagger.lemmatizer import Lemmatizer
-from tridep.tagger.train.readings import Reading, Readings, Rule, edit_between
+from tridep.tagger.train.paradigms import learn_paradigms
+from tridep.tagger.train.readings import Reading, Readings
 
-SCHEDULE = Schedule(epochs=6, rate=0.1, dropout=0.1, most_bits=18)
-MOST_LISTED = 20_000  # entries of the lexicon serve as examples
+SCHEDULE = Schedule(epochs=4, rate=0.1, dropout=0.3, most_bits=20)
+MOST_OWN, MOST_LISTED = 40_000, 20_000  # examples, from the treebank and from the lexicon
 MOST_RAW_WORDS = 50_000
-MISTAGGED = 0.3  # of the examples come again with another word's XPOS and FEATS
-UNHEARD_OF = 0.3  # of the examples have a lemma that nothing vouches for, as a coinage has
-RARE = 2  # uses, at most
-LEAST_RARE, LEAST_LISTED = 2, 25  # lemmas that show an edit to be productive
+# The shares of the examples that come again with the tags of another word, alike in this atom.
+MISTAGGED = {"upos": 0.3, "s2": 0.3}
+COMPOUNDED, PREFIX = 0.15, "xx-"  # of the examples come again after it
+UNHEARD_OF = 0.1  # of the examples have a lemma that nothing vouches for, as a coinage has
 
-# The first three also judge the case of a known lemma.
+# The first three also judge the case of a known lemma, and the fourth its stem.
 CONTEXTS = listed("""
     w.upos, w.shape w.upos, w-1.punct w.shape w.upos, w.feats w.xpos, w.shape w.feats w.xpos
     w.s1 w.upos, w.s2 w.upos, w.s3 w.upos, w.s4 w.upos, w.s5 w.upos, w.p2 w.upos, w.length w.upos
@@ -36,41 +37,65 @@ def with_guesser(
     lemmatizer: Lemmatizer, readings: Readings, raw: Counter[str], random: np.random.Generator
 ) -> Lemmatizer:
     atoms, each = readings.batch.atoms, readings.each
-    lemmas = _keys([reading.lemma for reading in each])
-    statuses = np.uint32(1) << (atoms[readings.rows, COLUMN["tag_class"]] & 63) % CLASS_BITS
-    statuses |= np.array([1 + (r.lemma != r.lemma.lower()) for r in each], np.uint32) << CASE_BIT
+    lemmas = _keys([lemma for _, lemma in readings.lowered])
+    classes = _classes(readings.batch, readings.rows)
+    statuses = (
+        np.uint32(1) << classes
+        | np.array([1 + (r.lemma != r.lemma.lower()) for r in each], np.uint32) << CASE_BIT
+    )
     counts = _raw_statuses(raw)
     rules = {tuple(rule): i for i, rule in enumerate(lemmatizer.rules)}
-    edits = _general_edits(readings, rules)
+    edits, paradigms = learn_paradigms(readings, classes, rules)
     lemmatizer = replace(
         lemmatizer,
         rules=list(map(list, rules)),
         contexts=CONTEXTS,
         edits=edits,
+        paradigms=paradigms,
         vocabulary=united([counts, (lemmas, statuses)]),
     )
     assert lemmatizer.guesser
     uses = np.array([reading.uses for reading in each])
-    own, from_lexicon = np.flatnonzero(uses), random.permutation(np.flatnonzero(uses == 0))
-    examples = np.concatenate([own, from_lexicon[:MOST_LISTED]])
+    own, from_lexicon = (random.permutation(np.flatnonzero(mask)) for mask in (uses, uses == 0))
+    examples = np.concatenate([own[:MOST_OWN], from_lexicon[:MOST_LISTED]])
     as_new = _statuses_as_new(readings, examples, lemmas, statuses)
     as_new |= united([counts]).get(lemmas[examples]).clip(0).astype(np.uint32)
-    as_new[random.random(len(examples)) < UNHEARD_OF] = 0
-    parts = []
-    for is_mistagged in (False, True):
-        kept = random.random(len(examples)) < (MISTAGGED if is_mistagged else 1)
-        chosen = examples[kept]
-        rows = readings.rows[chosen]
-        if is_mistagged:
-            _swap_tags(readings.batch, rows, random)
+    is_unheard_of = random.random(len(examples)) < UNHEARD_OF
+    # A form that the treebank has twice would be known with its own UPOS, if not with another.
+    own_bits = (uses[examples] <= 1).astype(np.uint32) << classes[examples]
+    hidden = np.column_stack([lemmas[examples], as_new * ~is_unheard_of, own_bits, is_unheard_of])
+    letters = str.maketrans(paradigms.letters)
+    forms = np.array([readings.lowered[i][0].translate(letters) for i in examples], object)
+    parts = _compounds(lemmatizer.guesser, readings, examples, forms, random)
+    for alike, share in {"": 1, **MISTAGGED}.items():
+        kept = random.random(len(examples)) < share
+        rows, own = readings.rows[examples[kept]], hidden[kept]
+        if alike:
+            _swap_tags(readings.batch, rows, alike, random)
+        own[:, 2] |= np.uint32(1) << _classes(readings.batch, rows)
         *choices, case_keys = lemmatizer.guesser.describe(
-            [each[i].form for i in chosen], atoms, readings.batch.offsets, rows, lemmas[chosen],
-            as_new[kept],
-        )  # fmt: skip
-        cases = [right for i in chosen for right in _right_cases(each[i])]
+            list(forms[kept]), atoms, readings.batch.offsets, rows, own
+        )
+        cases = [right for i in examples[kept] for right in _right_cases(each[i])]
         parts.append(Choices._make(choices))
         parts.append(Choices(case_keys, np.full(len(rows), 3, np.int32), np.array(cases, bool)))
     return replace(lemmatizer, weights=train_ranker(parts, SCHEDULE, random))
+
+
+def _compounds(
+    guesser: Guesser,
+    readings: Readings,
+    examples: np.ndarray,
+    forms: np.ndarray,
+    random: np.random.Generator,
+) -> list[Choices]:
+    """Examples with a prefix and a hyphen, as `re-ran`, of which a treebank has too few."""
+    chosen = random.permutation(len(examples))[: int(COMPOUNDED * len(examples))]
+    lemmas = _keys([PREFIX + readings.lowered[i][1] for i in examples[chosen]])
+    hidden = np.zeros((len(chosen), 4), np.uint32)
+    hidden[:, 0], batch, rows = lemmas, readings.batch, readings.rows[examples[chosen]]
+    found = guesser.describe(list(PREFIX + forms[chosen]), batch.atoms, batch.offsets, rows, hidden)
+    return [Choices._make(found[:3])]
 
 
 def united(parts: list[tuple[U32, np.ndarray]]) -> KeyMap:
@@ -79,6 +104,10 @@ def united(parts: list[tuple[U32, np.ndarray]]) -> KeyMap:
     bits = np.zeros(len(keys), np.int32)
     np.bitwise_or.at(bits, places, np.concatenate([part.astype(np.int32) for _, part in parts]))
     return KeyMap(keys, bits)
+
+
+def _classes(batch: Batch, rows: I32) -> U32:
+    return (batch["tag_class"][rows] & 63) % CLASS_BITS
 
 
 def _keys(words: list[str]) -> U32:
@@ -96,30 +125,6 @@ def _raw_statuses(raw: Counter[str]) -> tuple[U32, np.ndarray]:
     counts = np.digitize([totals[word] for word in words], (2, 4, 16, 64))
     casings = np.digitize([capitals[word] / totals[word] for word in words], (0, 0.3, 0.9))
     return _keys(words), counts << COUNT_BIT | casings << CASE_BIT + 2
-
-
-def _general_edits(readings: Readings, rules: dict[Rule, int]) -> U32:
-    """The edits that several lemmas share. Adds their rules to `rules`.
-
-    One is productive if rare words have it (Baayen's measure), as irregular ones are frequent.
-    """
-    uses: Counter[str] = Counter()
-    for reading in readings.each:
-        uses[reading.lemma.lower()] += reading.uses
-    owners: defaultdict[tuple[int, Rule], set[str]] = defaultdict(set)
-    for reading, upos in zip(readings.each, readings.batch["upos"][readings.rows].tolist()):
-        form, lemma = reading.form.lower(), reading.lemma.lower()
-        if form != lemma:
-            owners[upos, edit_between(form, lemma)].add(lemma)
-    edits = []
-    for (upos, edit), lemmas in sorted(owners.items(), key=lambda item: -len(item[1])):
-        # `rethink` adds nothing to `think`.
-        roots = [w for w in lemmas if not any(w[i:] in lemmas for i in range(1, len(w) - 1))]
-        if len(roots) > 1 and max(map(len, edit)) <= PART_LENGTH:
-            rare = sum(0 < uses[root] <= RARE for root in roots)
-            is_productive = rare >= LEAST_RARE or len(roots) >= LEAST_LISTED
-            edits.append((upos, rules.setdefault(("lower", *edit), len(rules)), is_productive))
-    return np.array(edits, np.uint32).reshape(-1, 3)
 
 
 def _statuses_as_new(readings: Readings, examples: np.ndarray, lemmas: U32, statuses: U32) -> U32:
@@ -143,11 +148,11 @@ def _statuses_as_new(readings: Readings, examples: np.ndarray, lemmas: U32, stat
     return np.array(found, np.uint32)
 
 
-def _swap_tags(batch: Batch, rows: I32, random: np.random.Generator) -> None:
-    """Shuffle the tags among the words of each UPOS, as a tagger's errors would."""
-    upos, columns = batch["upos"][rows], [COLUMN[name] for name in TAG_ATOMS]
-    takers = rows[np.argsort(upos, kind="stable")]
-    givers = rows[np.lexsort((random.random(len(rows)), upos))]
+def _swap_tags(batch: Batch, rows: I32, alike: str, random: np.random.Generator) -> None:
+    """Shuffle the tags among the words that share the atom `alike`, as a tagger's errors would."""
+    groups, columns = batch[alike][rows], [COLUMN[name] for name in TAG_ATOMS]
+    takers = rows[np.argsort(groups, kind="stable")]
+    givers = rows[np.lexsort((random.random(len(rows)), groups))]
     batch.atoms[takers[:, None], columns] = batch.atoms[givers[:, None], columns]
 
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tridep.arrays import I32
 from tridep.core.key_map import KeyMap
 from tridep.core.templates import compile_keys, listed
 from tridep.core.train.sources import Sources
@@ -15,7 +16,8 @@ from tridep.sentence import Sentence
 from tridep.tagger.lemmatizer import Lemmatizer
 from tridep.tagger.tagset import Tagset
 from tridep.tagger.train.guesser import united, with_guesser
-from tridep.tagger.train.readings import Readings, edit_rule, is_acronym
+from tridep.tagger.train.homographs import learn_homographs
+from tridep.tagger.train.readings import Casing, Readings, edit_rule, is_acronym
 
 # Tried in turn. The last has every known word, and the others only where it would go wrong.
 KNOWN = listed("w.form w.feats w.xpos, w.lower w.tag, w.form w.upos, w.lower w.upos")
@@ -28,10 +30,17 @@ def learn_lemmatizer(
     readings = Readings.of(sentences, sources.entries, tagset)
     if not readings.each:
         return start
-    lemmatizer = _with_known_words(start or Lemmatizer(KNOWN, _no_choices(), []), readings)
+    blank = Lemmatizer(KNOWN, _no_choices(), [], is_dotless=readings.casing.is_dotless)
+    readings.casing = Casing((start or blank).is_dotless)
+    lemmatizer, rules = _with_known_words(start or blank, readings)
     if start and not start.vocabulary:  # its templates guess by a word's ending
         return lemmatizer
-    learned = with_guesser(lemmatizer, readings, sources.words, np.random.default_rng(0))
+    random = np.random.default_rng(0)
+    if not lemmatizer.homographs:
+        lemmatizer = replace(
+            lemmatizer, homographs=learn_homographs(lemmatizer, readings, rules, random)
+        )
+    learned = with_guesser(lemmatizer, readings, sources.words, random)
     if not (start and start.vocabulary and learned.vocabulary):
         return learned
     wiser = lemmatizer if len(start.edits) > len(learned.edits) else learned
@@ -43,12 +52,15 @@ def _no_choices() -> KeyMap:
     return KeyMap(np.empty(0, np.uint32), np.empty(0, np.int32))
 
 
-def _with_known_words(start: Lemmatizer, readings: Readings) -> Lemmatizer:
+def _with_known_words(start: Lemmatizer, readings: Readings) -> tuple[Lemmatizer, I32]:
+    """Also returns the rule of each reading."""
     each, keeping = readings.each, _tags_that_keep_case(readings)
     index = {tuple(rule): i for i, rule in enumerate(start.rules)}
     copies = _copies_case(readings)
     found = (
-        COPY if copies and r.form == r.lemma else edit_rule(r.form, r.lemma, r.tags[0] in keeping)
+        COPY
+        if copies and r.form == r.lemma
+        else edit_rule(r.form, r.lemma, r.tags[0] in keeping, readings.casing)
         for r in each
     )
     rules = np.array([index.setdefault(rule, len(index)) for rule in found], np.int32)
@@ -62,12 +74,12 @@ def _with_known_words(start: Lemmatizer, readings: Readings) -> Lemmatizer:
     for level in reversed(levels):
         winners = _elect(keys[:, level], rules, votes, is_listed)
         if level != levels[-1]:
-            editing = Editing(maker, choices.index, choices.values, list(index))
+            editing = Editing(maker, choices.index, choices.values, list(index), start.is_dotless)
             own = Forms([forms[i] for i in winners])
             guesses = editing.lemmas(own, keys[winners, level:]).strings()
             winners = winners[[guess != lemmas[i] for guess, i in zip(guesses, winners)]]
         choices = choices.updated(KeyMap(keys[winners, level], rules[winners]))
-    return replace(start, choices=choices, rules=list(map(list, index)))
+    return replace(start, choices=choices, rules=list(map(list, index))), rules
 
 
 def _elect(

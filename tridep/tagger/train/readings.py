@@ -4,7 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from difflib import SequenceMatcher
-from functools import cache
+from functools import cache, cached_property
 from itertools import takewhile
 from operator import eq
 from typing import NamedTuple
@@ -13,6 +13,7 @@ from unicodedata import normalize
 import numpy as np
 
 from tridep.arrays import I32
+from tridep.core.alphabet import has_dotless_i
 from tridep.core.batch import Batch
 from tridep.core.train.sources import Entry
 from tridep.kernels.columns import column
@@ -25,6 +26,19 @@ TWINS = {"AUX": "VERB", "VERB": "AUX"}  # which taggers confuse, though the lemm
 
 Rule = tuple[str, ...]
 Bundle = tuple[str, str, str]
+
+
+class Casing(NamedTuple):
+    is_dotless: bool = False
+
+    def lower(self, text: str) -> str:
+        return (text.replace("I", "ı").replace("İ", "i") if self.is_dotless else text).lower()
+
+    def upper(self, text: str) -> str:
+        return (text.replace("i", "İ") if self.is_dotless else text).upper()
+
+
+USUAL_CASING = Casing()
 
 
 class Reading(NamedTuple):
@@ -44,6 +58,14 @@ class Readings:
     batch: Batch
     rows: I32
     listed: set[tuple[str, str]]  # the lexicon's forms, in lower case, with their UPOS
+    uses: list[list[int]]  # all the rows of each reading of the treebank
+    casing: Casing
+
+    @cached_property
+    def lowered(self) -> list[tuple[str, str]]:
+        """The form and the lemma of each, in lower case."""
+        lower = self.casing.lower
+        return [(lower(reading.form), lower(reading.lemma)) for reading in self.each]
 
     @classmethod
     def of(
@@ -63,7 +85,8 @@ class Readings:
         batch = Batch.spell(forms + [each.form for each in added], lengths)
         tagset.mark_tags(batch, Tags(*map(list, zip(*bundles, *(each.tags for each in added)))))
         listed = {(entry.form.lower(), entry.upos) for entry in entries}
-        return cls(own + added, batch, np.array(rows, np.int32), listed)
+        casing = Casing(has_dotless_i("".join(forms)))
+        return cls(own + added, batch, np.array(rows, np.int32), listed, [*places.values()], casing)
 
 
 def _sound_lemmas(sentence: Sentence) -> list[str]:
@@ -112,21 +135,29 @@ def is_acronym(reading: Reading) -> bool:
     return reading.form.isupper() and reading.lemma.isupper()
 
 
-def edit_rule(form: str, lemma: str, keeps_case: bool = False) -> Rule:
+def edit_rule(
+    form: str, lemma: str, keeps_case: bool = False, casing: Casing = USUAL_CASING
+) -> Rule:
     """A rule that gives the lemma from the form in any letter case, where that makes sense.
 
     With `keeps_case`, a lemma in lower case does not show that capitals would be lost.
     """
-    lower, plain = form.lower(), lemma.lower()
+    lower, plain = casing.lower(form), casing.lower(lemma)
     if lemma == plain:
         return ("" if keeps_case and form == lower else "lower", *edit_between(lower, lemma))
-    if lemma == plain[:1].upper() + plain[1:] and len(form) > 1:
+    if lemma == casing.upper(plain[:1]) + plain[1:] and len(form) > 1:
         return ("title", *edit_between(lower, plain))
-    if lemma == plain.upper() and (form != lemma or len(form) > 1 and form.isalpha()):
+    if lemma == casing.upper(plain) and (form != lemma or len(form) > 1 and form.isalpha()):
         return ("upper", *edit_between(lower, plain))
     if form.isalpha() and len(form) > 1:
         return ("lower", *edit_between(lower, lemma))
     return ("", *edit_between(form, lemma))
+
+
+def longest_shared(form: str, lemma: str) -> tuple[int, int, int]:
+    """Where their longest common run starts in each, and its size."""
+    matcher = SequenceMatcher(None, form[:LONGEST_COMPARED], lemma[:LONGEST_COMPARED], False)
+    return matcher.find_longest_match()
 
 
 def edit_between(form: str, lemma: str) -> Rule:
@@ -135,6 +166,5 @@ def edit_between(form: str, lemma: str) -> Rule:
         return ("", "", form[len(lemma) :], "")
     old, new, size = 0, 0, sum(takewhile(bool, map(eq, form, lemma)))
     if 2 * size < min(len(form), len(lemma)):
-        matcher = SequenceMatcher(None, form[:LONGEST_COMPARED], lemma[:LONGEST_COMPARED], False)
-        old, new, size = matcher.find_longest_match()
+        old, new, size = longest_shared(form, lemma)
     return (form[:old], lemma[:new], form[old + size :], lemma[new + size :])

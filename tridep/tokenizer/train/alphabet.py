@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 
-from tridep.core.alphabet import Alphabet, is_diacritic
+from tridep.core.alphabet import Alphabet, has_dotless_i, is_diacritic
 from tridep.core.marks import is_symbol
 from tridep.kernels.columns import column
 from tridep.kernels.forms import fold_word
@@ -12,7 +12,6 @@ from tridep.sentence import Sentence
 
 RARE = 0.001  # uses of a diacritic for each word, at most
 PURE = 0.9  # of a mark's uses have the tag of its class, for it to stand in for others
-DOTLESS = 0.1  # uses of `ı` for each `i`, at least
 
 
 def learn_alphabet(sentences: Sequence[Sentence]) -> Alphabet:
@@ -36,5 +35,5 @@ def learn_alphabet(sentences: Sequence[Sentence]) -> Alphabet:
         sorted(marks),
         [mark for mark, count in marks.most_common() if typical[mark] >= PURE * count],
         "".join(sorted(usual)),
-        letters["ı"] > DOTLESS * letters["i"],
+        has_dotless_i("".join(column(sentences, "forms"))),
     )
