@@ -109,6 +109,7 @@ cdef class Forms(Scratch):
 cdef class Lines(Forms):
     """The words of tokenised lines, as `str.split` finds them, but with no string for each.
 
+    A no-break space between two characters is part of their word.
     The lines that have words have `offsets` as in a batch, and `numbers` that count from 0.
     """
 
@@ -136,7 +137,7 @@ cdef class Lines(Forms):
         cdef u32 character
         for at in range(text.length + 1):
             character = character_at(text, at) if at < text.length else 10
-            if not is_space(character):
+            if at < text.length and not is_gap(text, at):
                 continue
             if start < at:
                 self.given[word] = self.folded[word] = Text(
@@ -153,11 +154,18 @@ cdef class Lines(Forms):
         return sentences
 
 
+cdef inline bint is_gap(Text text, Py_ssize_t at) noexcept nogil:
+    cdef u32 character = character_at(text, at)
+    if character < 0xA0 or character not in (0xA0, 0x2007, 0x202F) or not 0 < at < text.length - 1:
+        return is_space(character)
+    return is_space(character_at(text, at - 1)) or is_space(character_at(text, at + 1))
+
+
 cdef Py_ssize_t count_words(Text text) noexcept nogil:
     cdef Py_ssize_t at, count = 0
     cdef bint is_inside, was_inside = False
     for at in range(text.length):
-        is_inside = not is_space(character_at(text, at))
+        is_inside = not is_gap(text, at)
         count += is_inside > was_inside
         was_inside = is_inside
     return count

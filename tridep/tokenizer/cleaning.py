@@ -11,7 +11,7 @@ from tridep.tokenizer.lists import MARKER
 
 _INVISIBLE = "\u034f\u061c\u200b\u200e\u200f\u202a-\u202e\u2060-\u206f\ufeff"
 _JOINERS = "\u200c\u200d\ufe00-\ufe0f"
-_UNSPACED = (  # Thai, Lao, Myanmar, Khmer, and the scripts and marks of Chinese and Japanese
+UNSPACED = (  # Thai, Lao, Myanmar, Khmer, and the scripts and marks of Chinese and Japanese
     "\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3001-\u30ff\u3400-\u9fff\uf900-\ufaff"
     "\uff01-\uff9f\U00020000-\U0003ffff"
 )
@@ -21,10 +21,11 @@ _UNSEEN = re.compile(
     rf"|(?<![^\s!-~])[{_JOINERS}][{_INVISIBLE}{_JOINERS}]*+(?!\u20e3)"  # with nothing to join
     # Treebanks keep a mark of direction that ends a word, so scorers expect it there.
     rf"|(?!(?<=\w)[\u200e\u200f](?!\S))[{_INVISIBLE}][{_INVISIBLE}{_JOINERS}]*"
-    r"|(?<![\w\u0300-\u036f])\xad+|\xad+(?!\w)"
+    r"|(?<=\w\xad)[ \t]*+(?:\r\n?|\n)[ \t]*+(?=\w)"  # the line end of a word that it breaks
+    r"|(?<![\w\u0300-\u036f])\xad+|\xad+(?!\w|[ \t]*(?:\r\n?|\n)[ \t]*\w)"
 )
 _WRAP = re.compile(rf"(?<=\S) *+(?:\r\n?|\n) *+(?=\S)(?!{MARKER})")
-_IS_UNSPACED = re.compile(f"[{_UNSPACED}]")
+_IS_UNSPACED = re.compile(f"[{UNSPACED}]")
 _NOT_ASCII = re.compile("(?s:.)?[^\0-\x7f]+")
 
 
@@ -44,12 +45,12 @@ def clean(text: str, is_unspaced: bool) -> Cleaned | None:
     if text.isascii() and "\x1b" not in text:
         return None
     unseen = _UNSEEN.finditer(text) if _SIGN.search(text) else ()
-    cleaned = _without([match.span() for match in unseen], text, None)
+    cleaned = without([match.span() for match in unseen], text, None)
     text = cleaned.text if cleaned else text
     if ("\n" in text or "\r" in text) and _IS_UNSPACED.search(text):
         wraps = (match.span() for match in _WRAP.finditer(text))
         spans = [(a, b) for a, b in wraps if _joins(text[a - 1] + text[b], is_unspaced)]
-        cleaned = _without(spans, text, cleaned)
+        cleaned = without(spans, text, cleaned)
         text = cleaned.text if cleaned else text
     return cleaned if is_normalized("NFC", text) else _composed(cleaned or _as_it_is(text))
 
@@ -63,7 +64,7 @@ def _as_it_is(text: str) -> Cleaned:
     return Cleaned(text, starts, starts + 1)
 
 
-def _without(spans: list[tuple[int, int]], text: str, cleaned: Cleaned | None) -> Cleaned | None:
+def without(spans: list[tuple[int, int]], text: str, cleaned: Cleaned | None) -> Cleaned | None:
     if not spans:
         return cleaned
     _, starts, ends = cleaned or _as_it_is(text)

@@ -1,6 +1,8 @@
 """Multiword tokens: from one written token to its words."""
 
+from collections import Counter
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 import numpy as np
 
@@ -12,6 +14,8 @@ from tridep.kernels.forms import fold_word
 from tridep.kernels.text.clitics import AFFIX_LENGTH, Reader
 
 DOUBT = -72  # a new token with a lower margin for being several words is left whole
+LEAST_HOSTS = 3  # of a clitic with an apostrophe, for it to be cut from any word
+MOST_CLITICS = 3
 
 
 def plain(token: str) -> str:
@@ -38,6 +42,7 @@ class Multiwords:
     hosts: KeyMap | None = None
     weights: I8 = field(default_factory=lambda: np.zeros(1, np.int8))
     doubt: int = field(init=False)  # the least margin of a token that may be several words
+    _clitics: tuple[str, ...] = field(init=False)
     _reader: Reader | None = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -48,6 +53,9 @@ class Multiwords:
         require_writable(map("".join, lists), "a multiword token")
         require_table(self.weights, 0)
         self.doubt, self._reader = (DOUBT if self.hosts else 0), None
+        lasts = Counter(words[-1] for key, words in self.tokens.items() if "".join(words) == key)
+        clitics = [word for word, hosts in lasts.items() if hosts >= LEAST_HOSTS]
+        self._clitics = tuple(sorted((word for word in clitics if "'" in word[:-1]), key=len))
         if self.hosts:
             self._reader = Reader(*affixes, self.hosts.index, self.hosts.values, self.weights)
 
@@ -56,8 +64,10 @@ class Multiwords:
         key = plain(token)
         if words := self.tokens.get(key):
             words = words if margin > 0 else None
-        else:
+        elif margin > self.doubt:
             words = self._reader.read(key, neighbours) if self._reader else self._guess(key)
+        if (host := (words or [key])[0]).endswith(self._clitics):
+            words = [*self._without_clitics(host), *(words or [])[1:]]
         if not words or len(words) == 1 or not all(w and w == w.strip() for w in words):
             return [token]
         if "".join(words) == key:
@@ -66,6 +76,15 @@ class Multiwords:
             return [word.upper() for word in words]
         return [words[0].capitalize() if token[0].isupper() else words[0], *words[1:]]
 
+    def _without_clitics(self, host: str) -> list[str]:
+        """As `wouldn't've` is three words. Only a letter can bear one."""
+        words = [host]
+        for clitic in reversed(self._clitics * MOST_CLITICS):
+            rest = words[0].removesuffix(clitic)
+            if rest != words[0] and rest[-1:].isalpha():
+                words[:1] = rest, clitic
+        return words
+
     def _guess(self, key: str) -> list[str]:
         for size in range(min(len(key) - 1, AFFIX_LENGTH), 0, -1):
             if words := self.endings.get(key[-size:]):
@@ -73,6 +92,18 @@ class Multiwords:
             if words := self.beginnings.get(key[:size]):
                 return [*words[:-1], words[-1] + key[size:]]
         return []
+
+
+def with_diacritics(words: list[str], bare: str, token: str) -> list[str]:
+    """The `words` of the `bare` token, each with the diacritics that follow its letters."""
+    if len(words) == 1 or "".join(words) != bare:
+        return words if len(words) > 1 else [token]
+    starts, at = [], 0
+    for word in words:
+        starts.append(token.index(word[0], at))
+        for letter in word:
+            at = token.index(letter, at) + 1
+    return [token[start:end] for start, end in pairwise([0, *starts[1:], len(token)])]
 
 
 def _as_written(words: list[str], token: str) -> list[str]:

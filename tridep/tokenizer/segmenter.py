@@ -9,7 +9,7 @@ from tridep.core.classifier import Classifier
 from tridep.core.key_map import KeyMap
 from tridep.core.templates import compile_keys
 from tridep.errors import require
-from tridep.kernels.hashing import KeyIndex
+from tridep.kernels.hashing import KeyIndex, hash_lower
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.text.gaps import GAP_ATOMS
 from tridep.kernels.text.tokens import Cutter
@@ -57,6 +57,9 @@ class Segmenter:
         require(fits, "the tokenizer is malformed")
         self._index = KeyIndex(self.dictionary)
         self._maker = compile_gap_keys(self.classifier.templates)
+
+    def has(self, token: str) -> bool:
+        return self._index.find_one(hash_lower(token)) >= 0
 
     def cutter(self) -> Cutter:
         gate = self.gate.kinds.index, self.gate.kinds.values, self.gate.exceptions.index

@@ -20,8 +20,7 @@ from tridep.core.templates import compile_keys
 from tridep.core.terms import Terms
 from tridep.core.threads import Pool, Steps, run_alone
 from tridep.errors import require, warn
-from tridep.kernels.forms import Forms
-from tridep.kernels.hashing import hash_lower
+from tridep.kernels.forms import Forms, fold_word
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.kernels.stages import Stage
@@ -32,8 +31,9 @@ from tridep.kernels.text.tokens import Cutter, KeepingWhole
 from tridep.sentence import Passage, Sentence
 from tridep.tokenizer.abbreviations import with_terms
 from tridep.tokenizer.cleaning import clean
+from tridep.tokenizer.hyphenation import Vocabulary, rejoined
 from tridep.tokenizer.lists import find_markers
-from tridep.tokenizer.multiwords import Multiwords
+from tridep.tokenizer.multiwords import Multiwords, with_diacritics
 from tridep.tokenizer.probe import Reader
 from tridep.tokenizer.protected import find_wholes
 from tridep.tokenizer.segmenter import Segmenter
@@ -72,7 +72,8 @@ class Tokenizer:
     is_unspaced: bool = False
     is_cased: bool = True
     alphabet: Alphabet | None = None
-    _is_word: Callable[[str], bool] | None = field(init=False, default=None, compare=False)
+    speech_verbs: KeyMap | None = None
+    _vocabulary: Vocabulary = field(init=False, compare=False)
     _terms: Terms | None = field(init=False, default=None, compare=False)
     _abbreviations: KeyMap = field(init=False, compare=False)  # with those among the terms
     _makers: list[KeyMaker] = field(init=False)
@@ -84,26 +85,33 @@ class Tokenizer:
         classifiers = filter(None, (self.classifier, self.reviewer))
         self._makers = [compile_token_keys(each.templates) for each in classifiers]
         self._pool, self._abbreviations = Pool(), self.abbreviations
+        self._vocabulary = Vocabulary(self.segmenter, self.usual_tags, lambda word: False)
 
     def knowing(self, is_word: Callable[[str], bool], terms: Terms | None) -> "Tokenizer":
         """A twin with a larger vocabulary, which keeps a user's terms whole."""
         twin = copy(self)
-        twin._is_word, twin._terms, twin._pool = is_word, terms, Pool()
+        twin._vocabulary = self._vocabulary._replace(is_listed=is_word)
+        twin._terms, twin._pool = terms, Pool()
         twin._abbreviations = with_terms(self.abbreviations, terms) if terms else self.abbreviations
         return twin
-
-    def is_word(self, word: str) -> bool:
-        is_own = self.usual_tags.index.find_one(hash_lower(word)) >= 0
-        return is_own or self._is_word is not None and self._is_word(word)
 
     def tokenize(
         self, passages: Sequence[Passage], reader: Reader | None = None, spaces: bool = False
     ) -> Steps[SentenceBatch]:
         cleanings = [clean(passage.text, self.is_unspaced) for passage in passages]
+        wholes = []
+        for i, passage in enumerate(passages):
+            if "\n" in passage.text or "\r" in passage.text:
+                cleanings[i], broken = rejoined(passage.text, cleanings[i], self._vocabulary)
+                wholes += [(i, *span) for span in broken]
         texts = [(cleaned or passage).text for passage, cleaned in zip(passages, cleanings)]
         cutter, stages = tools = self._pool.take(self._tools)
         cutter.load(texts)
         yield partial(self.segmenter.decide, cutter, texts, reader)
+        known, cut = self._vocabulary.is_listed, [] if self.is_unspaced else cutter.cut_words()
+        wholes += [(i, a, b) for i, a, b in cut if known(fold_word(texts[i][a:b]))]
+        for span in wholes:
+            cutter.join(*span)
         most = limits.WORD_CHARACTERS // 2  # a space may follow each character
         forms, spans, offsets, overlong = cutter.tokens(find_wholes, most)
         if overlong:
@@ -111,7 +119,7 @@ class Tokenizer:
         batch, rules = yield from self._decide(stages, forms, spans[:, 2], offsets)
         if sum(map(len, texts)) <= MOST_KEPT:
             self._pool.give_back(tools)
-        expanding = self.multiwords.expand, self.multiwords.doubt
+        expanding = self._expand, self.multiwords.doubt
         assembler, counts, rows = Assembler(forms, spans, batch.atoms, *expanding), [], [0]
         for passage, text, (start, stop) in zip(passages, texts, pairwise(offsets.tolist())):
             stops = [stop] if start < stop else []
@@ -141,6 +149,12 @@ class Tokenizer:
         rules.mend(0, len(forms))
         return _ends(batch, 0, len(forms))
 
+    def _expand(self, token: str, margin: int, neighbours: tuple[int, ...]) -> list[str]:
+        """A token with strange diacritics is split as it would be without them."""
+        bare = self.alphabet.bare(token) if self.alphabet and not token.isascii() else token
+        words = self.multiwords.expand(bare, margin, neighbours)
+        return words if bare == token else with_diacritics(words, bare, token)
+
     def _tools(self) -> Tools:
         stages = [
             Stretches(self.usual_tags.index, self.usual_tags.values),
@@ -162,13 +176,14 @@ class Tokenizer:
         spaced: I32 | Sequence[bool],
         offsets: I32,
     ) -> Steps[tuple[Batch, Rules]]:
-        batch = Batch.of(forms, offsets)
+        batch = Batch.of(self.alphabet.plainly(forms) if self.alphabet else forms, offsets)
         batch["spaced"][:] = spaced
         yield partial(batch.run, *stages)
         if not self.learned_sentences:
             end_by_rule(forms, batch.atoms)
         known, habits = self._abbreviations, (self.script, self.glues_periods, self.is_cased)
-        return batch, Rules(forms, batch.atoms, known.index, known.values, *habits)
+        verbs = self.speech_verbs.index if self.speech_verbs else None
+        return batch, Rules(forms, batch.atoms, known.index, known.values, verbs, *habits)
 
 
 def _ends(batch: Batch, start: int, stop: int) -> list[int]:

@@ -7,11 +7,11 @@ import numpy as np
 from cpython.ref cimport PyObject
 
 from tridep.kernels.atoms cimport LOWER, P1, S2, USUAL
-from tridep.kernels.characters cimport is_space
+from tridep.kernels.characters cimport is_space, is_upper
 from tridep.kernels.forms cimport Forms, Text, character_at, fold_word, string_of, text_of
 from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.sentence_batch cimport Heading, SentenceBatch, new_heading
-from tridep.kernels.text.traits cimport IS_GLUED, MULTIWORD_MARGIN
+from tridep.kernels.text.traits cimport IS_GLUED, IS_TERM, MULTIWORD_MARGIN
 from tridep.kernels.types cimport i32, i64, u32
 
 from tridep.sentence import BLANK, MultiwordToken
@@ -27,7 +27,8 @@ cdef struct Word:
 cdef class Assembler(Scratch):
     """`expand(form, margin, neighbours)` gives the words of a token.
 
-    It is asked about the tokens whose margin for being several words is over `doubt`.
+    It is asked about the tokens whose margin for being several words is over `doubt`, and about
+    those with an apostrophe inside.
     """
 
     cdef Forms tokens
@@ -92,8 +93,14 @@ cdef class Assembler(Scratch):
             if self.atoms[row, IS_GLUED] and row + 1 < stop:
                 row += 1
                 words = [string_of(self.tokens.given[row - 1]) + string_of(self.tokens.given[row])]
-            elif margin > self.doubt and " " not in (form := string_of(self.tokens.given[row])):
-                words = self.expand(form, margin, neighbours(self.atoms, row, first, stop))
+            elif margin == IS_TERM:
+                pass
+            elif first < row == stop - 1 and is_last_letter(self.tokens.given + row):
+                self.put_string(self.tokens[row][0], start, start + 1, "SpaceAfter=No")
+                words, start = ["."], start + 1
+            elif margin > self.doubt or has_apostrophe(self.tokens.folded[row]):
+                if " " not in (form := string_of(self.tokens.given[row])):
+                    words = self.expand(form, margin, neighbours(self.atoms, row, first, stop))
             end = offset + self.spans[row, 1]
             spacing = blank if self.spans[row, 2] else "SpaceAfter=No"
             if words is None:
@@ -125,6 +132,24 @@ cdef class Assembler(Scratch):
         self.count += 1
         self.misc.append(misc)
         return 0
+
+
+cdef inline bint is_last_letter(const Text* form) noexcept:
+    """As in `vitamin K.`, where the period is only the sentence's. Not so in `J. R.`"""
+    return is_initial(form[0]) and not is_initial((form - 1)[0])
+
+
+cdef inline bint is_initial(Text form) noexcept:
+    return form.length == 2 and character_at(form, 1) == c"." and is_upper(character_at(form, 0))
+
+
+cdef inline bint has_apostrophe(Text form) noexcept:
+    """Among its last letters, where that of a clitic would be."""
+    cdef int i
+    for i in range(max(1, form.length - 4), form.length - 1):
+        if character_at(form, i) == c"'":
+            return True
+    return False
 
 
 cpdef tuple neighbours(const u32[:, ::1] atoms, Py_ssize_t row, Py_ssize_t first, Py_ssize_t stop):

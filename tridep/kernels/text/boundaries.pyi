@@ -13,6 +13,7 @@ class Rules:
         atoms: U32,  # a row for each form
         abbreviations: KeyIndex,
         kinds: I32,  # one for each key of `abbreviations`
+        speech_verbs: KeyIndex | None,
         script: int,
         glues: bool,
         is_cased: bool,

@@ -2,7 +2,9 @@
 
 cimport cython
 
-from tridep.kernels.atoms cimport EMOJI, END_MARGIN, FORM, LENGTH, PUNCT, S1, SPACED, USUAL
+from tridep.kernels.atoms cimport (
+    CASING, EMOJI, END_MARGIN, FORM, LENGTH, LOWER, PUNCT, S1, SPACED, USUAL,
+)
 from tridep.kernels.characters cimport is_alpha, is_decimal, is_lower, is_upper
 from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step
 from tridep.kernels.forms cimport Forms, character_at
@@ -20,11 +22,16 @@ cdef enum:  # kinds of abbreviation
     TRAILING  # it may end a sentence: `etc.`
     LEADING  # it leads to something: `Prof.`
 
+cdef enum:  # casings, inside a sentence
+    SELDOM_CAPITAL = 1
+    OFTEN_CAPITAL, MOSTLY_CAPITAL
+
 cdef enum:
     ALWAYS = 30000
     NEVER = -30000
     LONGEST_NOTE = 5  # tokens between the brackets of a footnote mark
     COMMON = 3  # as a frequency
+    LONGEST_NAME = 5  # tokens
     LONGEST_RUN = 8  # marks that are looked through for a word
 
 ABBREVIATIONS = {"numbering": NUMBERING, "trailing": TRAILING, "leading": LEADING}
@@ -34,6 +41,7 @@ cdef str CLOSING = "\"'”’»›)]」』）》〉】〕"
 cdef str WIDE_CLOSING = "」』）》〉】〕"
 cdef str OPENING = "\"'“‘„«‹([「『（《〈【〔¿¡"
 cdef str RAISED = "⁰¹²³⁴⁵⁶⁷⁸⁹†‡"
+cdef str ROMAN = "IVXL"
 cdef str VOWELS = "aeiouy"
 cdef u32 PERIOD = td_hash_step(TD_HASH_START, 46)
 
@@ -54,12 +62,13 @@ cdef class Rules:
 
     `script` is the language's, or -1 for that of each passage's first word. If the language
     `glues` the period to an abbreviation, `mend` marks where that remains to be done. If it
-    `is_cased`, its sentences mostly begin with a capital.
+    `is_cased`, its sentences mostly begin with a capital. `speech_verbs` has the atom `lower` of
+    such words as `said`.
     """
 
     cdef Forms forms
     cdef u32[:, ::1] atoms
-    cdef KeyIndex abbreviations
+    cdef KeyIndex abbreviations, speech_verbs
     cdef const i32[::1] kinds
     cdef int script, native
     cdef bint glues, is_cased
@@ -67,10 +76,11 @@ cdef class Rules:
     cdef Py_ssize_t start, stop
 
     def __init__(
-        self, Forms forms, atoms, KeyIndex abbreviations, kinds, int script, bint glues,
-        bint is_cased,
+        self, Forms forms, atoms, KeyIndex abbreviations, kinds, KeyIndex speech_verbs, int script,
+        bint glues, bint is_cased,
     ):
         self.forms, self.atoms, self.abbreviations, self.kinds = forms, atoms, abbreviations, kinds
+        self.speech_verbs = speech_verbs
         self.script, self.glues, self.is_cased = script, glues, is_cased
 
     def mend(self, Py_ssize_t start, Py_ssize_t stop):
@@ -115,16 +125,19 @@ cdef class Rules:
             following += 1
         cdef Py_UCS4 initial = self.initial(following)
         cdef int kind = self.kind_of(form, word, word == row, following)
-        if kind == ORDINARY_WORD or kind == NUMBERING and not is_decimal(initial):
+        if kind == ORDINARY_WORD or kind == NUMBERING and not self.is_number(following):
             return False
         if initial == "[" or following > row + 1 and self.after_note(row + 1) > row + 1:
             return False
         cdef bint ends = False
-        if is_upper(initial) and kind == TRAILING and not self.is_initial(following):
+        if is_upper(initial) and self.is_number(following):
+            pass
+        elif is_upper(initial) and kind == TRAILING and not self.is_initial(following):
             if self.script < 0:  # the model does not know which words open sentences
                 ends = self.ends(row)
             else:
                 ends = <i32>self.atoms[following, OPENS] >= MOSTLY_OPENS - self.ends(row)
+                ends |= len(form) == 1 and form.isupper() and self.is_label(word, following)
         elif kind == TRAILING and not (is_lower(initial) or is_upper(initial)):
             ends = self.ends(row) and not is_decimal(initial) and initial not in ",;:"
         self.atoms[row, END_MARGIN] = ALWAYS if ends else NEVER
@@ -141,7 +154,7 @@ cdef class Rules:
         cdef bint is_capitalised = is_upper(<Py_UCS4>form[0])
         if place < 0 and is_capitalised:
             place = self.abbreviations.position(hash_text(form.lower()))
-        if place >= 0 and (self.kinds[place] != NUMBERING or is_decimal(self.initial(following))):
+        if place >= 0 and (self.kinds[place] != NUMBERING or self.is_number(following)):
             return self.kinds[place]
         if len(form) == 1 and is_capitalised and (form != "I" or has_period):
             return TRAILING
@@ -164,6 +177,8 @@ cdef class Rules:
             return is_new
         if is_decimal(initial):
             return is_new and len(form) <= 5 or is_short and (is_title or frequency <= 1)
+        if self.is_number(following):
+            return is_title and (is_short or is_new and len(form) <= 5)
         if is_lower(initial):
             is_short &= frequency <= 1 or self.atoms[following, OPENS] < MOSTLY_OPENS
             is_like = has_period or (is_new or is_short) and not form.isupper()
@@ -195,6 +210,23 @@ cdef class Rules:
         row = self.word_from(row, 1)
         return row >= 0 and not is_lower(self.initial(row))
 
+    cdef bint is_number(self, Py_ssize_t row) except -1:
+        """In digits or Roman numerals, or a section sign."""
+        if is_decimal(self.initial(row)) or self.initial(row) == "§":
+            return True
+        if self.initial(row) not in ROMAN or self.atoms[row, LENGTH] < 2:
+            return False
+        return is_all(self.forms[row], ROMAN)
+
+    cdef bint is_label(self, Py_ssize_t letter, Py_ssize_t following) noexcept:
+        """Whether the letter is that of `vitamin K. Doctors`, and no initial before a name."""
+        cdef u32 casing = self.atoms[following, CASING]
+        if letter == self.start or casing not in (SELDOM_CAPITAL, OFTEN_CAPITAL):
+            return False
+        if not is_lower(self.initial(letter - 1)):
+            return casing == SELDOM_CAPITAL and self.opens(following)
+        return self.atoms[letter - 1, FREQUENCY] < COMMON and not self.atoms[letter - 1, IS_FINITE]
+
     cdef bint is_initial(self, Py_ssize_t row) except -1:
         cdef str form = self.forms[row]
         if len(form) == 1:
@@ -222,6 +254,7 @@ cdef class Rules:
                 margin = ALWAYS
             elif self.atoms[last + 1, OPENS] == MOSTLY_OPENS and self.initial(last) not in ")]":
                 margin = ALWAYS
+        is_quoted &= self.initial(last) not in ")]"
         if is_quoted and self.atoms[stop, FORM] != PERIOD and self.names_speaker(last + 1):
             margin = NEVER
         if last > closed and goes_on or goes_on and self.is_beside_foreign(last, True):
@@ -230,12 +263,27 @@ cdef class Rules:
         return last
 
     cdef bint names_speaker(self, Py_ssize_t row) except -1:
-        """As in `"Why?" Tom asked.`"""
-        if row + 2 >= self.stop or not is_upper(self.initial(row)):
+        """As in `"Why?" Tom asked.` Only a known verb of speech may have much more after it."""
+        cdef Py_ssize_t verb = row
+        while verb < min(self.stop, row + LONGEST_NAME) and (
+            is_upper(self.initial(verb))
+            or verb > row and self.atoms[verb, FORM] == PERIOD and not self.ends(verb)
+        ):
+            verb += 1
+        if verb == row or verb + 1 >= self.stop or not is_lower(self.initial(verb)):
             return False
-        if self.opens(row) and self.atoms[row, LENGTH] > 1:
+        cdef bint is_title = verb > row + 1 and self.atoms[row, CASING] == MOSTLY_CAPITAL
+        if self.opens(row) and self.atoms[row, LENGTH] > 1 and not is_title:
             return False
-        return self.atoms[row + 1, IS_FINITE] and self.initial(row + 2) in ".,"
+        if self.speech_verbs is not None:
+            if self.speech_verbs.position(self.atoms[verb, LOWER]) >= 0:
+                return True
+        cdef bint is_common = self.atoms[verb, FREQUENCY] == COMMON
+        if self.atoms[row, CASING] == SELDOM_CAPITAL and not self.atoms[verb, IS_FINITE]:
+            return False
+        if self.initial(verb + 1) in ".,;:":
+            return self.atoms[verb, IS_FINITE] or not is_common
+        return not is_common and verb + 2 < self.stop and self.initial(verb + 2) in ".,;:"
 
     cdef bint leads_in(self, Py_ssize_t row) except -1:
         """Whether it is a quote or bracket that opens."""

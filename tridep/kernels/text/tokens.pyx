@@ -11,7 +11,7 @@ from libc.stdint cimport uint64_t
 from libc.string cimport memset
 
 from tridep.kernels.atoms cimport FORM
-from tridep.kernels.characters cimport CASELESS, DIGIT, OTHER, category
+from tridep.kernels.characters cimport CASELESS, DIGIT, LOWERCASE, OTHER, category
 from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step
 from tridep.kernels.forms cimport Forms, Text, text_of
 from tridep.kernels.linear.classifier cimport Judge
@@ -23,7 +23,7 @@ from tridep.kernels.hashing cimport KeyIndex
 from tridep.kernels.keys cimport Words, row_of
 from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.stages cimport Stage
-from tridep.kernels.text.traits cimport MULTIWORD_MARGIN
+from tridep.kernels.text.traits cimport IS_TERM, MULTIWORD_MARGIN
 from tridep.kernels.types cimport i16, i32, u8, u32
 
 cdef enum:  # the gate's verdicts; the first two are the classifier's too
@@ -117,6 +117,34 @@ cdef class Cutter(Scratch):
                 margins.append(self.margins[gap])
         return np.array(places, np.int32).reshape(-1, 3), np.array(margins, np.int16)
 
+    def cut_words(self):
+        """The runs of letters that were cut between two small ones: (passage, start, end).
+
+        One beside an apostrophe is left out, as `do|n't` is cut on purpose.
+        """
+        cdef const u32* text = self.text
+        cdef Py_ssize_t gap, first, last = -1, passage = 0
+        cdef list found = []
+        for gap in range(self.size):
+            passage += text[gap] == PASSAGE_BREAK
+            if self.margins[gap] > 0 and gap > last and is_small(text[gap]):
+                if not is_small(text[gap + 1] & (SPACE_FOLLOWS - 1)):
+                    continue
+                first = last = gap
+                while first and is_cased(text[first - 1]):
+                    first -= 1
+                while is_cased(text[last]) and is_cased(text[last + 1] & (SPACE_FOLLOWS - 1)):
+                    last += 1
+                if not (first and text[first - 1] == c"'" or text[last + 1] == c"'"):
+                    found.append((passage, self.positions[first], self.positions[last] + 1))
+        return found
+
+    def join(self, Py_ssize_t passage, i32 start, i32 end):
+        """Undo the cuts inside this span of a passage."""
+        cdef Py_ssize_t first = self.breaks[passage - 1] + 1 if passage else 0
+        cdef Py_ssize_t stop = self.breaks[passage]
+        self.keep_whole(self.find(start, first, stop), self.find(end, first, stop))
+
     def tokens(self, find_wholes, Py_ssize_t most):
         """The tokens' forms, their rows, the offsets of the passages, and how many were too long.
 
@@ -178,7 +206,9 @@ cdef class Cutter(Scratch):
                     end = last + 1
                 if self.text[last] & SPACE_FOLLOWS:
                     key = td_hash_step(key, c" ")
-            self.keep_whole(first, end)
+            if first < end:
+                self.keep_whole(first, end)
+                self.ends[end - 1] = self.ends[first - 1 if first else end - 1] = True
             first = max(first + 1, end)
 
     cdef bint may_end(self, Py_ssize_t gap) noexcept:
@@ -302,12 +332,15 @@ cdef class Cutter(Scratch):
         return low
 
     cdef void keep_whole(self, Py_ssize_t first, Py_ssize_t stop) noexcept:
+        """It is cut from its neighbours, but a hyphen or apostrophe is left to the model."""
+        cdef const u32* text = self.text
         cdef Py_ssize_t gap
         if first < stop:
             for gap in range(first, stop - 1):
                 self.ends[gap], self.margins[gap] = False, PROTECTED
-            self.ends[stop - 1] = True
-            if first:
+            if stop + 1 >= self.size or not is_link(text + stop - 1):
+                self.ends[stop - 1] = True
+            if first == 1 or first and not is_link(text + first - 2):
                 self.ends[first - 1] = True
 
     cdef int bound_lengths(self, Py_ssize_t first, Py_ssize_t stop, Py_ssize_t most) noexcept:
@@ -366,7 +399,7 @@ cdef class KeepingWhole(Stage):
         cdef int token
         for token in range(1, tokens.count + 1):
             if self.terms.position(row_of(tokens, token)[FORM]) >= 0:
-                row_of(tokens, token)[MULTIWORD_MARGIN] = <u32>PROTECTED
+                row_of(tokens, token)[MULTIWORD_MARGIN] = <u32>IS_TERM
         return 0
 
 
@@ -376,21 +409,44 @@ cdef inline bint is_in_word(u32 character, bint is_unspaced) noexcept nogil:
     return kind <= DIGIT or kind == CASELESS and not is_unspaced
 
 
+cdef inline bint is_small(u32 marked) noexcept nogil:
+    """A letter in lower case, with no space after it."""
+    return marked < PASSAGE_BREAK and category(marked) == LOWERCASE
+
+
+cdef inline bint is_cased(u32 marked) noexcept nogil:
+    return marked < PASSAGE_BREAK and category(marked) <= LOWERCASE
+
+
+cdef inline bint is_link(const u32* three) noexcept nogil:
+    """Whether they are a letter, a hyphen or apostrophe, and a letter."""
+    cdef bint is_inside = three[0] < SPACE_FOLLOWS and is_letter(three[0]) and is_letter(three[2])
+    return is_inside and three[1] in (c"-", c"'")
+
+
 cdef inline bint is_letter(u32 marked) noexcept nogil:
     """Or a digit."""
     return marked != PASSAGE_BREAK and category(marked & (SPACE_FOLLOWS - 1)) != OTHER
 
 
 cdef inline bint may_be_protected(const u32* text, Py_ssize_t first, Py_ssize_t at) noexcept nogil:
-    """A picture or bullet, a hyphen after four digits, or another mark of an address or a note."""
+    """A picture or bullet, or a sign of a date, an address, a name or a note."""
     cdef u32 c = text[at] & (SPACE_FOLLOWS - 1)
     if c >= 0x2020:
         return c <= 0x2BFF or c == 0xFE0F or 0x1F000 <= c <= 0x1FAFF
-    if c > c"[" or text[at] & SPACE_FOLLOWS or at == first or text[at + 1] == PASSAGE_BREAK:
+    if c > c"_" or c"A" <= c <= c"Z":
+        return False
+    if c in (c"#", c"+", c"@", c"\\", c"_"):
+        return True
+    if c"0" <= c <= c"9":
+        return at > first and (text[at - 1] | 32) - c"a" < 26
+    if text[at] & SPACE_FOLLOWS or text[at + 1] == PASSAGE_BREAK or at == first:
         return False
     if c == c"-":
         return at - first >= 4 and category(text[at - 1]) == DIGIT
-    return c in (c"@", c"[") or c in (c".", c":", c"!", c"?", c'"') and is_letter(text[at + 1])
+    if c == c"/":
+        return category(text[first]) == OTHER
+    return c == c"[" or c in (c".", c":", c"!", c"?", c'"') and is_letter(text[at + 1])
 
 
 cdef bint is_attached(str character) except -1:

@@ -27,6 +27,9 @@ cdef enum:
     MULTIWORD_MARGIN = GUIDE_HEAD
     IS_GLUED = GUIDE_LABEL  # the period that follows belongs to it
 
+cdef enum:
+    IS_TERM = -100000  # as its MULTIWORD_MARGIN: a user wants it whole
+
 # The values of OPENS, from a name to a word like `The`.
 cdef enum:
     NEVER_OPENS = 1

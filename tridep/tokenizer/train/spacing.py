@@ -37,7 +37,10 @@ def paragraphs(sentences: Sequence[Sentence]) -> tuple[list[list[Token]], bool]:
             spacing = _usual_spacing([token.form for token in own])
         if not result or any(map(_NEW_PARAGRAPH.match, sentence.comments)):
             result.append([])
-        for token, spaced in zip(own, spacing):
+        for token, spaced, following in zip(own, spacing, [*own[1:], own[-1]]):
+            # A typo such as `alot` would teach it to cut `setup` too.
+            is_run_on = token.form[-1:].islower() and following.form[:1].islower()
+            spaced |= is_run_on and "CorrectSpaceAfter=Yes" in token.misc
             if form := " ".join(fold_word(token.form).replace("\xad", "").split()):
                 words = slice(token.first - 1, token.last)
                 is_last, tags = token is own[-1], _tags(sentence, words)

@@ -25,6 +25,7 @@ from tridep.tokenizer.train.abbreviations import learn_abbreviations
 from tridep.tokenizer.train.alphabet import learn_alphabet
 from tridep.tokenizer.train.multiwords import learn_multiwords
 from tridep.tokenizer.train.spacing import Token, paragraphs, written
+from tridep.tokenizer.train.speech import learn_speech_verbs
 from tridep.tokenizer.train.splitter import spell_tokens, train_splitter
 from tridep.tokenizer.train.templates import GAPS
 from tridep.tokenizer.train.traits import WordCounts
@@ -88,6 +89,7 @@ def train_tokenizer(
         2 * sum(token.spaced for token in tokens) < len(tokens),
         4 * sum(sentence.forms[0][0].islower() for sentence in sentences) < len(sentences),
         learn_alphabet(sentences),
+        learn_speech_verbs(tokens),
     )
 
 
