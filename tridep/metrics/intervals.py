@@ -13,17 +13,20 @@ def margin(counts: ArrayLike) -> float:
     Errors come in clusters, so the unit is the sentence. A few sentences may happen to agree,
     so the margin is at least that of independent words (Agresti and Coull 1998).
     """
-    pairs = np.asarray(counts, float).reshape(-1, 2)
-    right, total = pairs[pairs[:, 1] > 0].T
-    if len(total) < 2:
+    right, total = np.asarray(counts, float).reshape(-1, 2).T
+    share = (right.sum() + 2) / (total.sum() + 4)
+    least = 100 * _Z * np.sqrt(share * (1 - share) / (total.sum() + 4))
+    return float(min(100, max(ratio_margin(right, total), least)))
+
+
+def ratio_margin(parts: np.ndarray, totals: np.ndarray) -> float:
+    """Student's margin for the ratio of their sums, in points. A part may be a loss."""
+    parts, totals = parts[totals > 0], totals[totals > 0]
+    if (freedom := len(totals) - 1) < 1:
         return 100.0
-    words, freedom = total.sum(), len(total) - 1
-    residues = right - total * right.sum() / words
-    error = np.sqrt(residues @ residues * len(total) / freedom) / words
-    student = sum(term / freedom**power for power, term in enumerate(_STUDENT))
-    share = (right.sum() + 2) / (words + 4)
-    least = _Z * np.sqrt(share * (1 - share) / (words + 4))
-    return float(min(100, 100 * max(student * error, least)))
+    residues = parts - totals * parts.sum() / totals.sum()
+    error = np.sqrt(residues @ residues * len(totals) / freedom) / totals.sum()
+    return float(100 * error * sum(term / freedom**power for power, term in enumerate(_STUDENT)))
 
 
 def with_margin(score: float, margin: float) -> str:

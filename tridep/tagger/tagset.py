@@ -17,6 +17,7 @@ from tridep.kernels.text.tagging import TagTable
 from tridep.sentence import BLANK
 
 _COLUMNS = slice(COLUMN[TAG_ATOMS[0]], COLUMN[TAG_ATOMS[-1]] + 1)
+KEY_STEP = np.uint32(0x9E3779B1)  # between a word's exceptions for two combinations
 REMEMBERED_BUNDLES = 10_000
 _ATTRIBUTES = {
     "case": ("case",),
@@ -37,7 +38,7 @@ class Tags(NamedTuple):
 
 def exception_keys(batch: Batch, combinations: I32) -> U32:
     """As `exception_key` in the kernel."""
-    return batch["lower"] + combinations.astype(np.uint32) * np.uint32(0x9E3779B1)
+    return batch["lower"] + combinations.astype(np.uint32) * KEY_STEP
 
 
 @dataclass

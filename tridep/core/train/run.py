@@ -58,7 +58,7 @@ class Run:
     seed: int
     threads: int
     report: Report
-    pace: float = 1.0  # a learner that goes on from a model multiplies its steps by this
+    pace: float = 1.0  # a learner that goes on from a model keeps this share of its change
 
     def random(self, purpose: str = "") -> np.random.Generator:
         """A generator that depends on the seed and `purpose`, and not on the order of threads."""

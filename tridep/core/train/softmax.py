@@ -8,7 +8,7 @@ import numpy as np
 from tridep.arrays import F32, I32, U32
 from tridep.core.classifier import Classifier, row_width
 from tridep.core.train.run import stop_if_cancelled
-from tridep.core.train.tables import new_table
+from tridep.core.train.tables import new_table, pull_back
 from tridep.kernels.linear.classifier import learn_rows
 
 CHUNK = 20_000  # examples in one kernel call, so that Ctrl-C is soon heard
@@ -51,16 +51,18 @@ class Problem:
     def fit(self, rows: np.ndarray, schedule: Schedule, random: np.random.Generator) -> Classifier:
         weights, columns = self._first_weights(len(rows), schedule)
         squares = np.full_like(weights, RESUMED_DAMPING if self.start else DAMPING)
-        rate = schedule.rate * (self.start.pace if self.start else 1)
         for _ in range(max(schedule.epochs, min(20, LEAST_STEPS // max(1, len(rows))))):
             order = random.permutation(rows).astype(np.int32)
             for first in range(0, len(order), CHUNK):
                 stop_if_cancelled()
                 learn_rows(
                     weights, squares, self.keys, self.classes, self.groups, columns,
-                    order[first : first + CHUNK], rate, schedule.dropout, schedule.margin,
+                    order[first : first + CHUNK], schedule.rate, schedule.dropout,
+                    schedule.margin,
                     int(random.integers(1 << 32)),
                 )  # fmt: skip
+        if self.start:
+            pull_back(weights, self._first_weights(len(rows), schedule)[0], self.start.pace)
         integers = np.rint(weights / np.float32(SCALE)).clip(-127, 127).astype(np.int8)
         return Classifier(self.templates, integers, columns, SCALE)
 

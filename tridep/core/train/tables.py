@@ -12,6 +12,15 @@ def new_table(wanted: int, overhang: int, most_bits: int) -> F32:
     return np.zeros((1 << bits) + overhang, np.float32)
 
 
+def pull_back(weights: F32, first: F32, pace: float) -> None:
+    """Keep only the share `pace` of the way from the `first` weights.
+
+    That forgets less than shorter steps do, and learns more (Wortsman et al. 2022).
+    """
+    if pace < 1:
+        weights += np.float32(1 - pace) * (first - weights)
+
+
 def quantise(weights: F32, dtype: type, levels: int) -> tuple[np.ndarray, float]:
     """Integers from `-levels` to `levels`, and their scale. Fewer levels pack smaller."""
     if not np.isfinite(weights).all():

@@ -9,7 +9,7 @@ from tridep.core.batch import Batch
 from tridep.core.templates import PartTemplates
 from tridep.core.train.run import Run, stop_if_cancelled
 from tridep.core.train.softmax import DAMPING, RESUMED_DAMPING
-from tridep.core.train.tables import new_table, quantise
+from tridep.core.train.tables import new_table, pull_back, quantise
 from tridep.dependency.graph_parser import OVERHANG, PartWeights, Pruner
 from tridep.dependency.parser import UNKNOWN, Candidates
 from tridep.dependency.train.examples import Examples
@@ -26,15 +26,15 @@ def train_pruner(examples: Examples, run: Run, start: Pruner | None = None) -> P
     weights = first_weights(start.parts if start else None, 8 * len(examples.heads), 19)
     squares = np.full_like(weights, RESUMED_DAMPING if start else DAMPING)
     scorer = PartTemplates(templates).scorer(weights)
-    random, rate = run.random("pruner"), RATE * (run.pace if start else 1)
+    random = run.random("pruner")
     for _ in range(EPOCHS):
         batch = drop_words(examples.batch, WORD_DROPOUT, random)
         for order in chunks(batch, random.permutation(len(batch))):
             learn_heads(
-                scorer, weights, squares, batch.atoms, batch.offsets, examples.heads, order, rate
+                scorer, weights, squares, batch.atoms, batch.offsets, examples.heads, order, RATE
             )
         del batch  # before the next copy is made
-    parts = PartWeights(templates, *quantise(weights, np.int16, 127))
+    parts = finished(templates, weights, 127, start.parts if start else None, run)
     if start:
         return Pruner(parts, start.most, start.margin)
     return Pruner(parts, run.preset.heads, run.preset.margin)
@@ -44,6 +44,14 @@ def first_weights(start: PartWeights | None, wanted: int, most_bits: int) -> F32
     if start is None:
         return new_table(wanted, OVERHANG, most_bits)
     return start.weights * np.float32(start.scale)
+
+
+def finished(
+    templates: dict[str, list[str]], weights: F32, levels: int, start: PartWeights | None, run: Run
+) -> PartWeights:
+    if start:
+        pull_back(weights, start.weights * np.float32(start.scale), run.pace)
+    return PartWeights(templates, *quantise(weights, np.int16, levels))
 
 
 def drop_words(batch: Batch, share: float, random: np.random.Generator) -> Batch:

@@ -31,6 +31,7 @@ class TagTrainer(HeadTrainer):
             old = {name: c for c, name in enumerate(class_names(start[1].decisions))}
             columns = np.array([old.get(name, -1) for name in class_names(tagset.decisions)])
             self.projection.take_over(Dense.of(start[0].projection, STATE_RANGE), columns)
+            self.projection.biases.values[self.groups[len(start[1].decisions) : -1]] = 0  # each `_`
 
     @staticmethod
     def targets(combinations: I32) -> Targets:

@@ -15,7 +15,8 @@ LEAST_EPOCHS, MOST_EPOCHS = 2, 80
 ROTE_EPOCHS = 36  # from so many on, a network could learn its data by heart
 LEAST_STEPS, USUAL_STEPS, USUAL_STEP = 300, 6000, 500
 WARM_UP, COOL_DOWN = 0.03, 0.7  # shares of the steps
-RESUMED_RATE = 0.3
+RESUMED_RATE, BRIEF_EPOCHS = 0.3, 3
+FAMILIARITY = 10  # uses that a network's features are taken to have had before it is adapted
 LAST_EPOCHS, LAST_RATE = 1.5, 0.12  # of a student's last pass, on the treebank alone
 
 
@@ -83,6 +84,7 @@ class Schedule:
     words: int  # in a step
     gold_share: float = 1.0
     last_steps: int = 0
+    familiarity: float = 0
 
     @classmethod
     def of(cls, config: Config, gold: int, silver: int = 0, effort: float = 1.0) -> "Schedule":
@@ -98,13 +100,27 @@ class Schedule:
         share = float(np.clip(2 * gold / total, 0.08, 0.4))
         return cls(config, steps, words, share, round(LAST_EPOCHS * gold / words))
 
-    def resumed(self, pace: float = 1.0) -> "Schedule":
-        """Fewer and shorter steps, for a network that has learned before."""
-        share, (alone, beside) = RESUMED_RATE * pace, self.config.embedding_rates
-        rates = share * alone, share * beside
-        config = replace(self.config, rate=share * self.config.rate, embedding_rates=rates)
-        steps = max(min(self.steps, 100), int(self.steps // 5 * pace**0.5))
-        return replace(self, config=config, steps=steps)
+    def resumed(self, words: int, pace: float = 1.0) -> "Schedule":
+        """Fewer and shorter steps on so many `words`, for a network that has learned before.
+
+        At half the `pace` or less it reads them only briefly, and needs no noise against rote.
+        """
+        config, boldness = self.config, max(0.0, 2 * pace - 1)
+        alone, beside = (rate * (2 - boldness) for rate in config.embedding_rates)
+        config = replace(
+            config,
+            rate=RESUMED_RATE * config.rate,
+            embedding_rates=(RESUMED_RATE * alone, RESUMED_RATE * beside),
+            dropout=config.dropout * (0.75 + 0.25 * boldness),
+            pretrained_dropout=config.pretrained_dropout * (0.75 + 0.25 * boldness),
+            swaps=config.swaps * boldness,
+            substitutions=config.substitutions * boldness,
+            perturbation=config.perturbation * boldness,
+            decay=config.decay * boldness,
+        )
+        brief, full = BRIEF_EPOCHS * words / self.words, max(min(self.steps, 100), self.steps // 5)
+        steps = max(10, round(brief + boldness * (full - brief)))
+        return replace(self, config=config, steps=steps, familiarity=FAMILIARITY * (1 - boldness))
 
     @property
     def total(self) -> int:

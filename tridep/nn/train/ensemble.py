@@ -84,6 +84,6 @@ def network_jobs(
     jobs: list[Callable[[], Trained]] = []
     for slot, network in enumerate(start.networks):
         own = data(source if start.reads_pretrained(slot) else None, network)
-        schedule = own.schedule(config).resumed(run.pace)
+        schedule = own.schedule(config).resumed(own.gold.words, run.pace)
         jobs.append(partial(train_network, own, schedule, run, slot, network))
     return jobs

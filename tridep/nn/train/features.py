@@ -39,10 +39,11 @@ class Features:
         keys = self._keys(batch)
         return self._index.find(keys.ravel()).astype(np.uint16).reshape(keys.shape)
 
-    def drop_rates(self, dropout: float) -> F32:
-        """For each row, and for `NO_FEATURE`."""
+    def drop_rates(self, dropout: float, familiarity: float = 0) -> F32:
+        """For each row, and for `NO_FEATURE`. `familiarity` adds to each count."""
         rates = np.ones(NO_FEATURE + 1, np.float32)
-        rates[: len(self.counts)] = 1 - (1 - dropout) * self.counts / (RARITY + self.counts)
+        counts = self.counts + familiarity
+        rates[: len(counts)] = 1 - (1 - dropout) * counts / (RARITY + counts)
         return rates
 
     def _keys(self, batch: Batch) -> U32:

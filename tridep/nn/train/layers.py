@@ -19,6 +19,7 @@ from tridep.nn.train.optimizer import Parameter
 
 WEIGHT_LEVELS = 31  # AVX2 then adds eight steps of a product before it widens them
 Back = Callable[[F32], F32]  # from the gradient of a layer's output to that of its input
+NEW_CLASS = -4.0  # its first logit, so that it is not chosen before it is learned
 
 
 class Packing(NamedTuple):
@@ -48,6 +49,7 @@ class Dense:
 
     def __init__(self, matrix: F32) -> None:
         self.weights, self.biases = Parameter(matrix[:-1]), Parameter(matrix[-1])
+        self.levels = WEIGHT_LEVELS
 
     @classmethod
     def fresh(cls, inputs: int, outputs: int, gain: float, random: np.random.Generator) -> Self:
@@ -58,8 +60,9 @@ class Dense:
         return cls(dequantised(layer, input_range))
 
     def take_over(self, old: "Dense", columns: np.ndarray) -> None:
-        """Output i becomes the output `columns[i]` of the `old` layer, unless that is -1."""
+        """Output i becomes the output `columns[i]` of the `old` layer. Any other is a new class."""
         kept = np.flatnonzero(columns >= 0)
+        self.weights.values[:], self.biases.values[:] = 0, NEW_CLASS
         self.weights.values[:, kept] = old.weights.values[:, columns[kept]]
         self.biases.values[kept] = old.biases.values[columns[kept]]
 
@@ -75,7 +78,8 @@ class Dense:
         return [self.weights, self.biases]
 
     def quantised(self, input_range: float) -> Layer:
-        return quantised(np.vstack([self.weights.values, self.biases.values]), input_range)
+        matrix = np.vstack([self.weights.values, self.biases.values])
+        return quantised(matrix, input_range, self.levels)
 
 
 def random_matrix(inputs: int, outputs: int, gain: float, random: np.random.Generator) -> F32:
@@ -84,12 +88,12 @@ def random_matrix(inputs: int, outputs: int, gain: float, random: np.random.Gene
     return matrix
 
 
-def quantised(matrix: F32, ranges: np.ndarray | float) -> Layer:
+def quantised(matrix: F32, ranges: np.ndarray | float, levels: int = WEIGHT_LEVELS) -> Layer:
     """For inputs within ±`ranges`. Each column has its own scale."""
     if not np.isfinite(matrix).all():
         raise TridepError("training diverged: a weight is not finite. Try another --seed.")
     weights = matrix[:-1] * ranges / LEVELS
-    scales = np.abs(weights).max(axis=0).clip(1e-9) / WEIGHT_LEVELS
+    scales = np.abs(weights).max(axis=0).clip(1e-9) / levels
     integers = np.rint(weights / scales).astype(np.int8)
     return Layer(integers, scales.astype(np.float32), matrix[-1].copy())
 

@@ -8,6 +8,8 @@ import numpy as np
 
 from tridep.arrays import F32
 from tridep.core.train.run import Run, stop_if_cancelled
+from tridep.core.train.tables import pull_back
+from tridep.kernels.neural.products import LEVELS
 from tridep.nn.ensemble import Ensemble
 from tridep.nn.network import Network
 from tridep.nn.train.config import Config, Schedule
@@ -68,6 +70,10 @@ def train_network(
         width = trunk.embeddings.shape[1]
         trunk.projection = Parameter(data.source.first_projection(width, slot, random))
     heads, losses = [make(2 * trunk.size, config, random) for make in data.heads], []
+    layers = [layer for head in heads for layer in head.layers()]
+    parameters = trunk.parameters() + [p for layer in layers for p in layer.parameters()]
+    arrays = [trunk.embeddings, *(parameter.values for parameter in parameters)]
+    firsts = [array.copy() for array in arrays] if start and run.pace < 1 else []
     for number, step in enumerate(_steps(data, schedule, random)):
         stop_if_cancelled()
         loss, of_words = _descend(trunk, heads, step, config, schedule.share(number))
@@ -77,6 +83,10 @@ def train_network(
         losses.append(loss / len(of_words))
         if len(losses) % REPORTED_STEPS == 0 or len(losses) == schedule.total:
             run.report(_progress(name, losses, schedule.total))
+    for array, first in zip(arrays, firsts):
+        pull_back(array, first, run.pace)
+    for layer in (*trunk.inputs, *layers) if firsts else ():
+        layer.levels = LEVELS  # coarser ones would round small changes away
     network = trunk.quantised(data.features, [kept for head in heads if (kept := head.quantised())])
     return Trained(network, trunk.projection.values if trunk.projection else None)
 
@@ -141,7 +151,9 @@ def _adversarial(gradient: F32, inputs: Inputs, size: float) -> F32:
 
 
 def _steps(data: TrainingSet, schedule: Schedule, random: Random) -> Iterator[Step]:
-    rates = data.features.drop_rates(FEATURE_DROPOUT * schedule.config.dropout)
+    rates = data.features.drop_rates(
+        FEATURE_DROPOUT * schedule.config.dropout, schedule.familiarity
+    )
 
     def endless(is_gold: bool) -> Iterator[Step]:
         while True:

@@ -64,7 +64,7 @@ class TrunkTrainer:
     def of(cls, network: Network, features: int, random: np.random.Generator) -> Self:
         """The network's features are the first of these."""
         old = network.embeddings
-        embeddings = _random_embeddings(features, old.width, random)
+        embeddings = np.zeros((features, old.width), np.float32)
         embeddings[: len(old.table)] = old.table * np.float32(old.scale)
         lstms = [
             dequantised(lstm, _ranges(i, len(lstm.weights), network.size))
@@ -76,7 +76,7 @@ class TrunkTrainer:
         lstms = []
         for i, (dense, loop) in enumerate(zip(self.inputs, self.loops)):
             matrix = np.vstack([dense.weights.values, loop.values, dense.biases.values])
-            lstms.append(quantised(matrix, _ranges(i, len(matrix) - 1, self.size)))
+            lstms.append(quantised(matrix, _ranges(i, len(matrix) - 1, self.size), dense.levels))
         table, scale = quantise(self.embeddings, np.int8, LEVELS)
         embeddings = Embeddings(features.templates, features.keys, table, scale)
         return Network(embeddings, lstms, self.gates, heads)

@@ -50,7 +50,8 @@ def train(task: Task, options: Options, run: Run) -> NeuralAnalyzer:
     ensemble = start.parser.ensemble if start else None
     forms = [s.forms for s in (*task.train, *task.dev)] + [*map(text_forms, task.phrases)]
     source = source_for(task, ensemble, forms, run)
-    config = options.config(bool(source and source.is_contextual), bool(task.taught))
+    is_student = start.parser.labeller is None if start else bool(task.taught)
+    config = options.config(bool(source and source.is_contextual), is_student)
     has_linear = start.parser.labeller is not None if start else bool(config.weight)
     if not (has_linear or task.gold_tags):
         run = replace(run, preset=replace(run.preset, tagger=[]))

@@ -11,7 +11,6 @@ from tridep.arrays import F32
 from tridep.core.templates import PartTemplates
 from tridep.core.train.options import Method
 from tridep.core.train.run import Run, run_all, stop_if_cancelled
-from tridep.core.train.tables import quantise
 from tridep.dependency.graph_parser import GraphParser, PartWeights, Pruner
 from tridep.dependency.parser import UNKNOWN, Candidates
 from tridep.dependency.train.analyzer import train_analyzer
@@ -20,6 +19,7 @@ from tridep.dependency.train.labeller import train_labeller
 from tridep.dependency.train.pruner import (
     complete,
     drop_words,
+    finished,
     first_weights,
     prune_all,
     train_pruner,
@@ -98,12 +98,11 @@ def train_parts(
     templates = start.parts.templates if start else run.preset.parser
     weights = Weights(first_weights(start.parts if start else None, 16 * len(examples.heads), 20))
     scorer = PartTemplates(templates).scorer(weights.values)
-    step = options.step * (run.pace if start else 1)
     alpha = 0 if start else options.alpha  # it would pull towards zero, away from what is known
     rule = (
-        Subgradient(step, alpha, len(examples))
+        Subgradient(options.step, alpha, len(examples))
         if options.update == "subgradient"
-        else PassiveAggressive(step)
+        else PassiveAggressive(options.step)
     )
     margin = max(pruner.margin, run.preset.margin) + WIDER / 2
     wider = replace(pruner, most=pruner.most + WIDER, margin=margin)
@@ -128,7 +127,7 @@ def train_parts(
             rule.step(weights, *decoder.difference(gold, predicted), cost)
         del batch, decoder  # before the next copy is made
         run.report(Progress("parser", epoch + 1, options.epochs))
-    return PartWeights(templates, *quantise(weights.mean(), np.int16, 255))
+    return finished(templates, weights.mean(), 255, start.parts if start else None, run)
 
 
 def hamming_costs(examples: Examples, candidates: Candidates) -> F32:

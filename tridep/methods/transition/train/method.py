@@ -9,8 +9,8 @@ import numpy as np
 from tridep.arrays import I32
 from tridep.core.classifier import Classifier, row_width
 from tridep.core.train.options import Method
-from tridep.core.train.run import Run, run_all
-from tridep.core.train.tables import new_table, quantise
+from tridep.core.train.run import Preset, Run, run_all
+from tridep.core.train.tables import new_table, pull_back, quantise
 from tridep.dependency.parser import UNKNOWN
 from tridep.dependency.train.analyzer import train_analyzer
 from tridep.dependency.train.examples import Examples, TrainingData
@@ -71,7 +71,7 @@ def train_moves(
 ) -> TransitionParser:
     """A parser with no labeller. `whole` has trees that agree with the known heads."""
     backward = start.backward if start else options.backward
-    moves, namer = _learners(len(whole), label_count, run, start)
+    moves, namer = _learners(len(whole), label_count, run.preset, start)
     random = run.random(f"transition {backward}")
     for epoch in range(options.epochs):
         exploration = EXPLORATION if epoch or start else 0
@@ -83,22 +83,19 @@ def train_moves(
             choosers = moves.chooser(random), namer.chooser(random) if namer else None
             learn(*choosers, atoms, part.batch.offsets, np.array(gold, np.int32), exploration)
         run.report(Progress("transition parser", epoch + 1, options.epochs))
-    return TransitionParser(moves.finish(), namer.finish() if namer else None, backward)
+    return TransitionParser(moves.finish(run), namer.finish(run) if namer else None, backward)
 
 
 def _learners(
-    words: int, label_count: int, run: Run, start: TransitionParser | None
+    words: int, label_count: int, preset: Preset, start: TransitionParser | None
 ) -> "tuple[_GrowingClassifier, _GrowingClassifier | None]":
-    preset = run.preset
-    old_moves, old_labels = (start.moves, start.labels) if start else (None, None)
     templates = preset.usable(transitions.FAST_MOVES if preset.is_frugal else transitions.MOVES)
-    rate = RATE * (run.pace if old_moves else 1)
-    moves = _GrowingClassifier(templates, MOVE_CLASSES, rate, words, old_moves)
+    moves = _GrowingClassifier(templates, MOVE_CLASSES, RATE, words, start.moves if start else None)
     if label_count == 1:
         return moves, None
     templates = preset.usable(transitions.FAST_LABELS if preset.is_frugal else transitions.LABELS)
-    rate = LABEL_RATE * (run.pace if old_labels else 1)
-    return moves, _GrowingClassifier(templates, label_count - 1, rate, words // 4, old_labels)
+    old = start.labels if start else None
+    return moves, _GrowingClassifier(templates, label_count - 1, LABEL_RATE, words // 4, old)
 
 
 class _GrowingClassifier:
@@ -115,6 +112,7 @@ class _GrowingClassifier:
             self.weights = wider * np.float32(start.scale)
         else:
             self.weights = new_table(32 * words, row_width(classes), MOST_BITS)
+        self.first = self.weights.copy() if start else None
         self.squares = np.full_like(self.weights, RESUMED_DAMPING if start else DAMPING)
 
     def chooser(self, random: np.random.Generator) -> Chooser:
@@ -123,7 +121,9 @@ class _GrowingClassifier:
             self.keys, self.classes, self.weights, self.squares, self.rate, DROPOUT, seed
         )
 
-    def finish(self) -> Classifier:
+    def finish(self, run: Run) -> Classifier:
+        if self.first is not None:
+            pull_back(self.weights, self.first, run.pace)
         weights, scale = quantise(self.weights, np.int8, 63)
         return Classifier(self.templates, weights, np.arange(self.classes, dtype=np.int32), scale)
 
