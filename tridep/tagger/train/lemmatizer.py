@@ -71,8 +71,13 @@ def _with_known_words(start: Lemmatizer, readings: Readings) -> tuple[Lemmatizer
     maker, choices = compile_keys(start.templates), start.choices
     keys = maker.keys(readings.batch.atoms, readings.batch.offsets)[readings.rows]
     levels = [i for i, text in enumerate(start.templates) if "form" in text or "lower" in text]
+    is_new = choices.get(keys[:, levels[-1]].copy()) < 0
     for level in reversed(levels):
-        winners = _elect(keys[:, level], rules, votes, is_listed)
+        # What is already known of a word gives way only to a use with the very same form and tags.
+        free = np.flatnonzero(is_new | (~is_listed & (level == levels[0])))
+        if not len(free):
+            continue
+        winners = free[_elect(keys[free, level], rules[free], votes[free], is_listed[free])]
         if level != levels[-1]:
             editing = Editing(maker, choices.index, choices.values, list(index), start.is_dotless)
             own = Forms([forms[i] for i in winners])
