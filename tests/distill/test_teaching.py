@@ -86,6 +86,18 @@ def test_an_encoder_teaches_once_for_all_students(raw, labelled, tmp_path):
     assert not any(report.stage == "encoder" for report in reports)
 
 
+def test_a_student_learns_the_teachers_lemmas(tmp_path):
+    sentences = toy.treebank(200, seed=4)
+    for word in (word for sentence in sentences for word in sentence if word.form == "birds"):
+        word.form, word.lemma = "oxen", "ox"
+    raw = tmp_path / "raw.txt"
+    raw.write_text("".join(" ".join(s.forms) + "\n" for s in sentences), "utf-8")
+    teacher = tridep.train(sentences, dev=DEV, preset="fast")
+    taught = student(raw, teacher=teacher, preset="fast", baseline=False)
+    alone, words = tridep.train(TRAIN, dev=DEV, preset="fast"), "Anna watched the oxen .".split()
+    assert [model.parse([words])[0].lemmas[3] for model in (alone, taught)] == ["oxen", "ox"]
+
+
 def test_only_lost_parts_are_labelled_again(raw, teacher, labelled, home):
     first = student(raw, teacher=teacher, preset="fast")
     gone, cut, flipped, *_ = home.glob("teaching/*/*.npz")

@@ -27,7 +27,7 @@ COPY = ("", "", "", "", "")
 def learn_lemmatizer(
     sentences: Sequence[Sentence], tagset: Tagset, sources: Sources, start: Lemmatizer | None = None
 ) -> Lemmatizer | None:
-    readings = Readings.of(sentences, sources.entries, tagset)
+    readings = Readings.of(sentences, [*sources.entries, *sources.lemmas], tagset)
     if not readings.each:
         return start
     blank = Lemmatizer(KNOWN, _no_choices(), [], is_dotless=readings.casing.is_dotless)
