@@ -14,6 +14,7 @@ from oracles import crossing_words
 
 import tridep
 from tridep.core.train import softmax
+from tridep.dependency.rules.audit import Audit
 from tridep.kernels.cpu import cpu_path, set_cpu_path
 from tridep.methods.tritrain.train import classifiers as learners
 from tridep.pipeline.model_file import pack
@@ -66,6 +67,13 @@ def test_it_learns(trained):
     parsed = trained.parse(TEST, retag=True)
     assert_trees(parsed)
     assert tridep.evaluate(TEST, parsed).las > 93
+
+
+def test_words_in_any_order_get_trees_that_obey_its_rules(trained, random):
+    parsed = trained.parse([random.permutation(s.forms).tolist() for s in TEST])
+    assert_trees(parsed)
+    breaches, names = Audit.of(parsed).breaches, trained._pipeline.analyzer.rules.names
+    assert "too-many-subjects" in names and not any(map(breaches.get, names))
 
 
 def assert_most_crossing_trees_are_right(model):

@@ -4,16 +4,18 @@ from collections.abc import Callable
 from tridep import limits
 from tridep.cli.inputs import check_inputs
 from tridep.cli.messages import QuietFailure, printable, show_result, table
+from tridep.dependency.rules.audit import Audit
+from tridep.dependency.rules.catalogue import RULES
 from tridep.errors import InputError, collecting_warnings, warn
 from tridep.formats.conll import read_conll
 from tridep.formats.faults import tree_faults
 from tridep.formats.files import STANDARD, source_name
 from tridep.formats.reading import open_input, read_with_pauses, refuse_text, treebank_files
 from tridep.metrics.census import Census
-from tridep.sentence import Sentence
+from tridep.sentence import Sentence, locate
 
 LABELS_SHOWN = 60
-LINES_SHOWN = 50  # for each kind of repair
+LINES_SHOWN = 50  # for each kind of repair or breach
 
 
 def check(file: str = STANDARD, *more: str, encoding: str | None = None) -> None:
@@ -22,12 +24,13 @@ def check(file: str = STANDARD, *more: str, encoding: str | None = None) -> None
     usage: tridep check FILE|FOLDER... [--encoding E]
 
     With no FILE, or -, it reads standard input. The exit status is 1 if there is a fault.
+    A breach of UD's rules is no fault, and gets a note.
 
       --encoding E  the encoding of the files that are not UTF-8
     """
     files = treebank_files([file, *more])
     check_inputs(*files, encoding=encoding)
-    census, first, faults = Census(), "", 0
+    census, audit, first, faults = Census(), Audit(1 + LINES_SHOWN), "", 0
 
     def report(fault: str) -> None:
         nonlocal first, faults
@@ -35,12 +38,18 @@ def check(file: str = STANDARD, *more: str, encoding: str | None = None) -> None
         show_result(printable(fault))
 
     try:
-        repairs = [repair for path in files for repair in _read(path, encoding, census, report)]
+        repairs = [each for path in files for each in _read(path, encoding, census, audit, report)]
         for note, _ in repairs:
             show_result(printable(f"repaired: {note}"))
-        repaired = sum(count for _, count in repairs)
-        totals = [("repairs", f"{repaired:,}")] * bool(repaired) + [("faults", f"{faults:,}")]
-        show_result("\n" * bool(faults or repairs) + table([*_summary(census), *totals]))
+        for note, _ in (breaches := _breaches(audit)):
+            show_result(printable(f"note: {note}"))
+        totals = [
+            (name, f"{sum(count for _, count in notes):,}")
+            for name, notes in (("repairs", repairs), ("breaches of rules", breaches))
+            if notes
+        ]
+        rows = [*_summary(census), *totals, ("faults", f"{faults:,}")]
+        show_result("\n" * bool(faults or totals) + table(rows))
     except BrokenPipeError:
         if faults:
             raise QuietFailure from None
@@ -49,7 +58,7 @@ def check(file: str = STANDARD, *more: str, encoding: str | None = None) -> None
 
 
 def _read(
-    path: str, encoding: str | None, census: Census, report: Callable[[str], None]
+    path: str, encoding: str | None, census: Census, audit: Audit, report: Callable[[str], None]
 ) -> list[tuple[str, int]]:
     """Count a file and report its faults. Returns a note on each kind of repair, and its count."""
     (found, blocks), source = open_input(path, "auto", encoding), source_name(path)
@@ -63,8 +72,10 @@ def _read(
     )
     with collecting_warnings() as warnings:
         for sentence in (item for item in items if isinstance(item, Sentence)):
-            for fault in tree_faults(sentence):
+            for fault in (faults := list(tree_faults(sentence))):
                 report(fault)
+            if not faults:
+                audit.add(sentence)
             census.add(sentence)
     for warning in warnings:
         warn(warning)
@@ -79,6 +90,22 @@ def _repair(source: str, what: str, lines: list[int]) -> str:
     more = f" and {len(rest) - LINES_SHOWN:,} more" * (len(rest) > LINES_SHOWN)
     also = f" Also at line{'s' * (len(rest) > 1)} {listed}{more}." * bool(rest)
     return f"{source}, line {first}: {what}{also}"
+
+
+def _breaches(audit: Audit) -> list[tuple[str, int]]:
+    """A note on each rule, and its count. Outside UD, only on the rules that the treebank keeps."""
+    audit.finish()
+    kept, is_universal, notes = audit.kept(), audit.is_universal(), []
+    for name, count in (+audit.breaches).most_common():
+        if is_universal or name in kept:
+            first, *rest = (locate(*place) for place in audit.places[name])
+            source = first.rpartition(", line ")[0]
+            listed = ", ".join(place.removeprefix(f"{source}, line ") for place in rest)
+            more = f" and {count - 1 - len(rest):,} more" * (count > 1 + len(rest))
+            also = f" Also at line{'s' * (len(rest) > 1)} {listed}{more}." * bool(rest)
+            unkept = " Training will leave this rule out." * (name not in kept)
+            notes.append((f"{first}: {RULES[name].breach} ({name}).{also}{unkept}", count))
+    return notes
 
 
 def _summary(census: Census) -> list[tuple[str, object]]:

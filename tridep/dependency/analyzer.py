@@ -16,8 +16,9 @@ from tridep.core.key_map import KeyMap
 from tridep.core.terms import Terms
 from tridep.core.threads import Pool, Steps
 from tridep.dependency.confidence import confidences
-from tridep.dependency.given import given_heads, keep_labels
-from tridep.dependency.parser import ROOT_LABEL, Parser, Trees
+from tridep.dependency.given import GivenArcs, keep_labels
+from tridep.dependency.parser import ROOT_LABEL, Parsed, Parser, Scored, Trees, found_trees
+from tridep.dependency.rules.rules import Mender, Rules
 from tridep.errors import require
 from tridep.kernels.columns import carried_over, column, fill, has_values, pick
 from tridep.kernels.forms import Forms, fold_word
@@ -48,6 +49,7 @@ class ThreadStages(NamedTuple):
     tagging: tuple[Stage, ...]
     editing: tuple[Editing, ...]  # one, if the model has lemmas
     parsing: tuple[Stage, ...]
+    mending: tuple[Stage, ...] = ()  # one, if it has rules too
 
 
 @dataclass
@@ -55,6 +57,7 @@ class DependencyAnalyzer(Analyzer):
     """`labels` begins with the root's. It is just `_` for a treebank without labels.
 
     `seen` has the treebank's words, if the lexicon also has those of a teacher's text.
+    Its trees obey the `rules`.
     """
 
     lexicon: Lexicon
@@ -63,6 +66,8 @@ class DependencyAnalyzer(Analyzer):
     parser: Parser
     labels: list[str]
     seen: KeyMap | None = field(default=None, kw_only=True)
+    rules: Rules | None = field(default=None, kw_only=True)
+    _mender: Mender | None = field(init=False, compare=False)
     _glossary: Glossary = field(init=False, compare=False)
     _pool: Pool[ThreadStages] = field(init=False, compare=False)
 
@@ -70,6 +75,7 @@ class DependencyAnalyzer(Analyzer):
         require_cells(self.labels, "a label")
         fits = self.parser.label_count == len(self.labels) == len(set(self.labels))
         require(fits, "the parser does not fit its labels")
+        self._mender = self.rules and Mender(self.rules, self.tagger.tagset, self.labels)
         self._pool = Pool()
         self.read_with(None, None)
 
@@ -104,7 +110,7 @@ class DependencyAnalyzer(Analyzer):
     def tag(self, sentences: Sequence[Sentence], retag: bool) -> Batch:
         """The batch as the parser sees it."""
         batch, _ = self._read(Forms(column(sentences, "forms")), offsets_of(map(len, sentences)))
-        self._tag_then((), self._stages(), batch, _given_tags(sentences, retag))
+        self._tag(self._stages(), batch, _given_tags(sentences, retag))
         return batch
 
     def analyze(self, sentences: SentenceBatch, request: Request) -> Steps[SentenceBatch]:
@@ -114,7 +120,7 @@ class DependencyAnalyzer(Analyzer):
             tags = Tags(*map(sentences.column, Tags._fields))
         has_extras = request.keep_heads or request.confidence or request.k_best
         originals = sentences.sentences() if has_extras else []
-        given = given_heads(originals) if request.keep_heads else None
+        given = GivenArcs.of(originals) if request.keep_heads else None
         lemmas, tags = yield partial(self._predict, batch, words, tags, given, sentences.longest)
         if request.retag or not sentences.has_values(("lemmas",)):
             sentences.lemmas = lemmas
@@ -142,46 +148,68 @@ class DependencyAnalyzer(Analyzer):
             (self.lexicon.stage(), self.tagger.stage()), editing, self.parser.stages()
         )
 
+    def _mended_stages(self) -> ThreadStages:
+        stages = self._stages()
+        if self._mender and stages.parsing:
+            return stages._replace(mending=(self._mender.stage(stages.parsing),))
+        return stages
+
     def _predict(
-        self, batch: Batch, words: Glossed, tags: Tags | None, given: I32 | None, longest: int
+        self, batch: Batch, words: Glossed, tags: Tags | None, arcs: GivenArcs | None, longest: int
     ) -> tuple[Forms | None, Tags | None]:
-        """Leave the tags and trees in `batch`. Returns any lemmas, and `tags` completed."""
-        stages = self._pool.take(self._stages)
-        parsing = stages.parsing if given is None else ()
-        tags = self._tag_then(stages.editing + parsing, stages, batch, tags)
+        """Leave the tags and trees in `batch`. Returns any lemmas, and `tags` completed.
+
+        Lemmas come last, since the rules may change a tag.
+        """
+        stages = self._pool.take(self._mended_stages)
+        if stages.parsing and not (tags or arcs):
+            batch.run(*stages.tagging, *stages.parsing, *stages.mending, *stages.editing)
+        else:
+            tags = self._predict_around(stages, batch, tags, arcs)
         lemmas = words.complete(stages.editing[0].lemmas(words.forms) if stages.editing else None)
         if longest <= LONGEST_KEPT:
             self._pool.give_back(stages)
-        if not parsing:
-            parser = self.parser
-            trees = parser.parse(batch) if given is None else parser.parse_around(batch, given)
-            batch["found_head"][:], batch["found_label"][:] = trees
         return lemmas, tags
 
-    def _tag_then(
-        self, later: tuple[Stage, ...], stages: ThreadStages, batch: Batch, given: Tags | None
+    def _predict_around(
+        self, stages: ThreadStages, batch: Batch, given: Tags | None, arcs: GivenArcs | None
     ) -> Tags | None:
-        """Tag the batch, and run the `later` stages: in one call, unless tags are given."""
-        if given is None:
-            batch.run(*stages.tagging, *later)
-            return None
-        self.tagger.bind(batch, given)
-        batch.run(*stages.tagging)
-        tags = self.tagger.complete(batch, given)
-        batch.run(*later)
+        """Step by step, for columns that are given and for a parser without stages."""
+        tags = self._tag(stages, batch, given)
+        bundles = batch["bundle"].copy()
+        if stages.parsing and not arcs:
+            batch.run(*stages.parsing)
+            parsed = Parsed(batch, stages.parsing)
+        else:
+            parsed = self.parser.run(batch, arcs.heads if arcs else None)
+        if self._mender:
+            parsed.batch.run(self._mender.stage(parsed.stages, given, arcs))
+        batch.atoms = parsed.batch.atoms
+        batch.run(*stages.editing)
+        if tags and len(changed := np.flatnonzero(batch["bundle"] != bundles)):
+            for own, mended in zip(tags, self.tagger.tagset.spell_out(batch)):
+                for row in changed:
+                    own[row] = mended[row]
         return tags
+
+    def _tag(self, stages: ThreadStages, batch: Batch, given: Tags | None) -> Tags | None:
+        """Returns any `given` tags, completed."""
+        if given:
+            self.tagger.bind(batch, given)
+        batch.run(*stages.tagging)
+        return given and self.tagger.complete(batch, given)
 
     def _extended(
         self,
         sentences: Sequence[Sentence],
         results: list[Sentence],
         batch: Batch,
-        given: I32 | None,
+        given: GivenArcs | None,
         request: Request,
     ) -> list[list[Sentence]]:
         extended = []
         for i, (sentence, result) in enumerate(zip(sentences, results)):
-            own = None if given is None else given[batch.span(i)]
+            own = None if given is None else given.heads[batch.span(i)]
             extended.append(self._extras(sentence, result, batch.take(np.array([i])), own, request))
         return extended
 
@@ -193,10 +221,9 @@ class DependencyAnalyzer(Analyzer):
         given: I32 | None,
         request: Request,
     ) -> list[Sentence]:
-        heads = np.array(result.heads, np.int32)
         results = [result]
         if request.k_best:
-            trees = self.parser.k_best(batch, given, heads, request.k_best)
+            trees = self._k_best(batch, given, request.k_best)
             results = [
                 self._alternative(result, other, score, rank)
                 for rank, (other, score) in enumerate(trees, 1)
@@ -209,6 +236,18 @@ class DependencyAnalyzer(Analyzer):
                 tree.confidences = chances.round(3).tolist()
                 tree.misc = list(map(_with_confidence, tree.misc, tree.confidences))
         return results
+
+    def _k_best(self, batch: Batch, given: I32 | None, k: int) -> list[Scored]:
+        """The parse that the batch holds comes first, with the score that it had before mending.
+
+        Countless trees may lie between the two scores.
+        """
+        first = found_trees(batch)
+        free = found_trees(self.parser.run(batch, given).batch) if self._mender else first
+        is_mended = not np.array_equal(free.heads, first.heads)
+        (_, score), *others = self.parser.k_best(batch, given, free.heads, k + is_mended)
+        others = [other for other in others if not np.array_equal(other[0].heads, first.heads)]
+        return [(first, score), *others][:k]
 
     def _alternative(self, result: Sentence, tree: Trees, score: float, rank: int) -> Sentence:
         lists = {name: getattr(result, name)[:] for name in ("lemmas", *Tags._fields)}

@@ -1,6 +1,7 @@
 """Heads and labels that the input has, for `--keep-heads`."""
 
 from collections.abc import Sequence
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from tridep.arrays import I32
 from tridep.dependency.parser import UNKNOWN
 from tridep.errors import warn
 from tridep.formats.faults import require_trees
+from tridep.kernels.columns import column
 from tridep.sentence import BLANK, Sentence, locate
 
 
@@ -23,6 +25,17 @@ def given_heads(sentences: Sequence[Sentence]) -> I32:
         if sentence.heads.count(0) > 1:
             warn(f"{locate(sentence)}: of several roots, --keep-heads keeps only the first.")
     return np.array([head for s in sentences for head in single_root(s.heads)], np.int32)
+
+
+class GivenArcs(NamedTuple):
+    """A head or `UNKNOWN`, and a label or a blank, for each word of a batch."""
+
+    heads: I32
+    labels: list[str]
+
+    @classmethod
+    def of(cls, sentences: Sequence[Sentence]) -> Self:
+        return cls(given_heads(sentences), column(sentences, "deprels"))
 
 
 def keep_tree(given: Sentence, parsed: Sentence) -> None:

@@ -19,6 +19,7 @@ from tridep.kernels.stages import Stage
 OVERHANG = 1  # the vector path reads 16-bit weights in pairs
 MOST_HEADS = 32
 WIDE_HEADS = 8
+MARGIN_LOGIT = 0.25  # the score of parts that weighs as much as a logit of a label
 
 
 @dataclass
@@ -78,7 +79,7 @@ class GraphParser(Parser):
 
     def stages(self) -> tuple[Stage, ...]:
         decoder = Decoder(self.parts.scorer(), self.prior)
-        return Attaching(self.pruner.pruning(), decoder), *self.labeller.stages()
+        return Attaching(self.pruner.pruning(), decoder, MARGIN_LOGIT), *self.labeller.stages()
 
     def decoder(self, batch: Batch, candidates: Candidates) -> Decoder:
         return Decoder(self.parts.scorer(), self.prior).open(batch.atoms, batch.offsets, candidates)
@@ -88,10 +89,6 @@ class GraphParser(Parser):
 
     def offers(self, flag: str) -> bool:
         return True
-
-    def parse_around(self, batch: Batch, given: I32) -> Trees:
-        heads = self.decoder(batch, self.pruner.prune(batch, given)).parse()
-        return Trees(heads, self.label(batch, heads))
 
     def evidence(self, batch: Batch, heads: I32, given: I32 | None = None) -> F64:
         candidates = self.pruner.prune(batch, given, extra=heads)

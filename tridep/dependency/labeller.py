@@ -45,7 +45,9 @@ class Labeller:
         return self.classifier.judge(self._maker)
 
     def stages(self) -> tuple[Stage, ...]:
-        return () if self.classifier is None else (Labelling(self.judge()),)
+        if self.classifier is None:
+            return ()
+        return (Labelling(self.judge(), 1 / self.classifier.scale),)
 
     def label(self, batch: Batch, heads: I32) -> I32:
         batch = batch.copy()

@@ -1,16 +1,20 @@
 """What every dependency parser offers."""
 
 from abc import ABC, abstractmethod
-from typing import NamedTuple
+from collections.abc import Iterable
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
 from tridep.arrays import F32, F64, I32
 from tridep.core.batch import Batch
+from tridep.kernels.dependency.graph import Attaching
+from tridep.kernels.dependency.labelling import Labelling
 from tridep.kernels.stages import Stage
 
 ROOT_LABEL = 0
 UNKNOWN = -1  # a head or label that is not given
+SomeStage = TypeVar("SomeStage", bound=Stage)
 
 
 class Trees(NamedTuple):
@@ -37,8 +41,28 @@ def found_trees(batch: Batch) -> Trees:
     return Trees(batch["found_head"].astype(np.int32), batch["found_label"].astype(np.int32))
 
 
+def stage_of(stages: Iterable[Stage], kind: type[SomeStage]) -> SomeStage | None:
+    return next((stage for stage in stages if isinstance(stage, kind)), None)
+
+
+class Parsed(NamedTuple):
+    """A batch that holds its trees, and the stages that hold the scores behind them."""
+
+    batch: Batch
+    stages: tuple[Stage, ...]
+
+    def with_trees(self, trees: Trees) -> "Parsed":
+        """Put in trees that the stages did not find. Only their labels then have scores."""
+        labelling = stage_of(self.stages, Labelling)
+        stages = (labelling,) if labelling else ()
+        self.batch["found_head"][:] = trees.heads
+        self.batch.run(*stages)
+        self.batch["found_label"][:] = trees.labels
+        return Parsed(self.batch, stages)
+
+
 class Parser(ABC):
-    """A parser has `stages`, or else a `parse` of its own. It may offer more."""
+    """A parser has `stages`, or else a `parse` or a `run` of its own. It may offer more."""
 
     calibration: list[float] | None = None  # turns `evidence` into confidence
 
@@ -51,16 +75,26 @@ class Parser(ABC):
 
         In a model without labels, every word has that label.
         """
-        batch = batch.copy()
-        batch["found_label"][:] = ROOT_LABEL
-        batch.run(*self.stages())
-        return found_trees(batch)
+        return found_trees(self.run(batch).batch)
+
+    def run(self, batch: Batch, given: I32 | None = None) -> Parsed:
+        """Parse a copy of the batch, with any `given` heads where those are not `UNKNOWN`."""
+        parsed = Parsed(batch.copy(), self.stages())
+        if given is not None:
+            if not (attaching := stage_of(parsed.stages, Attaching)):
+                return parsed.with_trees(self.parse_around(batch, given))
+            attaching.bind(given)
+        elif not parsed.stages:
+            return parsed.with_trees(self.parse(batch))
+        parsed.batch["found_label"][:] = ROOT_LABEL
+        parsed.batch.run(*parsed.stages)
+        return parsed
 
     def offers(self, flag: str) -> bool:
         return False
 
     def parse_around(self, batch: Batch, given: I32) -> Trees:
-        """For `--keep-heads`: trees with the `given` heads, where those are not `UNKNOWN`."""
+        """For `--keep-heads`, if no stage is an `Attaching`: trees with the `given` heads."""
         raise NotImplementedError
 
     def evidence(self, batch: Batch, heads: I32, given: I32 | None = None) -> F64:

@@ -72,6 +72,10 @@ class BlendedParser(GraphParser):
     def offers(self, flag: str) -> bool:
         return flag != "--resume"
 
+    def parse_around(self, batch: Batch, given: I32) -> Trees:
+        heads = self.decoder(batch, self.pruner.prune(batch, given)).parse()
+        return Trees(heads, self.label(batch, heads))
+
     def parse(self, batch: Batch) -> Trees:
         return self.blend.parse(self, batch, self.blend.network.read(batch))
 

@@ -14,8 +14,10 @@ from tridep.core.train.run import Run, stop_if_cancelled
 from tridep.core.train.task import HeadChances, Task
 from tridep.dependency.analyzer import DependencyAnalyzer, tags_of
 from tridep.dependency.parser import Parser
+from tridep.dependency.rules.rules import Rules
 from tridep.dependency.train.calibration import calibrate
 from tridep.dependency.train.examples import Examples, TrainingData, list_labels
+from tridep.dependency.train.rules import learn_rules
 from tridep.kernels.atoms import LEXICON_ATOMS
 from tridep.kernels.columns import column
 from tridep.sentence import Sentence
@@ -42,6 +44,7 @@ class Tagged:
     lemmatizer: Lemmatizer | None
     data: TrainingData
     combinations: dict[tuple[str, ...], int]  # of each bundle of tags, and of its beginnings
+    rules: Rules | None
     seen: KeyMap | None = None  # the treebank's words, once the lexicon has a teacher's too
 
     def combine(self, sentences: Sequence[Sentence]) -> I32:
@@ -103,7 +106,13 @@ class Tagged:
             parser.calibration = calibrate(parser, self.data.dev)
         labels = self.data.labels
         return DependencyAnalyzer(
-            self.lexicon, self.tagger, self.lemmatizer, parser, labels, seen=self.seen
+            self.lexicon,
+            self.tagger,
+            self.lemmatizer,
+            parser,
+            labels,
+            seen=self.seen,
+            rules=self.rules,
         )
 
 
@@ -140,7 +149,8 @@ def train_tagging(task: Task, run: Run) -> Tagged:
     )
     bundles = Counter(zip(zip(*tags), combinations.tolist())).most_common()[::-1]
     by_tags = {bundle[:size]: number for (bundle, number), _ in bundles for size in (1, 2, 3)}
-    return Tagged(lexicon, tagger, lemmatizer, data, by_tags)
+    rules = learn_rules(task.train, tagset, task.sources.entries, start) if labels[1:] else None
+    return Tagged(lexicon, tagger, lemmatizer, data, by_tags, rules)
 
 
 def train_analyzer(train: TrainParser, task: Task, options: Any, run: Run) -> DependencyAnalyzer:

@@ -18,6 +18,7 @@ cdef class ArcChart(Scratch):
     cdef i32* children  # arcs by head and side: side s of h starts at sides[2 * h + s]
     cdef i32* sides
     cdef f32* parts
+    cdef Py_ssize_t part_count
     cdef f32* complete  # [far end][arc into the span's head]
     cdef f32* incomplete
     cdef i32* chosen  # the tree, as one arc for each word

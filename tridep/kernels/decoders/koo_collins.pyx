@@ -61,7 +61,7 @@ cdef class ArcChart(Scratch):
             arc.spans, arc.parts = spans, parts
             spans += in_blocks(grandparents(self, arc.head))
             parts += (arc.rank + 1) * grandparents(self, arc.head)
-        self.parts = <f32*>self.reserve(PARTS, parts * sizeof(f32))
+        self.parts, self.part_count = <f32*>self.reserve(PARTS, parts * sizeof(f32)), parts
         self.incomplete = <f32*>self.reserve(INCOMPLETE, spans * sizeof(f32))
         self.complete = <f32*>self.reserve(COMPLETE, sizeof(f32) * (n + 1) * (self.count + BLOCK))
         return 0

@@ -4,10 +4,12 @@ import numpy as np
 
 from cpython.exc cimport PyErr_CheckSignals
 from libc.math cimport INFINITY
+from libc.string cimport memcpy
 
 from tridep.kernels.atoms cimport FOUND_HEAD
 from tridep.kernels.decoders.koo_collins cimport Arc, ArcChart, grandparents, siblings
 from tridep.kernels.decoders.climbing cimport climb, mark_crossing, tree_score
+from tridep.kernels.decoders.pieces cimport LONGEST_WHOLE
 from tridep.kernels.keys cimport NOBODY, Words, row_of
 from tridep.kernels.dependency.pruning cimport Kept, Pruning, kept_from
 from tridep.kernels.dependency.scorer cimport CROSSING, GRANDSIBLING, Scorer
@@ -18,7 +20,11 @@ from tridep.kernels.cpu cimport td_mix
 cdef enum:  # the chart's scratch buffer, after those of decoding and climbing
     FAMILIES = 20
 
+cdef enum:  # those of `Attaching`
+    HEADS, PLACES, SHELF
+
 cdef enum:
+    SHELF_STEP = 1 << 16  # bytes
     LONG_SENTENCE = 100  # many parses of a longer one would keep Ctrl-C waiting
 
 
@@ -152,6 +158,36 @@ cdef class Decoder:
         self.chart.read(heads)
         return 0
 
+    cdef f32 lead_of(self, int word, int head) noexcept nogil:
+        """By how much this arc alone outscores the word's others."""
+        cdef f32 own = 0, other = -INFINITY
+        cdef const Arc* arc
+        cdef int a
+        for a in range(self.chart.first[word], self.chart.first[word + 1]):
+            arc = self.chart.arcs + a
+            if arc.head == head:
+                own = arc.own + arc.bonus
+            else:
+                other = max(other, arc.own + arc.bonus)
+        return own - other
+
+    cdef f32 decode_without(
+        self, int word, int head, bint crossing, i32* heads
+    ) except? FAILED nogil:
+        """Write the best tree found that lacks this arc. Its score is minus infinity if none is."""
+        cdef Arc* arc = self.chart.arcs + self.chart.first[word]
+        while arc.head != head:
+            arc += 1
+        cdef f32 bonus = arc.bonus
+        arc.bonus = -INFINITY
+        cdef f32 score = self.chart.decode()
+        if crossing and score > -INFINITY:
+            climb(self.chart)
+            score = tree_score(self.chart)
+        self.chart.read(heads)
+        arc.bonus = bonus
+        return score
+
     cdef int search(self, const i32* fallback) except -1 nogil:
         cdef bint stuck = self.chart.decode() == -INFINITY
         if stuck:
@@ -210,28 +246,58 @@ cdef class Decoder:
 
 
 cdef class Attaching(Stage):
-    """Prunes and decodes, into `found_head`."""
+    """Prunes and decodes, into `found_head`. `logit` is the score that a logit is worth."""
 
-    cdef Pruning pruning
-    cdef Decoder decoder
+    def __init__(self, Pruning pruning not None, Decoder decoder not None, f32 logit=1):
+        self.pruning, self.decoder, self.logit, self.given = pruning, decoder, logit, None
 
-    def __init__(self, Pruning pruning not None, Decoder decoder not None):
-        self.pruning, self.decoder = pruning, decoder
+    def bind(self, const i32[::1] given):
+        """Make this a stage for one batch, whose `given` heads are binding where not -1."""
+        self.given = given
 
     cdef int run(self, Sentences batch) except -1 nogil:
         cdef Py_ssize_t sentence
         cdef Words words
         cdef Kept kept
         cdef i32* heads
+        cdef const i32* given = NULL
         cdef int word
-        self.pruning.run(batch, NULL, NULL)
+        if self.given is not None:
+            given = &self.given[0]
+        self.pruning.run(batch, given, NULL)
+        self.places = <size_t*>self.reserve(PLACES, (batch.count + 1) * sizeof(size_t))
+        self.places[0] = 0
         for sentence in range(batch.count):
             words = words_of(batch, sentence)
             kept = kept_from(self.pruning.kept, batch.offsets[sentence])
-            heads = <i32*>self.reserve(0, words.count * sizeof(i32))
+            heads = <i32*>self.reserve(HEADS, words.count * sizeof(i32))
             self.decoder.decode(words, kept, heads)
             for word in range(words.count):
                 row_of(words, word + 1)[FOUND_HEAD] = heads[word]
+            self.shelve(self.decoder.chart, sentence)
+        return 0
+
+    cdef int shelve(self, ArcChart chart, Py_ssize_t sentence) except -1 nogil:
+        """Keep the scores of a sentence, which take longer to find than to decode."""
+        cdef size_t arcs = chart.count * sizeof(Arc), parts = chart.part_count * sizeof(f32)
+        cdef size_t start = self.places[sentence]
+        self.places[sentence + 1] = start
+        if chart.n <= LONGEST_WHOLE:
+            self.places[sentence + 1] += arcs + parts
+            self.shelf = <char*>self.reserve(SHELF, start + arcs + parts | SHELF_STEP - 1)
+            memcpy(self.shelf + start, chart.arcs, arcs)
+            memcpy(self.shelf + start + arcs, chart.parts, parts)
+        return 0
+
+    cdef int reopen(self, Sentences batch, Py_ssize_t sentence) except -1 nogil:
+        """Turn the decoder back to a sentence of the last batch, of up to `LONGEST_WHOLE` words."""
+        cdef Kept kept = kept_from(self.pruning.kept, batch.offsets[sentence])
+        cdef const char* stored = self.shelf + self.places[sentence]
+        self.decoder.loaded = kept
+        self.decoder.chart.lay_out(words_of(batch, sentence).count, kept.starts, kept.heads)
+        cdef size_t arcs = self.decoder.chart.count * sizeof(Arc)
+        memcpy(self.decoder.chart.arcs, stored, arcs)
+        memcpy(self.decoder.chart.parts, stored + arcs, self.decoder.chart.part_count * sizeof(f32))
         return 0
 
 

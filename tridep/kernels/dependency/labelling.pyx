@@ -4,12 +4,14 @@ cimport cython
 
 import numpy as np
 
+from libc.string cimport memcpy
+
 from tridep.kernels.atoms cimport (
     CHILD_TAGS, DISTANCE, FOUND_HEAD, FOUND_LABEL, PUNCT, SIDE, TAG_CLASS, TWIN_RANK, VALENCY,
 )
 from tridep.kernels.linear.classifier cimport Judge, best_class
 from tridep.kernels.keys cimport NOBODY, Words, atom_of, row_of, sentence_at
-from tridep.kernels.stages cimport Stage
+from tridep.kernels.stages cimport Sentences, Stage, words_of
 from tridep.kernels.types cimport i16, i32, u32
 
 # The word, its head and grandparent, its siblings to the left and right, its two leftmost and
@@ -35,26 +37,40 @@ def find_relatives(u32[:, ::1] atoms, const i32[::1] offsets, const i32[::1] hea
 
 @cython.final
 cdef class Labelling(Stage):
-    """Labels the arcs in `found_head`. Class c is label c + 1, and the root has label 0."""
+    """Labels the arcs in `found_head`. Class c is label c + 1, and the root has label 0.
 
-    cdef Judge judge
+    `logit` is the score that a logit is worth.
+    """
 
-    def __init__(self, Judge judge not None):
-        self.judge = judge
+    def __init__(self, Judge judge not None, f32 logit=1):
+        self.judge, self.logit = judge, logit
 
-    cdef int apply(self, Words words) except -1 nogil:
+    cdef const i16* score(self, Words words) except NULL nogil:
+        """The judge's scores for each word's arc."""
         cdef i32* heads = <i32*>self.reserve(0, words.count * sizeof(i32))
         cdef i32* roles = <i32*>self.reserve(1, words.count * ROLE_COUNT * sizeof(i32))
         cdef int i
         for i in range(words.count):
             heads[i] = atom_of(words, i + 1, FOUND_HEAD)
         relate(words, heads, roles)
-        cdef const i16* scores = self.judge.score(words, roles, ROLE_COUNT)
-        for i in range(words.count):
-            row_of(words, i + 1)[FOUND_LABEL] = (
-                best_class(scores, self.judge.classes) + 1 if heads[i] else 0
-            )
-            scores += self.judge.width
+        return self.judge.score(words, roles, ROLE_COUNT)
+
+    cdef int run(self, Sentences batch) except -1 nogil:
+        cdef Py_ssize_t width = self.judge.width, sentence
+        cdef i16* scores = <i16*>self.reserve(2, batch.offsets[batch.count] * width * sizeof(i16))
+        cdef Words words
+        cdef u32* row
+        cdef int word
+        self.scores = scores
+        for sentence in range(batch.count):
+            words = words_of(batch, sentence)
+            memcpy(scores, self.score(words), words.count * width * sizeof(i16))
+            for word in range(1, words.count + 1):
+                row = row_of(words, word)
+                row[FOUND_LABEL] = (
+                    best_class(scores, self.judge.classes) + 1 if row[FOUND_HEAD] else 0
+                )
+                scores += width
         return 0
 
 

@@ -8,10 +8,18 @@ from tridep.arrays import F64, I32
 from tridep.core.batch import Batch
 from tridep.core.classifier import row_width
 from tridep.dependency.confidence import jitter_evidence, require_calibration
-from tridep.dependency.graph_parser import MOST_HEADS, WIDE_HEADS, PartWeights
+from tridep.dependency.graph_parser import MARGIN_LOGIT, MOST_HEADS, WIDE_HEADS, PartWeights
 from tridep.dependency.k_best import k_best_trees
 from tridep.dependency.labeller import Labeller
-from tridep.dependency.parser import ROOT_LABEL, Candidates, Parser, Scored, Trees, found_trees
+from tridep.dependency.parser import (
+    ROOT_LABEL,
+    Candidates,
+    Parsed,
+    Parser,
+    Scored,
+    Trees,
+    found_trees,
+)
 from tridep.errors import require
 from tridep.heads.arcs import ArcHead
 from tridep.heads.labels import LabelHead
@@ -71,17 +79,13 @@ class NetworkParser(Parser):
 
     def stages_after(self, trunks: list[Trunk]) -> tuple[Stage, ...]:
         pruning = self._pruning(trunks, self.most, self.margin)
-        return Attaching(pruning, self._decoder()), *self._labelling(trunks)
+        logit = self.arc_weight / 2 + (MARGIN_LOGIT if self.labeller else 0)
+        return Attaching(pruning, self._decoder(), logit), *self._labelling(trunks)
 
-    def parse(self, batch: Batch) -> Trees:
+    def run(self, batch: Batch, given: I32 | None = None) -> Parsed:
         if isinstance(pretrained := self.ensemble.pretrained, WordVectors):
             batch = pretrained.attach(None, batch)
-        return super().parse(batch)
-
-    def parse_around(self, batch: Batch, given: I32) -> Trees:
-        batch, trunks = self._read(batch)
-        _, decoder = self._open(batch, self._pruning(trunks, self.most, self.margin), given)
-        return self._labelled(batch, trunks, decoder.parse())
+        return super().run(batch, given)
 
     def candidates(self, batch: Batch, heads: I32, given: I32 | None = None) -> Candidates:
         """Each word's likely heads, and its head in `heads`, with the network's logits."""
@@ -113,14 +117,14 @@ class NetworkParser(Parser):
     def _labelling(self, trunks: list[Trunk]) -> tuple[Stage, ...]:
         if self.label_total == 1:
             return ()
-        factor, judge = LONE_LABEL_FACTOR, None
+        factor, linear, judge = LONE_LABEL_FACTOR, 0.0, None
         if self.labeller and self.labeller.classifier:
             factor = self.label_weight / self.labeller.classifier.scale
-            judge = self.labeller.judge()
+            linear, judge = 1 / self.labeller.classifier.scale, self.labeller.judge()
         for head, trunk in self.ensemble.heads(LabelHead, trunks):
             judge = head.scores(trunk, self.label_total - 1, factor / len(trunks), judge)
         assert judge
-        return (Labelling(judge),)
+        return (Labelling(judge, factor + linear),)
 
     def _read(self, batch: Batch) -> tuple[Batch, list[Trunk]]:
         batch, trunks = batch.copy(), self.ensemble.trunks()

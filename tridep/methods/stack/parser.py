@@ -2,8 +2,9 @@
 
 from dataclasses import dataclass
 
+from tridep.arrays import I32
 from tridep.core.batch import Batch
-from tridep.dependency.parser import Parser, Trees
+from tridep.dependency.parser import Parsed, Parser
 from tridep.errors import require
 from tridep.methods.stack.guides import guided
 
@@ -20,5 +21,5 @@ class StackedParser(Parser):
     def label_count(self) -> int:
         return self.parser.label_count
 
-    def parse(self, batch: Batch) -> Trees:
-        return self.parser.parse(guided(batch, *self.guide.parse(batch)))
+    def run(self, batch: Batch, given: I32 | None = None) -> Parsed:
+        return self.parser.run(guided(batch, *self.guide.parse(batch)), given)

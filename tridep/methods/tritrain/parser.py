@@ -8,7 +8,7 @@ from tridep.arrays import F32, I32
 from tridep.core.batch import Batch
 from tridep.core.checks import require_indices
 from tridep.core.key_map import KeyMap
-from tridep.dependency.parser import ROOT_LABEL, Parser, Trees
+from tridep.dependency.parser import ROOT_LABEL, Parsed, Parser, Trees, found_trees
 from tridep.errors import require
 from tridep.kernels.decoders.chu_liu_edmonds import chu_liu_edmonds
 from tridep.methods.stack.guides import guided
@@ -43,8 +43,11 @@ class Triad:
         require(len(counts) == 3 and len(set(counts)) == 1, "the triad is malformed")
 
     def parse(self, batch: Batch) -> list[Trees]:
+        return [found_trees(parsed.batch) for parsed in self.run(batch)]
+
+    def run(self, batch: Batch) -> list[Parsed]:
         batch = guided(batch, *self.guide.parse(batch))
-        return [parser.parse(batch) for parser in self.parsers]
+        return [parser.run(batch) for parser in self.parsers]
 
     def points(self, batch: Batch, parses: list[Trees]) -> tuple[I32, I32]:
         """What the two classifiers see of each word: the three offsets or labels, and its tag."""
@@ -99,8 +102,10 @@ class TriadParser(Parser):
     def label_count(self) -> int:
         return self.triad.parsers[0].label_count
 
-    def parse(self, batch: Batch) -> Trees:
-        return self.combine(batch, self.triad.parse(batch))
+    def run(self, batch: Batch, given: I32 | None = None) -> Parsed:
+        """The last parser's scores stand for the labels that none of them proposed."""
+        runs = self.triad.run(batch)
+        return runs[-1].with_trees(self.combine(batch, [found_trees(run.batch) for run in runs]))
 
     def combine(self, batch: Batch, parses: list[Trees]) -> Trees:
         return self._choose(batch, parses) if self.chooses else self._predict(batch, parses)

@@ -70,7 +70,13 @@ def train(task: Task, options: Options, run: Run) -> NeuralAnalyzer:
         old, tag_weight = start.parser, start.tag_weight
         parser = replace(parser, arc_weight=old.arc_weight, label_weight=old.label_weight)
     analyzer = NeuralAnalyzer(
-        tagged.lexicon, tagged.tagger, tagged.lemmatizer, parser, data.labels, tag_weight
+        tagged.lexicon,
+        tagged.tagger,
+        tagged.lemmatizer,
+        parser,
+        data.labels,
+        tag_weight,
+        rules=tagged.rules,
     )
     dev = Examples.of(analyzer.tag(task.dev, not task.gold_tags), task.dev, data.labels)
     parser.calibration = calibrate(parser, dev)
