@@ -74,7 +74,7 @@ def test_given_tags_are_kept_and_can_guide(span):
         return replace(sentence, forms=["w"] * len(sentence))
 
     guided = tridep.train([*map(blind, TRAIN)], method="span", gold_tags=True, **SMALL)
-    gold = [s for s in toy_phrases.read(*(str(s.tree) for s in DEV))]
+    gold = toy_phrases.read(*(str(s.tree) for s in DEV))
     for sentence in gold:
         for node in sentence.tree.nodes():
             node.children = ["w"] if node.word else node.children

@@ -23,6 +23,7 @@ LAST_EPOCHS, LAST_RATE = 1.5, 0.12  # of a student's last pass, on the treebank 
 @dataclass(frozen=True)
 class Config:
     networks: int  # whose scores are averaged
+    plain_networks: int  # further ones of the kind "accurate", for a language that an encoder lacks
     size: int  # of an LSTM's state
     read: int  # words, for a small treebank
     most_read: int
@@ -31,7 +32,7 @@ class Config:
     dropout: float
     pretrained_dropout: float
     swaps: float  # the share of words that give way to another with their tags and label
-    substitutions: float  # the share of sentences in which a subtree does
+    substitutions: float  # the share of sentences in which a phrase does, for the head for spans
     perturbation: float  # the size of adversarial changes to the treebank's inputs
     has_auxiliary_tasks: bool
     weight: float  # beside the linear parser, which a network with none does without
@@ -42,7 +43,8 @@ class Config:
 
 NAMES = "accurate", "student", "encoder"
 TABLE: dict[str, tuple[Any, Any, Any]] = {
-    "networks": (1, 1, 4),
+    "networks": (1, 1, 3),
+    "plain_networks": (0, 0, 1),
     "size": (112, 128, 128),
     "read": (800_000, 420_000, 480_000),
     "most_read": (4_000_000, 40_000_000, 2_500_000),
@@ -55,7 +57,7 @@ TABLE: dict[str, tuple[Any, Any, Any]] = {
     "perturbation": (0.15, 0.15, 0),
     "has_auxiliary_tasks": (True, False, False),
     "weight": (1.1, 0, 3.0),
-    "tag_weight": (2.0, 1.0, 8.0),
+    "tag_weight": (2.0, 1.0, 6.0),
 }
 CONFIGS = {name: Config(**{k: row[i] for k, row in TABLE.items()}) for i, name in enumerate(NAMES)}
 

@@ -1,8 +1,8 @@
 """From a task to the training of each network of an ensemble, whatever its heads."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from functools import partial
-from itertools import chain, islice
+from functools import cache, partial
+from itertools import chain, islice, starmap
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +13,7 @@ from tridep.core.train.run import Run
 from tridep.core.train.task import Task
 from tridep.nn.ensemble import Ensemble
 from tridep.nn.network import Network
-from tridep.nn.train.config import Config
+from tridep.nn.train.config import CONFIGS, Config
 from tridep.nn.train.corpus import Corpus
 from tridep.nn.train.features import Features
 from tridep.nn.train.head import Targets
@@ -70,20 +70,31 @@ def source_for(
 
 
 def network_jobs(
-    data: Callable[[VectorSource | None, Network | None], TrainingSet],
+    data: Callable[[VectorSource | None, Network | None, Config], TrainingSet],
     source: VectorSource | None,
     config: Config,
     start: Ensemble | None,
     run: Run,
 ) -> list[Callable[[], Trained]]:
     """The training of each network: anew, or going on from one of the `start`."""
-    if start is None:
-        shared = data(source, None)
-        train = partial(train_network, shared, shared.schedule(config), run)
-        return [partial(train, slot) for slot in range(config.networks)]
-    jobs: list[Callable[[], Trained]] = []
-    for slot, network in enumerate(start.networks):
-        own = data(source if start.reads_pretrained(slot) else None, network)
-        schedule = own.schedule(config).resumed(own.gold.words, run.pace)
-        jobs.append(partial(train_network, own, schedule, run, slot, network))
-    return jobs
+    plain = CONFIGS["accurate"] if config.plain_networks else config
+
+    @cache
+    def shared(is_plain: bool) -> TrainingSet:
+        return data(None, None, plain) if is_plain else data(source, None, config)
+
+    def fresh(slot: int) -> Callable[[], Trained]:
+        own = shared(is_plain := slot >= config.networks)
+        return partial(train_network, own, own.schedule(plain if is_plain else config), run, slot)
+
+    def resumed(slot: int, network: Network) -> Callable[[], Trained]:
+        vectors, kind = (
+            (source, config) if start and start.reads_pretrained(slot) else (None, plain)
+        )
+        own = data(vectors, network, kind)
+        schedule = own.schedule(kind).resumed(own.gold.words, run.pace)
+        return partial(train_network, own, schedule, run, slot, network)
+
+    if start:
+        return list(starmap(resumed, enumerate(start.networks)))
+    return list(map(fresh, range(config.networks + config.plain_networks)))

@@ -60,7 +60,7 @@ def train(task: Task, options: Options, run: Run) -> NeuralAnalyzer:
     data = replace(tagged.data, start=_linear_part(start.parser, run) if start else None)
     old_phrases = start.phrases if start else None
     inventory = Inventory.of(task.phrases, old_phrases) if task.phrases or old_phrases else None
-    for_network = partial(_training_set, task, tagged, inventory, config, run)
+    for_network = partial(_training_set, task, tagged, inventory, run)
     jobs: list[Any] = network_jobs(for_network, source, config, ensemble, run)
     jobs.append(partial(svm.train_lean, data, options, run) if has_linear else lambda: None)
     *trained, linear = run_all(jobs, run.threads)
@@ -87,10 +87,10 @@ def _training_set(
     task: Task,
     tagged: Tagged,
     inventory: Inventory | None,
-    config: Config,
     run: Run,
     source: VectorSource | None,
     start: Network | None,
+    config: Config,
 ) -> TrainingSet:
     """With an `inventory`, the network has a head for phrases too."""
     tagset, labels = tagged.tagger.tagset, tagged.data.labels
