@@ -1,3 +1,4 @@
+import subprocess
 import sys
 import threading
 import time
@@ -54,9 +55,24 @@ def test_an_error_comes_in_its_turn_and_ends_the_helpers(bad, place, threads):
     with pytest.raises(KeyError, match=place):
         results.extend(map_in_order(work, iter(range(99)), threads))
     assert results == list(range(bad))
-    for thread in set(threading.enumerate()) - before:
-        thread.join(10)
-        assert not thread.is_alive()
+    assert not set(threading.enumerate()) - before
+
+
+def test_python_waits_for_the_last_step_of_a_stream_that_was_left():
+    program = """
+import threading, time
+from tridep.core.threads import map_in_order
+begun = threading.Event()
+def step(number):
+    if threading.current_thread() is threading.main_thread():
+        begun.wait()
+    elif number and not begun.is_set():
+        begun.set(), time.sleep(0.3), print("whole")
+def work(number):
+    yield lambda: step(number)
+next(stream := map_in_order(work, iter(range(99)), 2))
+begun.wait()"""
+    assert subprocess.check_output([sys.executable, "-c", program], timeout=60).strip() == b"whole"
 
 
 def test_the_stages_finish_while_another_thread_holds_the_gil():

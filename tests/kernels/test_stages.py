@@ -4,13 +4,13 @@ import numpy as np
 import oracles
 import pytest
 
-from tridep.core.batch import FORM_COLUMNS, Batch
+from tridep.core.batch import Batch
 from tridep.core.templates import compile_keys
 from tridep.kernels.atoms import LEXICON_ATOMS, TAG_ATOMS
 from tridep.kernels.dependency.labelling import ROLES, Labelling, find_relatives
 from tridep.kernels.forms import Forms
 from tridep.kernels.hashing import KeyIndex
-from tridep.kernels.linear.classifier import Judge, RememberingJudge
+from tridep.kernels.linear.classifier import Judge
 from tridep.kernels.text.lemmas import Editing
 from tridep.kernels.text.tagging import LookUp, Tagging, TagTable
 from tridep.tagger.tagset import exception_keys
@@ -120,18 +120,6 @@ def test_a_lemma_comes_from_the_first_rule_that_fits():
     lemmas = ["city", "die", "İ".lower(), "ran", "s"]
     assert editing.lemmas(Forms(forms)).strings() == lemmas
     assert editing.lemmas(Forms(forms), keys).strings() == lemmas
-
-
-@pytest.mark.usefixtures("each_cpu_path")
-def test_remembered_sums_are_exact_though_forms_push_each_other_out(random):
-    linear = Linear(random, ["w.form", "w.s1 w.p1", "w-1.form", "w.form w+1.s1"])
-    assert linear.maker.count_leading(FORM_COLUMNS.start, FORM_COLUMNS.stop) == 2
-    batch = Batch.spell(list(map(str, random.zipf(1.1, 12_000))), [1, 2, 9, 88] * 120)
-    twin, (_, table) = batch.copy(), tag_table(random)
-    judge = RememberingJudge(linear.maker, linear.table, linear.columns, 2)
-    batch.run(Tagging(table, [judge], [50]))
-    table.choose(twin.atoms, linear.scores(twin), 50)
-    assert (batch.atoms == twin.atoms).all()
 
 
 @pytest.mark.parametrize("classes", [2, 3, 4, 7, 8, 9, 16, 43, 64, 65])

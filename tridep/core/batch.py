@@ -15,7 +15,6 @@ from tridep.kernels.hashing import spell_words
 from tridep.kernels.stages import Stage, run_stages
 
 COLUMN = {name: index for index, name in enumerate(COLUMNS)}
-FORM_COLUMNS = range(COLUMN["punct"], COLUMN["listed"] + 1)  # of the spelling and the lexicon
 
 
 @dataclass

@@ -5,14 +5,12 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tridep.arrays import I8, I16, I32, U32
-from tridep.core.batch import FORM_COLUMNS
 from tridep.core.checks import require_indices, require_table
 from tridep.errors import require
 from tridep.kernels.keys import KeyMaker
-from tridep.kernels.linear.classifier import Judge, RememberingJudge, sum_rows
+from tridep.kernels.linear.classifier import Judge, sum_rows
 
 ROW_BLOCK = 16
-WORTH_REMEMBERING = 512  # weights that are summed for a form
 
 
 def row_width(classes: int) -> int:
@@ -45,9 +43,6 @@ class Classifier:
 
     def judge(self, maker: KeyMaker) -> Judge:
         """One thread's view, given the compiled templates."""
-        own = maker.count_leading(FORM_COLUMNS.start, FORM_COLUMNS.stop)
-        if own * row_width(len(self)) >= WORTH_REMEMBERING:
-            return RememberingJudge(maker, self.weights, self.columns, own)
         return Judge(maker, self.weights, self.columns)
 
     def scores(self, keys: U32) -> I16:

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tridep.arrays import F32, I16
-from tridep.core.batch import COLUMN, FORM_COLUMNS
+from tridep.core.batch import COLUMN
 from tridep.errors import require
 from tridep.kernels.dependency.scorer import PART_ROLES, SHAPES, Scorer
 from tridep.kernels.hashing import hash_text
@@ -40,12 +40,8 @@ def compile_keys(
 
 
 def shortest_first(templates: Sequence[str]) -> list[str]:
-    """For a sum of integers, which has no order. Eight keys take as long as their longest.
-
-    Before all others come those on the word's own form, whose sum a judge can remember.
-    """
-    own = {f"w.{name}" for name, column in COLUMN.items() if column in FORM_COLUMNS}
-    return sorted(templates, key=lambda text: (not own.issuperset(text.split()), text.count(" ")))
+    """For a sum of integers, which has no order. Eight keys take as long as their longest."""
+    return sorted(templates, key=lambda text: text.count(" "))
 
 
 class PartTemplates:

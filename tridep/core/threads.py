@@ -56,12 +56,15 @@ class _Step:
 
 
 class _Work(Generic[R]):
-    """The work on one input. `step` is what it waits for, or None once it has ended."""
+    """The work on one input. `step` is what it waits for, or None once it has ended.
+
+    `count` has its steps so far.
+    """
 
     result: R
 
     def __init__(self, steps: Steps[R], offer: Callable[[_Step], None]) -> None:
-        self.steps, self.offer = steps, offer
+        self.steps, self.offer, self.count = steps, offer, 0
         self.step: _Step | None = None
         self.error: BaseException | None = None
         self._send(None)
@@ -76,6 +79,7 @@ class _Work(Generic[R]):
     def _send(self, value: Any) -> None:
         try:
             self.step = _Step(self.steps.send(value))
+            self.count += 1
             self.offer(self.step)
         except StopIteration as end:
             self.result = end.value
@@ -144,13 +148,19 @@ def run_alone(steps: Steps[R]) -> R:
 
 
 def _next_result(pending: deque[_Work[R]]) -> R:
+    """The caller takes a step of the work that has had the fewest.
+
+    The first steps are the short ones. So it takes a long one only when the helpers have a queue
+    of those, and need nothing from it meanwhile.
+    """
     oldest = pending[0]
     while True:
         for task in pending:
             task.resume()
         if oldest.step is None:
             break
-        if not any(task.step and task.step.attempt() for task in pending):
+        by_progress = sorted(pending, key=lambda task: task.count)
+        if not any(task.step and task.step.attempt() for task in by_progress):
             oldest.step.wait()
     pending.popleft()
     if oldest.error is not None:

@@ -128,17 +128,6 @@ cdef class KeyMaker:
             slot = read_place(rows, slots, slot, self.slots.shape[0], values)
         join_values(self, values, count, keys)
 
-    def count_leading(self, int first, int stop):
-        """How many of the first templates read only these columns of the first role's own word."""
-        cdef int t, j
-        for t in range(self.count):
-            for j in range(self.table.shape[0]):
-                if self.table[j, t]:
-                    place, column = self.slots[self.table[j, t] - 1]
-                    if any(self.places[place]) or not first <= column < stop:
-                        return t
-        return self.count
-
     def keys(self, const u32[:, ::1] atoms, const i32[::1] offsets, const i32[:, ::1] roles=None):
         """The keys of every word, (words, count). Without `roles`, the one role is the word."""
         result = np.empty((atoms.shape[0], self.padded), np.uint32)

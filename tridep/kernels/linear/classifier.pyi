@@ -4,9 +4,6 @@ from tridep.kernels.keys import KeyMaker
 class Judge:
     def __init__(self, maker: KeyMaker, table: I8, columns: I32) -> None: ...
 
-class RememberingJudge(Judge):
-    def __init__(self, maker: KeyMaker, table: I8, columns: I32, own: int) -> None: ...
-
 def sum_rows(table: I8, keys: U32, width: int) -> I16: ...
 def learn_rows(
     table: F32,

@@ -1,24 +1,21 @@
 # distutils: depends = csrc/linear/score_loops.h
 """Linear classifiers whose features each own a row of weights, one for each class."""
 
-cimport cython
-
 import numpy as np
 
 from libc.math cimport expf
-from libc.string cimport memcmp, memcpy, memset
+from libc.string cimport memcpy, memset
 
-from tridep.kernels.types cimport f32, u8, u32
+from tridep.kernels.types cimport f32, u32
 from tridep.kernels.cpu cimport current_ops, mask_of, td_mix, td_ops, td_prefetch, td_rows
 
 cdef f32 NEGLIGIBLE_GRADIENT = 0.02  # skipping these keeps the hashed table sparse
 cdef f32 NEGLIGIBLE_LOG = -8
 
 cdef enum:  # scratch buffers
-    KEYS, SCORES, SPARE_ROW, PLACES
+    KEYS, SCORES, SPARE_ROW
 
 cdef enum:
-    REMEMBERED = 4096  # forms
     CACHE_LINE = 64
 
 
@@ -32,7 +29,7 @@ cdef class Judge(Scratch):
 
     cdef i16* score(self, Words words, const i32* roles, int role_count) except NULL nogil:
         """`width` scores for each word, until the next call. Without `roles`, it is its own."""
-        cdef int padded = self.maker.padded, word
+        cdef int padded = self.maker.padded, word, t
         cdef size_t size = self.width * sizeof(i16)
         cdef u32* keys = <u32*>self.reserve(KEYS, words.count * padded * sizeof(u32))
         cdef i16* scores = <i16*>self.reserve(SCORES, words.count * size)
@@ -46,86 +43,13 @@ cdef class Judge(Scratch):
         else:
             for word in range(words.count):
                 if word + 1 < words.count:  # the next word's rows load while these are summed
-                    prefetch_rows(table, rows, rows.keys + padded, rows.count)
+                    for t in range(rows.count):
+                        prefetch_row(table + (rows.keys[padded + t] & mask), rows.width)
                 ops.sum_rows_i8(table, &rows, scores + <Py_ssize_t>word * rows.width)
                 rows.keys += padded
         if not self.in_order:
             put_in_order(self, scores, words.count)
         return scores
-
-
-@cython.final
-cdef class RememberingJudge(Judge):
-    """For recent forms, keeps the sums of its first `own` templates, which read only the form.
-
-    An entry holds the sums and then their keys, so a hit is exact.
-    """
-
-    cdef int own
-    cdef size_t entry_size
-    cdef char* entries
-    cdef object memory
-
-    def __init__(self, KeyMaker maker, table, columns, int own):
-        Judge.__init__(self, maker, table, columns)
-        self.own = own
-        self.entry_size = self.width * sizeof(i16) + own * sizeof(u32)
-        self.entry_size += -self.entry_size % CACHE_LINE
-        self.memory = np.zeros(REMEMBERED * self.entry_size + CACHE_LINE, np.uint8)
-        cdef u8[::1] memory = self.memory
-        self.entries = <char*>&memory[-<size_t>&memory[0] % CACHE_LINE]
-
-    cdef i16* score(self, Words words, const i32* roles, int role_count) except NULL nogil:
-        cdef int padded = self.maker.padded, width = self.width, word, c
-        cdef u32* keys = <u32*>self.reserve(KEYS, words.count * padded * sizeof(u32))
-        cdef i16* scores = <i16*>self.reserve(SCORES, words.count * width * sizeof(i16))
-        cdef i16** places = <i16**>self.reserve(PLACES, words.count * sizeof(i16*))
-        cdef const td_ops* ops = current_ops()
-        cdef const i8* table = &self.table[0]
-        cdef td_rows own = td_rows(keys, mask_of(self.table.shape[0]), self.own, width), rest = own
-        cdef const u32* ahead
-        cdef const i16* kept
-        cdef i16* out = scores
-        rest.keys, rest.count = keys + own.count, self.maker.count - own.count
-        self.maker.make_rows(words, roles, role_count, words.count, keys)
-        for word in range(words.count):
-            places[word] = self.entry_for(keys + <Py_ssize_t>word * padded)
-        for word in range(words.count):
-            if word + 1 < words.count:
-                ahead = own.keys + padded
-                prefetch_rows(table, rest, ahead + own.count, rest.count)
-                if (<u32*>(places[word + 1] + width))[0] != ahead[0]:
-                    prefetch_rows(table, own, ahead, own.count)
-            ops.sum_rows_i8(table, &rest, out)
-            if memcmp(places[word] + width, own.keys, own.count * sizeof(u32)):
-                ops.sum_rows_i8(table, &own, places[word])
-                memcpy(places[word] + width, own.keys, own.count * sizeof(u32))
-            kept = places[word]
-            for c in range(width):
-                out[c] += kept[c]
-            own.keys, rest.keys, out = own.keys + padded, rest.keys + padded, out + width
-        if not self.in_order:
-            put_in_order(self, scores, words.count)
-        return scores
-
-    cdef inline i16* entry_for(self, const u32* keys) noexcept nogil:
-        """It begins to load."""
-        cdef u32 total = 0
-        cdef size_t i
-        for i in range(<size_t>self.own):
-            total += keys[i]
-        cdef char* entry = self.entries + total % REMEMBERED * self.entry_size
-        for i in range(self.entry_size // CACHE_LINE):
-            td_prefetch(entry + i * CACHE_LINE)
-        return <i16*>entry
-
-
-cdef inline void prefetch_rows(
-    const i8* table, td_rows rows, const u32* keys, int count
-) noexcept nogil:
-    cdef int t
-    for t in range(count):
-        prefetch_row(table + (keys[t] & rows.mask), rows.width)
 
 
 cdef int put_in_order(Judge judge, i16* scores, int count) except -1 nogil:
