@@ -3,7 +3,7 @@
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import NamedTuple, Self
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -50,6 +50,10 @@ class ThreadStages(NamedTuple):
     editing: tuple[Editing, ...]  # one, if the model has lemmas
     parsing: tuple[Stage, ...]
     mending: tuple[Stage, ...] = ()  # one, if it has rules too
+    trunks: tuple[Any, ...] = ()  # those of the above that keep a network's states
+
+
+Afterwards = Callable[[Batch, ThreadStages], None]  # of what the stages hold once they have parsed
 
 
 @dataclass
@@ -88,6 +92,8 @@ class DependencyAnalyzer(Analyzer):
         return self.tagger.tagset.upos_class.keys()
 
     def offers(self, flag: str) -> bool:
+        if flag == "--phrases":
+            return False
         return self.parser.offers(flag) and (
             flag != "--confidence" or self.parser.calibration is not None
         )
@@ -113,7 +119,9 @@ class DependencyAnalyzer(Analyzer):
         self._tag(self._stages(), batch, _given_tags(sentences, retag))
         return batch
 
-    def analyze(self, sentences: SentenceBatch, request: Request) -> Steps[SentenceBatch]:
+    def analyze(
+        self, sentences: SentenceBatch, request: Request, then: Afterwards | None = None
+    ) -> Steps[SentenceBatch]:
         forms = sentences.forms if isinstance(sentences.forms, Forms) else Forms(sentences.forms)
         (batch, words), tags = self._read(forms, sentences.offsets), None
         if not request.retag and sentences.has_values(Tags._fields):
@@ -121,7 +129,9 @@ class DependencyAnalyzer(Analyzer):
         has_extras = request.keep_heads or request.confidence or request.k_best
         originals = sentences.sentences() if has_extras else []
         given = GivenArcs.of(originals) if request.keep_heads else None
-        lemmas, tags = yield partial(self._predict, batch, words, tags, given, sentences.longest)
+        lemmas, tags = yield partial(
+            self._predict, batch, words, tags, given, sentences.longest, then
+        )
         if request.retag or not sentences.has_values(("lemmas",)):
             sentences.lemmas = lemmas
         elif lemmas:
@@ -137,10 +147,12 @@ class DependencyAnalyzer(Analyzer):
         groups = yield partial(self._extended, originals, results, batch, given, request)
         return sentences.replaced(groups)
 
-    def annotate(self, forms: Forms, offsets: I32) -> tuple[Batch, Forms | None]:
+    def annotate(
+        self, forms: Forms, offsets: I32, then: Afterwards | None = None
+    ) -> tuple[Batch, Forms | None]:
         """For bare words: a batch that holds their tags and trees, and any lemmas."""
         batch, words = self._read(forms, offsets)
-        return batch, self._predict(batch, words, None, None, batch.lengths.max())[0]
+        return batch, self._predict(batch, words, None, None, batch.lengths.max(), then)[0]
 
     def _stages(self) -> ThreadStages:
         editing = (self.lemmatizer.stage(),) if self.lemmatizer else ()
@@ -155,7 +167,13 @@ class DependencyAnalyzer(Analyzer):
         return stages
 
     def _predict(
-        self, batch: Batch, words: Glossed, tags: Tags | None, arcs: GivenArcs | None, longest: int
+        self,
+        batch: Batch,
+        words: Glossed,
+        tags: Tags | None,
+        arcs: GivenArcs | None,
+        longest: int,
+        then: Afterwards | None,
     ) -> tuple[Forms | None, Tags | None]:
         """Leave the tags and trees in `batch`. Returns any lemmas, and `tags` completed.
 
@@ -167,6 +185,8 @@ class DependencyAnalyzer(Analyzer):
         else:
             tags = self._predict_around(stages, batch, tags, arcs)
         lemmas = words.complete(stages.editing[0].lemmas(words.forms) if stages.editing else None)
+        if then:
+            then(batch, stages)
         if longest <= LONGEST_KEPT:
             self._pool.give_back(stages)
         return lemmas, tags

@@ -3,22 +3,25 @@
 from collections import Counter
 from collections.abc import Sequence
 from itertools import chain
+from typing import cast
 
 import numpy as np
 
 from tridep.arrays import I32
-from tridep.core.analyzer import Analyzer
-from tridep.core.batch import Batch, offsets_of
+from tridep.core.analyzer import Analyzer, Request
+from tridep.core.batch import Batch
+from tridep.core.threads import run_alone
 from tridep.core.train.run import stop_if_cancelled
 from tridep.core.train.task import HeadChances, Lesson
-from tridep.dependency.analyzer import DependencyAnalyzer
-from tridep.dependency.parser import Parser, found_trees
+from tridep.dependency.analyzer import DependencyAnalyzer, ThreadStages
+from tridep.dependency.parser import Candidates, found_trees
 from tridep.dependency.tagging_only import TaggingAnalyzer
 from tridep.errors import UsageError
 from tridep.kernels.columns import column
-from tridep.kernels.forms import Forms
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.methods.neural.parser import NetworkParser
 from tridep.sentence import BLANK, Sentence
+from tridep.tree import OUTER_LABELS
 
 HEADS = 4  # of a word get a probability
 TREE_SHARE = 0.3  # of it goes to the teacher's tree, and the rest by its network's softmax
@@ -26,27 +29,30 @@ LEAST_SHARE = 0.005  # of the words, for a tag or label that teacher and student
 SAMPLE = 100  # sentences of the treebank, on which a teacher shows its tags
 
 
-def label(teacher: DependencyAnalyzer, raw: Sequence[list[str]]) -> Lesson:
+def label(teacher: Analyzer, raw: Sequence[list[str]]) -> Lesson:
+    """With every kind of tree that the teacher has."""
     stop_if_cancelled()
-    sentences = [Sentence(forms) for forms in raw]
-    batch, edited = teacher.annotate(Forms(column(sentences, "forms")), offsets_of(map(len, raw)))
-    tags, trees = teacher.tagger.tagset.spell_out(batch), found_trees(batch)
-    lemmas = edited.strings() if edited else column(sentences, "lemmas")
-    for sentence, span in zip(sentences, map(batch.span, range(len(batch)))):
-        sentence.upos, sentence.xpos, sentence.feats = (values[span] for values in tags)
-        sentence.lemmas = lemmas[span]
-        sentence.heads = trees.heads[span].tolist()
-        sentence.deprels = [teacher.labels[i] for i in trees.labels[span].tolist()]
-    return Lesson(sentences, _chances(teacher.parser, batch, trees.heads))
+    sentences = SentenceBatch.of([Sentence(forms) for forms in raw])
+    request = Request(retag=True, phrases=teacher.offers("--phrases"))
+    if not isinstance(teacher, DependencyAnalyzer):
+        return Lesson(run_alone(teacher.analyze(sentences, request)).sentences(), None)
+    soft: list[HeadChances] = []
+
+    def note_heads(batch: Batch, stages: ThreadStages) -> None:
+        tree, kept = found_trees(batch).heads, None
+        if isinstance(teacher.parser, NetworkParser) and stages.trunks:
+            kept = teacher.parser.candidates(batch, stages.trunks, tree)
+        soft.append(_chances(tree, kept))
+
+    return Lesson(run_alone(teacher.analyze(sentences, request, note_heads)).sentences(), soft[0])
 
 
-def _chances(parser: Parser, batch: Batch, tree: I32) -> HeadChances:
+def _chances(tree: I32, kept: Candidates | None) -> HeadChances:
     """The tree's head comes first."""
     heads = np.repeat(tree[:, None], HEADS, axis=1)
     chances = np.zeros(heads.shape, np.float32)
     chances[:, 0] = TREE_SHARE
-    if isinstance(parser, NetworkParser):
-        kept = parser.candidates(batch, tree)
+    if kept:
         words = np.repeat(np.arange(len(tree)), np.diff(kept.starts))
         order = np.lexsort((-kept.scores, kept.heads != tree[words], words))
         ranks = np.arange(len(words)) - kept.starts[words]
@@ -57,28 +63,46 @@ def _chances(parser: Parser, batch: Batch, tree: I32) -> HeadChances:
     return HeadChances(heads, chances / chances.sum(axis=1, keepdims=True))
 
 
-def checked_teacher(teacher: Analyzer, treebank: list[Sentence], name: str) -> DependencyAnalyzer:
+def require_teacher(
+    teacher: Analyzer, treebank: list[Sentence], for_phrases: bool, name: str
+) -> None:
     """Rare tags and labels may differ, as between two samples of one treebank."""
-    if not isinstance(teacher, DependencyAnalyzer) or isinstance(teacher, TaggingAnalyzer):
+    if for_phrases and not teacher.offers("--phrases"):
+        raise UsageError(f"{name} gives no phrase structure, so it cannot teach. Give another.")
+    if not for_phrases and (teacher.gives_phrases or isinstance(teacher, TaggingAnalyzer)):
         raise UsageError(f"{name} gives no dependency trees, so it cannot teach. Give another.")
-    tagset = teacher.tagger.tagset
-    shown = label(teacher, [s.forms for s in treebank[:: 1 + len(treebank) // SAMPLE]]).sentences
-    for kind, title, known in [
-        ("deprels", "label", teacher.labels),
-        ("upos", "UPOS tag", tagset.upos),
-        ("xpos", "XPOS tag", tagset.xpos),
-        ("feats", "feature", tagset.feats),
-    ]:
-        own = column(treebank, kind)
-        faults = [f"lacks the treebank's {title} {v!r}" for v in _strange(own, known)]
-        if set(own) != {BLANK}:  # a student ignores a column that its treebank leaves blank
-            strange = _strange(column(shown, kind), own)
+    sample = treebank[:: 1 + len(treebank) // SAMPLE]
+    shown = label(teacher, [s.forms for s in sample]).sentences
+    if for_phrases:
+        labels = _labels(shown)
+        columns = [("label", _labels(sample), labels, labels)]
+    else:
+        own = cast(DependencyAnalyzer, teacher)
+        tagset = own.tagger.tagset
+        columns = [
+            (title, column(treebank, kind), column(shown, kind), known)
+            for kind, title, known in [
+                ("deprels", "label", own.labels),
+                ("upos", "UPOS tag", tagset.upos),
+                ("xpos", "XPOS tag", tagset.xpos),
+                ("feats", "feature", tagset.feats),
+            ]
+        ]
+    for title, ours, theirs, known in columns:
+        faults = [f"lacks the treebank's {title} {v!r}" for v in _strange(ours, known)]
+        if set(ours) != {BLANK}:  # a student ignores a column that its treebank leaves blank
+            strange = _strange(theirs, ours)
             faults += [f"has the {title} {v!r}, which the treebank lacks" for v in strange]
         if faults:
             raise UsageError(
                 f"the teacher {name} {faults[0]}. Give one with the same tags and labels."
             )
-    return teacher
+
+
+def _labels(sentences: list[Sentence]) -> list[str]:
+    """Of the phrases and the tags."""
+    nodes = (node for s in sentences if s.tree for node in s.tree.simplified().nodes())
+    return [node.label for node in nodes if node.label not in OUTER_LABELS]
 
 
 def _strange(values: list[str], known: list[str]) -> list[str]:

@@ -102,7 +102,7 @@ def train(
     if lexicon is not None and chosen.phrases:
         raise UsageError("--lexicon serves the tags and lemmas of dependency models. Leave it out.")
     extras.check(chosen, raw is not None, start is not None)
-    extras.open(sentences + phrases, run.report)
+    extras.open(chosen, sentences, run.report)
     run.report(Progress("tokenizer", 0, 1))
     sources = read_sources(lexicon, raw, encoding, sentences, skip_bad)
     tokenizer = start.tokenizer if start else train_tokenizer(sentences, run, sources)

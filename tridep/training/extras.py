@@ -6,7 +6,7 @@ from typing import Any
 
 from tridep.core.train.options import Method
 from tridep.core.train.run import Preset, Run
-from tridep.distill.teacher import checked_teacher
+from tridep.distill.teacher import require_teacher
 from tridep.errors import UsageError
 from tridep.formats.files import FilePath, path_text, source_name
 from tridep.nn.encoder.encoder import Encoder
@@ -65,16 +65,14 @@ class Extras:
             if not is_used and (flag := self._given(name)):
                 raise UsageError(f"{flag} has nothing to do here. It serves {PURPOSES[name]}.")
 
-    def open(self, treebank: list[Sentence], report: Report) -> None:
+    def open(self, method: Method, treebank: list[Sentence], report: Report) -> None:
         """Load the encoder and the teacher, so that their faults show before any training."""
         if name := self.encoder or self.preset.encoder:
             self._encoder = Encoder(os.fspath(name), report=report)
-        if isinstance(self.teacher, Model):
-            self._teacher = self.teacher
-            checked_teacher(self.teacher._pipeline.analyzer, treebank, "model")
-        elif self.teacher is not None:
-            self._teacher = load(self.teacher)
-            checked_teacher(self._teacher._pipeline.analyzer, treebank, path_text(self.teacher))
+        if (given := self.teacher) is not None:
+            self._teacher = given if isinstance(given, Model) else load(given)
+            name = "model" if isinstance(given, Model) else path_text(given)
+            require_teacher(self._teacher._pipeline.analyzer, treebank, method.phrases, name)
 
     def probed(self, tokenizer: Tokenizer, treebank: list[Sentence], run: Run) -> Tokenizer:
         """With the encoder's help, if the model will run one and the tokenizer needs it."""

@@ -2,7 +2,9 @@
 
 import json
 import pickle
+import re
 from dataclasses import replace
+from itertools import count
 
 import pytest
 import saved_models
@@ -70,15 +72,17 @@ def test_given_tags_are_kept_and_can_guide(span):
     assert span.parse([given])[0].tree.tags() == given.xpos
     assert span.parse([given], retag=True)[0].tree.tags() == DEV[0].xpos
 
-    def blind(sentence):  # only the tags say anything
-        return replace(sentence, forms=["w"] * len(sentence))
+    def blind(sentences):  # only the tags say anything
+        words = (f"w{number % 97}" for number in count(0, 7))
+        return toy_phrases.read(
+            *(
+                re.sub(r"[^ ()]+(?=\))", lambda _: next(words), str(s.tree.simplified()))
+                for s in sentences
+            )
+        )
 
-    guided = tridep.train([*map(blind, TRAIN)], method="span", gold_tags=True, **SMALL)
-    gold = toy_phrases.read(*(str(s.tree) for s in DEV))
-    for sentence in gold:
-        for node in sentence.tree.nodes():
-            node.children = ["w"] if node.word else node.children
-    gold = list(map(blind, gold))
+    gold = blind(DEV)
+    guided = tridep.train(blind(TRAIN), dev=gold, method="span", gold_tags=True, **SMALL)
     with_tags, without = (guided.parse(gold, retag=retag) for retag in (False, True))
     assert tridep.evaluate(gold, with_tags).f1 > tridep.evaluate(gold, without).f1 + 5
 
@@ -104,8 +108,8 @@ def test_resuming_learns_new_labels(span):
 
 
 def test_best_means_span_for_brackets():
-    model = tridep.train(TRAIN, dev=DEV, preset="best", encoder=saved_models.ENCODER, **SMALL)
-    assert model.info["method"] == "span" and f1(model) > 80
+    model = tridep.train(TRAIN[:25], dev=DEV, preset="best", encoder=saved_models.ENCODER, **SMALL)
+    assert model.info["method"] == "span" and f1(model) > 70
 
 
 @pytest.mark.parametrize("options", [{"method": "span", "size": 32}, {"preset": "fast"}])

@@ -1,22 +1,27 @@
 """One pass of the networks serves the tagger and the parser."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
-from tridep.arrays import I32
+from tridep.arrays import F32, I32
+from tridep.core.analyzer import Request
 from tridep.core.batch import Batch
 from tridep.core.classifier import Classifier, row_width
 from tridep.core.templates import compile_keys, shortest_first
-from tridep.dependency.analyzer import DependencyAnalyzer, ThreadStages
+from tridep.core.threads import Steps
+from tridep.dependency.analyzer import Afterwards, DependencyAnalyzer, ThreadStages
 from tridep.errors import require
 from tridep.heads.tags import TagHead
 from tridep.kernels.forms import Forms
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.neural.trunk import Trunk
+from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.kernels.text.tagging import MOST_PASSES, Tagging
 from tridep.methods.neural.parser import NetworkParser
 from tridep.methods.span.parser import SpanParser
 from tridep.nn.ensemble import BATCH_WORDS
+from tridep.sentence import BLANK, Sentence
+from tridep.tree import joined
 
 LONE_SCALE, LONE_DOUBT = 1 / 64, 3.5  # logits in a whole score, and before a rival tag counts
 
@@ -46,14 +51,59 @@ class NeuralAnalyzer(DependencyAnalyzer):
         self._makers = [compile_keys(shortest_first(linear.templates)) for linear in passes]
 
     def summary(self) -> dict[str, Any]:
-        linear = {"linear_parser": self.parser.labeller is not None}
-        return {"method": "neural"} | self.parser.ensemble.summary() | linear
+        parts = {"linear_parser": self.parser.labeller is not None}
+        parts |= {"phrases": True} if self.phrases else {}
+        return {"method": "neural"} | self.parser.ensemble.summary() | parts
 
     def encoder(self) -> Any:
         return self.parser.ensemble.encoder()
 
     def spell(self, forms: Forms, offsets: I32) -> Batch:
         return self.parser.ensemble.attach(forms, super().spell(forms, offsets))
+
+    def offers(self, flag: str) -> bool:
+        return self.phrases is not None if flag == "--phrases" else super().offers(flag)
+
+    def calibrate_like(self, other: Self) -> None:
+        super().calibrate_like(other)
+        if self.phrases and other.phrases:
+            self.phrases.calibration = other.phrases.calibration
+
+    def analyze(
+        self, sentences: SentenceBatch, request: Request, then: Afterwards | None = None
+    ) -> Steps[SentenceBatch]:
+        if not (request.phrases and (phrases := self.phrases)):
+            return (yield from super().analyze(sentences, request, then))
+        forms, decoded = sentences.column("forms"), []
+        given = None if request.retag else sentences.column("xpos")
+
+        def bracket(batch: Batch, stages: ThreadStages) -> None:
+            if request.keep_heads:  # then the networks that read tags have run in other stages
+                batch.run(*(trunk for trunk in stages.trunks if trunk in stages.parsing))
+            decoded.append(self.decode_phrases(batch, stages, request.confidence))
+            if then:
+                then(batch, stages)
+
+        parsed = yield from super().analyze(sentences, request, bracket)
+        known = set(phrases.tags)
+        given = given and [tag if tag in known else BLANK for tag in given]
+        trees = iter(phrases.trees(decoded[0], forms, given, request.confidence)[0])
+        for heading in parsed.headings:
+            if heading.rank in (None, 1):
+                tree = next(trees)
+            heading.tree = tree
+        return parsed
+
+    def decode_phrases(
+        self, batch: Batch, stages: ThreadStages, with_logits: bool
+    ) -> tuple[I32, I32, F32]:
+        assert self.phrases
+        return self.phrases.decode(self.parser.ensemble, stages.trunks, batch.offsets, with_logits)
+
+    def join(self, whole: Sentence, pieces: list[Sentence]) -> None:
+        super().join(whole, pieces)
+        if trees := [piece.tree for piece in pieces if piece.tree]:
+            whole.tree = joined(trees)
 
     def _stages(self) -> ThreadStages:
         ensemble = self.parser.ensemble
@@ -63,7 +113,9 @@ class NeuralAnalyzer(DependencyAnalyzer):
         tagging = self.lexicon.stage(), *early, self._tagging(heads)
         editing = (self.lemmatizer.stage(),) if self.lemmatizer else ()
         late = [trunk for trunk in trunks if trunk not in early]
-        return ThreadStages(tagging, editing, (*late, *self.parser.stages_after(trunks)))
+        return ThreadStages(
+            tagging, editing, (*late, *self.parser.stages_after(trunks)), trunks=tuple(trunks)
+        )
 
     def _tagging(self, heads: list[tuple[TagHead, Trunk]]) -> Tagging:
         """Each network is a further pass of the tagger."""

@@ -1,5 +1,6 @@
 """The parser of the networks. A linear model may add its scores for arcs, siblings and labels."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -87,14 +88,15 @@ class NetworkParser(Parser):
             batch = pretrained.attach(None, batch)
         return super().run(batch, given)
 
-    def candidates(self, batch: Batch, heads: I32, given: I32 | None = None) -> Candidates:
-        """Each word's likely heads, and its head in `heads`, with the network's logits."""
-        batch, trunks = self._read(batch)
+    def candidates(
+        self, batch: Batch, trunks: Sequence[Trunk], heads: I32, given: I32 | None = None
+    ) -> Candidates:
+        """Each word's likely heads and its head in `heads`, by `trunks` that read the batch."""
         pruning = self._pruning(trunks, WIDE_HEADS, max(self.margin, DOUBTFUL_MARGIN))
         return Candidates(*pruning.prune(batch.atoms, batch.offsets, given, heads))
 
     def evidence(self, batch: Batch, heads: I32, given: I32 | None = None) -> F64:
-        candidates = self.candidates(batch, heads, given)
+        candidates = self.candidates(*self._read(batch), heads, given)
         decoder = self._decoder().open(batch.atoms, batch.offsets, candidates)
         return jitter_evidence(decoder, candidates, batch, heads)
 
@@ -107,7 +109,7 @@ class NetworkParser(Parser):
                 break
         return [(self._labelled(batch, trunks, heads), score) for heads, score in trees]
 
-    def _pruning(self, trunks: list[Trunk], most: int, margin: float) -> NetworkPruning:
+    def _pruning(self, trunks: Sequence[Trunk], most: int, margin: float) -> NetworkPruning:
         heads = self.ensemble.heads(ArcHead, trunks)
         return NetworkPruning([head.outputs(trunk) for head, trunk in heads], most, margin)
 

@@ -46,7 +46,7 @@ class SpanParser:
         require(fits, "the network does not fit the phrases")
 
     def decode(
-        self, ensemble: Ensemble, trunks: list[Trunk], offsets: I32, with_logits: bool
+        self, ensemble: Ensemble, trunks: Sequence[Trunk], offsets: I32, with_logits: bool
     ) -> tuple[I32, I32, F32]:
         """By `trunks` that have read the batch: see `Bracketing.decode`."""
         heads = ensemble.heads(SpanHead, trunks)

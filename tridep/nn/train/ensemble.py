@@ -1,6 +1,7 @@
 """From a task to the training of each network of an ensemble, whatever its heads."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, partial
 from itertools import chain, islice, starmap
 from typing import NamedTuple
@@ -78,6 +79,7 @@ def network_jobs(
 ) -> list[Callable[[], Trained]]:
     """The training of each network: anew, or going on from one of the `start`."""
     plain = CONFIGS["accurate"] if config.plain_networks else config
+    plain = replace(plain, size=min(plain.size, config.size))
 
     @cache
     def shared(is_plain: bool) -> TrainingSet:

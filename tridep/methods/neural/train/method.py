@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tridep.arrays import F32, I32
 from tridep.core.train.options import Method
 from tridep.core.train.run import Run, run_all, stop_if_cancelled
 from tridep.core.train.tables import new_table
@@ -19,11 +20,13 @@ from tridep.dependency.train.examples import Examples
 from tridep.heads.tags import TagHead
 from tridep.heads.train.tags import TagTrainer
 from tridep.kernels.columns import column
+from tridep.kernels.forms import Forms
 from tridep.methods.neural.analyzer import NeuralAnalyzer
 from tridep.methods.neural.parser import NetworkParser
 from tridep.methods.neural.train.parser import joined
 from tridep.methods.neural.train.training_set import for_trees, templates_for, tree_targets
 from tridep.methods.span.analyzer import text_forms
+from tridep.methods.span.train.method import calibrate_phrases
 from tridep.methods.span.train.phrases import Inventory
 from tridep.methods.span.train.substitution import augmented
 from tridep.methods.svm.train import method as svm
@@ -76,11 +79,22 @@ def train(task: Task, options: Options, run: Run) -> NeuralAnalyzer:
         parser,
         data.labels,
         tag_weight,
+        inventory.parser if inventory else None,
         rules=tagged.rules,
     )
     dev = Examples.of(analyzer.tag(task.dev, not task.gold_tags), task.dev, data.labels)
     parser.calibration = calibrate(parser, dev)
+    if inventory and task.phrases_dev:
+        calibrate_phrases(inventory, task.phrases_dev, partial(_decode, analyzer))
     return analyzer
+
+
+def _decode(analyzer: NeuralAnalyzer, forms: list[str], offsets: I32) -> tuple[I32, I32, F32]:
+    found = []
+    analyzer.annotate(
+        Forms(forms), offsets, lambda *read: found.append(analyzer.decode_phrases(*read, True))
+    )
+    return found[0]
 
 
 def _training_set(

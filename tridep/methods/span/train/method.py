@@ -61,13 +61,13 @@ def train(task: Task, options: NetworkOptions, run: Run) -> SpanAnalyzer:
     analyzer = SpanAnalyzer(
         lexicon, ensemble_of(run.map(lambda job: job(), jobs), source), inventory.parser
     )
-    calibrate(
+    calibrate_phrases(
         inventory, task.dev, lambda forms, offsets: analyzer.decode(forms, offsets, None, True)
     )
     return analyzer
 
 
-def calibrate(
+def calibrate_phrases(
     inventory: Inventory,
     dev: Sequence[Sentence],
     decode: Callable[[list[str], I32], tuple[I32, I32, F32]],

@@ -26,7 +26,10 @@ def substituted(corpus: Corpus, share: float, random: np.random.Generator) -> Co
     lengths = corpus.lengths
     starts = np.cumsum(lengths) - lengths
     sentences = np.searchsorted(starts, firsts, "right") - 1
-    inner = np.flatnonzero(lasts + 1 - firsts < lengths[sentences])
+    is_movable = lasts + 1 - firsts < lengths[sentences]
+    if "heads" in corpus.columns:  # a sentence that has dependencies too would lose them
+        is_movable &= np.maximum.reduceat(corpus.columns["heads"][:, 0], starts)[sentences] < 0
+    inner = np.flatnonzero(is_movable)
     firsts, ends, shuffled = firsts[inner], lasts[inner] + 1, random.permutation(len(inner))
     changed, places = np.unique(sentences[inner][shuffled], return_index=True)
     is_taken = random.random(len(changed)) < share
