@@ -109,4 +109,5 @@ def _start(tagger: Tagger | None, number: int, tagset: Tagset, run: Run) -> Star
         return None
     old = {name: c for c, name in enumerate(class_names(tagger.tagset.decisions))}
     classes = [old.get(name, -1) for name in class_names(tagset.decisions)]
-    return Start(tagger.passes[number], np.array(classes), run.pace)
+    pace = run.pace**2  # every later stage leans on the tags, and suffers when they drift
+    return Start(tagger.passes[number], np.array(classes), pace)
