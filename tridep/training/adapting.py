@@ -63,8 +63,10 @@ def adapt(start: Pipeline, fitting: Fitting, task: Task, whole: list[Sentence]) 
     change = _change(before["dev"], after["dev"], len(trial.gold))
     report = {"before": before["dev"], "after": after["dev"], "pace": trial.recipe.pace}
     if trial.gain.points <= 0 or trial.gain.harms_trees:
-        remedy = "Give more trees" + ", or a --dev file to judge by" * (not has_dev)
-        warn(f"adapting showed no gain {change}, so the old model is kept as it was. {remedy}.")
+        warn(
+            f"adapting showed no gain {change}, so the old model is kept as it was. "
+            "Give more trees. To have these learned all the same, give them as --dev too."
+        )
         kept = {"adapting": report | {"kept": "old", "words": learned}}
         return Model(replace(start, info=start.info | before | kept))
     fitting.run.report(Progress("adapting", 1, 1, f"Adapting gains {change}."))
