@@ -17,7 +17,7 @@ import numpy as np
 
 import tridep
 from bench.papers.data import gain, one_thread, percent, read, tallies
-from tridep.core.train.task import Lesson, Task
+from tridep.core.train.task import SilverPart, Task
 from tridep.dependency.graph_parser import GraphParser
 from tridep.dependency.labeller import Labeller
 from tridep.dependency.train.analyzer import train_tagging
@@ -26,15 +26,15 @@ from tridep.dependency.train.pruner import train_pruner
 from tridep.distill.sampling import sample_parts, sentences_of
 from tridep.distill.teacher import label
 from tridep.methods.convex.train.hinge import PartHinge
-from tridep.methods.convex.train.method import TAUGHT_LAMBDAS, Fit, Options, Problem, taught_problem
+from tridep.methods.convex.train.method import SILVER_LAMBDAS, Fit, Options, Problem, silver_problem
 
 RUN = one_thread()
 
 
-def prepare(lessons: Sequence[Lesson]) -> list[tuple[TrainingData, Examples]]:
-    """The data and the tagged test file, without the lessons and with them."""
+def prepare(silver: Sequence[SilverPart]) -> list[tuple[TrainingData, Examples]]:
+    """The data and the tagged test file, without the silver and with them."""
     train, dev, test = (read("en_ewt", part) for part in ("train-1k", "dev", "test"))
-    task, is_dev = Task(train, dev + test, taught=lessons), np.arange(len(dev + test)) < len(dev)
+    task, is_dev = Task(train, dev + test, silver=silver), np.arange(len(dev + test)) < len(dev)
     plain = train_tagging(task, RUN)
     both = plain.data, plain.teach(task, RUN).data
     return [(replace(data, dev=data.dev.take(is_dev)), data.dev.take(~is_dev)) for data in both]
@@ -60,8 +60,8 @@ def ablate(plain: tuple[TrainingData, Examples], taught: tuple[TrainingData, Exa
         title = f"Supervised, {features}, α = {fit.alpha:g}"
         supervised = [row(title, score(problem, fit, test), *supervised)]
     data, test = taught
-    pruner, lambda_ = train_pruner(data.mixed(), RUN), TAUGHT_LAMBDAS[-1]
-    problem, pull = taught_problem(data, pruner, Options(), RUN)
+    pruner, lambda_ = train_pruner(data.mixed(), RUN), SILVER_LAMBDAS[-1]
+    problem, pull = silver_problem(data, pruner, Options(), RUN)
     trees = row("The teacher's trees", score(problem, problem.fit(fit.alpha), test), *supervised)
     both = problem.fit(fit.alpha, lambda_, pull)
     row("Its trees and the QP", score(problem, both, test), *supervised, trees)

@@ -4,7 +4,7 @@ import numpy as np
 import toy
 import toy_phrases
 
-from tridep.core.train.task import HeadChances, Lesson
+from tridep.core.train.task import HeadProbabilities, SilverPart
 from tridep.distill.lemmas import silver_lemmas
 from tridep.distill.silver import packed, unpacked
 from tridep.progress import Progress
@@ -17,9 +17,9 @@ def test_silver_sentences_keep_all_that_a_teacher_gives():
     spaced.multiword_tokens = [MultiwordToken(1, 2, "do", "SpaceAfter=No")]
     sentences = [replace(s, comments=[]) for s in toy.treebank(5) + toy_phrases.treebank(5)]
     sentences.append(spaced)
-    assert sentences[5].tree and unpacked(packed(Lesson(sentences, None))) == (sentences, None)
-    likely = HeadChances(np.array([[2, 0]], np.int32), np.array([[0.75, 0.25]], np.float32))
-    np.testing.assert_array_equal(unpacked(packed(Lesson([], likely)))[1], likely)
+    assert sentences[5].tree and unpacked(packed(SilverPart(sentences, None))) == (sentences, None)
+    likely = HeadProbabilities(np.array([[2, 0]], np.int32), np.array([[0.75, 0.25]], np.float32))
+    np.testing.assert_array_equal(unpacked(packed(SilverPart([], likely)))[1], likely)
 
 
 def test_the_time_left_is_for_all_the_steps_to_come(monkeypatch):

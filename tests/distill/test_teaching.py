@@ -170,13 +170,13 @@ def test_a_larger_sample_begins_with_the_same_parts():
     assert len(set(sentences)) == len(sentences) and 1480 < sum(map(len, sentences)) <= 1500
 
 
-def test_a_lesson_has_the_teachers_trees_and_chances(teacher):
+def test_silver_data_has_the_teachers_trees_and_probabilities(teacher):
     words = [forms[::-1] for forms in RAW[:30]]
-    sentences, (heads, chances) = label(teacher._pipeline.analyzer, words)
+    sentences, (heads, probabilities) = label(teacher._pipeline.analyzer, words)
     tree = [head for sentence in teacher.parse(words) for head in sentence.heads]
     assert [head for s in sentences for head in s.heads] == tree == heads[:, 0].tolist()
-    np.testing.assert_allclose(chances.sum(axis=1), 1, rtol=1e-5)
-    assert chances[:, 0].min() >= 0.3 and chances[:, 1].max() > 0.1
-    assert (np.diff(chances[:, 1:]) <= 0).all() and (heads[:, 1] != heads[:, 0])[
-        chances[:, 1] > 0
+    np.testing.assert_allclose(probabilities.sum(axis=1), 1, rtol=1e-5)
+    assert probabilities[:, 0].min() >= 0.3 and probabilities[:, 1].max() > 0.1
+    assert (np.diff(probabilities[:, 1:]) <= 0).all() and (heads[:, 1] != heads[:, 0])[
+        probabilities[:, 1] > 0
     ].all()

@@ -107,7 +107,7 @@ def test_the_first_part_of_a_teachers_trees_is_learnt_from(method, settings, mon
     if method == "convex":
         pytest.importorskip("osqp")
     module = import_module(f"tridep.methods.{method}.train.method")
-    monkeypatch.setattr(module, "MOST_TAUGHT", {"kept": 400} if method == "boost" else 400)
+    monkeypatch.setattr(module, "MOST_SILVER", {"kept": 400} if method == "boost" else 400)
     run = Run(PRESETS["default"].without_clusters(), 0, 1, silent)
     data = train_tagging(Task(toy.treebank(80), toy.treebank(30, 1), gold_tags=True), run).data
     alone = replace(data, train=data.train.take(np.arange(1)), raw=lambda _: [data.train.batch])
@@ -117,7 +117,7 @@ def test_the_first_part_of_a_teachers_trees_is_learnt_from(method, settings, mon
         parser.pruner = replace(parser.pruner, most=8, margin=1e3)  # it has been taught too
         return data.dev.attachment(parser.parse(data.dev.batch))[0]
 
-    assert uas(alone) + 10 < uas(replace(alone, taught=data.train)) > 80
+    assert uas(alone) + 10 < uas(replace(alone, silver=data.train)) > 80
 
 
 @pytest.mark.filterwarnings("ignore:the model has never seen")

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tridep.core.train.task import HeadChances, Lesson
+from tridep.core.train.task import HeadProbabilities, SilverPart
 from tridep.sentence import BLANK, MultiwordToken, Sentence
 from tridep.tree import Tree, fold
 
@@ -16,7 +16,7 @@ COLUMNS = ("lemmas", "upos", "xpos", "feats", "heads", "deprels", "misc")
 
 
 @dataclass(frozen=True)
-class SilverData(Sequence[Lesson]):
+class SilverData(Sequence[SilverPart]):
     """A part is unpacked when it is asked for, since it then takes many times the memory."""
 
     parts: list[bytes]
@@ -24,11 +24,11 @@ class SilverData(Sequence[Lesson]):
     def __len__(self) -> int:
         return len(self.parts)
 
-    def __getitem__(self, number: int) -> Lesson:  # type: ignore[override]
+    def __getitem__(self, number: int) -> SilverPart:  # type: ignore[override]
         return unpacked(self.parts[number])
 
 
-def packed(silver: Lesson) -> bytes:
+def packed(silver: SilverPart) -> bytes:
     sentences, likely = silver
     text = json.dumps(list(map(_record, sentences)), separators=(",", ":"))
     arrays: dict[str, Any] = {"text": np.frombuffer(text.encode(), np.uint8)}
@@ -39,13 +39,15 @@ def packed(silver: Lesson) -> bytes:
     return file.getvalue()
 
 
-def unpacked(part: bytes) -> Lesson:
+def unpacked(part: bytes) -> SilverPart:
     with np.load(io.BytesIO(part)) as arrays:
         sentences = list(map(_sentence, json.loads(arrays["text"].tobytes())))
         if "heads" not in arrays:
-            return Lesson(sentences, None)
+            return SilverPart(sentences, None)
         heads, probabilities = arrays["heads"], arrays["probabilities"]
-    return Lesson(sentences, HeadChances(heads.astype(np.int32), probabilities.astype(np.float32)))
+    return SilverPart(
+        sentences, HeadProbabilities(heads.astype(np.int32), probabilities.astype(np.float32))
+    )
 
 
 def _record(sentence: Sentence) -> dict[str, Any]:

@@ -12,7 +12,7 @@ from tridep.core.analyzer import Analyzer, Request
 from tridep.core.batch import Batch
 from tridep.core.threads import run_alone
 from tridep.core.train.run import stop_if_cancelled
-from tridep.core.train.task import HeadChances, Lesson
+from tridep.core.train.task import HeadProbabilities, SilverPart
 from tridep.dependency.analyzer import DependencyAnalyzer, ThreadStages
 from tridep.dependency.parser import Candidates, found_trees
 from tridep.dependency.tagging_only import TaggingAnalyzer
@@ -29,29 +29,31 @@ LEAST_SHARE = 0.005  # of the words, for a tag or label that teacher and student
 SAMPLE = 100  # sentences of the treebank, on which a teacher shows its tags
 
 
-def label(teacher: Analyzer, raw: Sequence[list[str]]) -> Lesson:
+def label(teacher: Analyzer, raw: Sequence[list[str]]) -> SilverPart:
     """With every kind of tree that the teacher has."""
     stop_if_cancelled()
     sentences = SentenceBatch.of([Sentence(forms) for forms in raw])
     request = Request(retag=True, phrases=teacher.offers("--phrases"))
     if not isinstance(teacher, DependencyAnalyzer):
-        return Lesson(run_alone(teacher.analyze(sentences, request)).sentences(), None)
-    soft: list[HeadChances] = []
+        return SilverPart(run_alone(teacher.analyze(sentences, request)).sentences(), None)
+    soft: list[HeadProbabilities] = []
 
     def note_heads(batch: Batch, stages: ThreadStages) -> None:
         tree, kept = found_trees(batch).heads, None
         if isinstance(teacher.parser, NetworkParser) and stages.trunks:
             kept = teacher.parser.candidates(batch, stages.trunks, tree)
-        soft.append(_chances(tree, kept))
+        soft.append(_probabilities(tree, kept))
 
-    return Lesson(run_alone(teacher.analyze(sentences, request, note_heads)).sentences(), soft[0])
+    return SilverPart(
+        run_alone(teacher.analyze(sentences, request, note_heads)).sentences(), soft[0]
+    )
 
 
-def _chances(tree: I32, kept: Candidates | None) -> HeadChances:
+def _probabilities(tree: I32, kept: Candidates | None) -> HeadProbabilities:
     """The tree's head comes first."""
     heads = np.repeat(tree[:, None], HEADS, axis=1)
-    chances = np.zeros(heads.shape, np.float32)
-    chances[:, 0] = TREE_SHARE
+    probabilities = np.zeros(heads.shape, np.float32)
+    probabilities[:, 0] = TREE_SHARE
     if kept:
         words = np.repeat(np.arange(len(tree)), np.diff(kept.starts))
         order = np.lexsort((-kept.scores, kept.heads != tree[words], words))
@@ -59,8 +61,8 @@ def _chances(tree: I32, kept: Candidates | None) -> HeadChances:
         odds = np.exp(kept.scores) / np.add.reduceat(np.exp(kept.scores), kept.starts[:-1])[words]
         places, order = (words[ranks < HEADS], ranks[ranks < HEADS]), order[ranks < HEADS]
         heads[places] = kept.heads[order]
-        chances[places] += (1 - TREE_SHARE) * odds[order]
-    return HeadChances(heads, chances / chances.sum(axis=1, keepdims=True))
+        probabilities[places] += (1 - TREE_SHARE) * odds[order]
+    return HeadProbabilities(heads, probabilities / probabilities.sum(axis=1, keepdims=True))
 
 
 def require_teacher(

@@ -11,7 +11,7 @@ from scipy import optimize
 
 from tridep import Sentence
 from tridep.core.train.run import Run
-from tridep.core.train.task import HeadChances, Task
+from tridep.core.train.task import HeadProbabilities, Task
 from tridep.dependency.train.analyzer import train_tagging
 from tridep.dependency.train.pruner import train_pruner
 from tridep.errors import TridepError
@@ -139,8 +139,8 @@ def hinge(solver, theta):
 def pull(examples, strength=0.5):
     """Towards a teacher that leans to the true heads, but gives the root a chance."""
     heads = np.column_stack([examples.heads, 0 * examples.heads])
-    chances = np.tile(np.float32([0.7, 0.2]), (len(heads), 1))
-    return TeacherPull(examples.batch, HeadChances(heads, chances), strength)
+    probabilities = np.tile(np.float32([0.7, 0.2]), (len(heads), 1))
+    return TeacherPull(examples.batch, HeadProbabilities(heads, probabilities), strength)
 
 
 def loss_of(name, solver, examples, theta):
@@ -175,11 +175,11 @@ def test_the_pull_ends_with_y_at_the_teachers_probabilities(examples):
     model, raw = new_solver(examples, features="full").model(), pull(examples, 1.0)
     losses = [raw.step(model, 0, 0.002) for _ in range(150)]
     words = examples.batch.span(0)
-    chances = as_matrix(raw.teacher.heads[words], raw.teacher.chances[words])
-    assert chances.max(axis=1) == pytest.approx(np.where(examples.heads[words], 7 / 9, 1))
+    probabilities = as_matrix(raw.teacher.heads[words], raw.teacher.probabilities[words])
+    assert probabilities.max(axis=1) == pytest.approx(np.where(examples.heads[words], 7 / 9, 1))
     assert losses[-1] < 0.01 < 1 < losses[0]
     y = Projector().nearest(model.raw_scores(examples.batch, 0))
-    assert y == pytest.approx(chances, abs=0.03)
+    assert y == pytest.approx(probabilities, abs=0.03)
 
 
 def test_raw_text_of_next_to_no_weight_changes_next_to_nothing(examples):

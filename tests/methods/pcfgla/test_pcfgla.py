@@ -7,7 +7,7 @@ from toy_phrases import read, train, treebank
 
 import tridep
 from tridep.core.train.run import Run
-from tridep.core.train.task import Lesson, Task
+from tridep.core.train.task import SilverPart, Task
 from tridep.errors import InputError, TridepWarning, UsageError
 from tridep.methods.pcfgla.lexicon import Lookup
 from tridep.methods.pcfgla.train import binarization, self_training
@@ -169,7 +169,7 @@ def test_a_grammar_learns_from_a_teachers_trees(monkeypatch):
     monkeypatch.setattr(Trainer, "best", lambda _, parsers: [*parsers.values()][-1])
     monkeypatch.delattr(self_training, "with_taught")
     gold, silver = treebank(50), treebank(100, seed=3)
-    task = Task(gold, treebank(20, seed=1), taught=[Lesson(silver, None)])
+    task = Task(gold, treebank(20, seed=1), silver=[SilverPart(silver, None)])
     run = Run(PRESETS["fast"], 0, 1, silent)
     parser = METHOD.train(task, METHOD.read_options(QUICK | {"cycles": 3}), run).parser
     new = {form for s in silver for form in s.forms} - {form for s in gold for form in s.forms}

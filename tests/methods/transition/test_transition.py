@@ -9,7 +9,7 @@ import toy
 
 import tridep
 from tridep.core.train.run import Run
-from tridep.core.train.task import Lesson, Task
+from tridep.core.train.task import SilverPart, Task
 from tridep.methods.transition.train.method import METHOD, Options
 from tridep.progress import silent
 from tridep.training.presets import PRESETS
@@ -58,7 +58,7 @@ def test_it_learns_from_a_teachers_trees():
     bare = [replace(s, heads=[h if h == 0 else None for h in s.heads]) for s in TRAIN[:30]]
     run = Run(PRESETS["fast"], 0, 1, silent)
     analyzer = METHOD.train(
-        Task(bare, TEST[:2], taught=[Lesson(TRAIN[:30], None)] * 5), Options(), run
+        Task(bare, TEST[:2], silver=[SilverPart(TRAIN[:30], None)] * 5), Options(), run
     )
     heads = analyzer.parser.parse(analyzer.tag(TEST, retag=True)).heads
     assert np.mean(heads == np.concatenate([s.heads for s in TEST])) > 0.9

@@ -42,7 +42,7 @@ def examples():
         sentence.forms[0] = f"word{number}"
     data = train_tagging(Task(sentences, sentences[:1]), RUN).data
     train, taught, dev = map(data.train.take, np.split(np.arange(48), [24, 44]))
-    return replace(data, train=train, taught=taught, dev=dev)
+    return replace(data, train=train, silver=taught, dev=dev)
 
 
 def names(batch):
@@ -95,12 +95,12 @@ def test_nothing_learns_from_a_parser_that_saw_the_sentence(
     assert all(saw and not saw & parsed for saw, parsed in ledger)
     learned, parsed = (set().union(*column) for column in zip(*ledger))
     assert parsed >= names(examples.train.batch)
-    assert parsed | learned >= names(examples.taught.batch)
+    assert parsed | learned >= names(examples.silver.batch)
 
 
 def test_only_so_many_taught_words_are_used(examples, ledger, monkeypatch):
-    monkeypatch.setattr(stacking, "MOST_TAUGHT", 45)
-    parser, taught = stacking.train(examples, stacking.Options(), RUN), names(examples.taught.batch)
+    monkeypatch.setattr(stacking, "MOST_SILVER", 45)
+    parser, taught = stacking.train(examples, stacking.Options(), RUN), names(examples.silver.batch)
     below, above = parser.guide.saw & taught, parser.parser.saw & taught
     assert below and above and not below & above and below | above < taught
 

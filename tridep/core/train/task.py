@@ -24,25 +24,25 @@ class Clusters(NamedTuple):
     vectors: F32
 
 
-class HeadChances(NamedTuple):
-    """For each word, a teacher's few likeliest heads, its tree's first, with their chances."""
+class HeadProbabilities(NamedTuple):
+    """For each word, a teacher's few likeliest heads, its tree's first, with probabilities."""
 
     heads: I32
-    chances: F32
+    probabilities: F32
 
 
-class Lesson(NamedTuple):
+class SilverPart(NamedTuple):
     """Raw sentences that a teacher has labelled."""
 
     sentences: list[Sentence]
-    chances: HeadChances | None
+    probabilities: HeadProbabilities | None
 
 
 @dataclass(frozen=True)
 class Task:
     """`start` is the model to go on from.
 
-    `clusters`, and the lessons that a teacher has `taught`, come from the raw text.
+    `clusters`, and the `silver` data that a teacher has labelled, come from the raw text.
     """
 
     train: list[Sentence]
@@ -51,7 +51,7 @@ class Task:
     raw: RawText | None = None
     start: Analyzer | None = None
     clusters: Clusters | None = None
-    taught: Sequence[Lesson] = ()
+    silver: Sequence[SilverPart] = ()
     pretrained: "VectorSource | None" = None  # for a network
     sources: Sources = field(default_factory=Sources)
     phrases: Sequence[Sentence] = ()  # a second treebank, for a model that gives both trees

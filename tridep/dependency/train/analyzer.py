@@ -11,7 +11,7 @@ from tridep.arrays import I32
 from tridep.core.batch import COLUMN, Batch
 from tridep.core.key_map import KeyMap
 from tridep.core.train.run import Run, stop_if_cancelled
-from tridep.core.train.task import HeadChances, Task
+from tridep.core.train.task import HeadProbabilities, Task
 from tridep.dependency.analyzer import DependencyAnalyzer, tags_of
 from tridep.dependency.parser import Parser
 from tridep.dependency.rules.rules import Rules
@@ -32,7 +32,7 @@ from tridep.tagger.train.tagset import learn_tagset
 TrainParser = Callable[[TrainingData, Any, Run], Parser]
 _LEXICON = [COLUMN[atom] for atom in LEXICON_ATOMS]
 RAW_BATCH = 500  # sentences
-MOST_TAUGHT = 1_200_000  # words; a linear student holds them in memory, and gains little from more
+MOST_SILVER = 1_200_000  # words; a linear student holds them in memory, and gains little from more
 
 
 @dataclass
@@ -61,44 +61,44 @@ class Tagged:
 
         The tagger reads them so briefly that its tags for them are much like those of new text.
         """
-        if not task.taught:
+        if not task.silver:
             return self
-        data, tags = self._with_lessons(task)
-        assert data.taught
+        data, tags = self._with_silver(task)
+        assert data.silver
         own, size = self.combine(task.train), len(data.train.heads)
-        both = Batch.join([data.train.batch, data.taught.batch])
+        both = Batch.join([data.train.batch, data.silver.batch])
         self.tagger.tagset.mark_combinations(both, np.concatenate([own, tags]))
         lexicon = _jackknifed_lexicon(both, _known(task), run)
         data.train.batch.atoms[:, _LEXICON] = both.atoms[:size, _LEXICON]
-        data.taught.batch.atoms[:, _LEXICON] = both.atoms[size:, _LEXICON]
+        data.silver.batch.atoms[:, _LEXICON] = both.atoms[size:, _LEXICON]
         del both
         mixed, combinations = data.mixed().batch, np.concatenate([*[own] * data.repeats(), tags])
         tagger = retrain_tagger(self.tagger, mixed, combinations, run)
-        data.taught.batch.atoms[:] = mixed.atoms[-len(tags) :]
+        data.silver.batch.atoms[:] = mixed.atoms[-len(tags) :]
         data.dev = replace(data.dev, batch=_tag(lexicon, tagger, task.dev))
         if task.gold_tags:
-            tagger.tagset.mark_combinations(data.taught.batch, tags)
-            data.taught.batch["rival"][:] = 0
+            tagger.tagset.mark_combinations(data.silver.batch, tags)
+            data.silver.batch["rival"][:] = 0
             tagger.tagset.mark_tags(data.dev.batch, tags_of(task.dev))
         data.raw = _raw_batches(task, lexicon, tagger, run)
         words = np.unique(data.train.batch["lower"])
         seen = KeyMap(words, np.zeros(len(words), np.int32))
         return replace(self, lexicon=lexicon, tagger=tagger, data=data, seen=seen)
 
-    def _with_lessons(self, task: Task) -> tuple[TrainingData, I32]:
-        """The data with as many lessons as it may hold, and the teacher's tags for their words."""
-        parts, chances, tags = [], [], []
-        for lesson in task.taught:
-            batch = _tag(self.lexicon, self.tagger, lesson.sentences)
-            parts.append(Examples.of(batch, lesson.sentences, self.data.labels))
-            chances.append(lesson.chances)
-            known = self.combine(lesson.sentences)
+    def _with_silver(self, task: Task) -> tuple[TrainingData, I32]:
+        """With as much silver data as it may hold, and the teacher's tags for that."""
+        parts, probabilities, tags = [], [], []
+        for part in task.silver:
+            batch = _tag(self.lexicon, self.tagger, part.sentences)
+            parts.append(Examples.of(batch, part.sentences, self.data.labels))
+            probabilities.append(part.probabilities)
+            known = self.combine(part.sentences)
             tags.append(np.where(known < 0, batch["combination"].astype(np.int32), known))
-            if sum(map(len, tags)) >= MOST_TAUGHT:
+            if sum(map(len, tags)) >= MOST_SILVER:
                 break
-        data = replace(self.data, taught=Examples.join(parts))
-        if None not in chances:
-            data.taught_chances = HeadChances(*map(np.concatenate, zip(*chances)))
+        data = replace(self.data, silver=Examples.join(parts))
+        if None not in probabilities:
+            data.silver_probabilities = HeadProbabilities(*map(np.concatenate, zip(*probabilities)))
         return data, np.concatenate(tags)
 
     def with_parser(self, parser: Parser) -> DependencyAnalyzer:

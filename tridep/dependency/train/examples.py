@@ -10,7 +10,7 @@ import numpy as np
 
 from tridep.arrays import I32
 from tridep.core.batch import Batch
-from tridep.core.train.task import Clusters, HeadChances
+from tridep.core.train.task import Clusters, HeadProbabilities
 from tridep.dependency.given import single_root
 from tridep.dependency.parser import ROOT_LABEL, UNKNOWN, Parser, Trees
 from tridep.sentence import BLANK, Sentence
@@ -63,7 +63,7 @@ class TrainingData:
     """The tags in `train` are jackknifed, unless the user asked for gold tags.
 
     `raw(sentences)` gives a seeded sample of at most that many raw sentences, tagged, in
-    batches. `start` is the parser to go on from. `taught` has model-labelled raw sentences.
+    batches. `start` is the parser to go on from. `silver` has model-labelled raw sentences.
     """
 
     train: Examples
@@ -71,19 +71,21 @@ class TrainingData:
     labels: list[str]
     raw: Callable[[int], Iterator[Batch]] | None = None
     start: Parser | None = None
-    taught: Examples | None = None
-    taught_chances: HeadChances | None = None  # without them, the teacher is sure of its trees
+    silver: Examples | None = None
+    silver_probabilities: HeadProbabilities | None = (
+        None  # without them, the teacher is sure of its trees
+    )
     clusters: Clusters | None = None
 
     def repeats(self) -> int:
         """How often the treebank is read, so that the raw text does not drown it."""
-        taught = len(self.taught.heads) if self.taught else 0
-        return max(1, round(TREEBANK_WEIGHT * taught / len(self.train.heads)))
+        silver = len(self.silver.heads) if self.silver else 0
+        return max(1, round(TREEBANK_WEIGHT * silver / len(self.train.heads)))
 
     def mixed(self) -> Examples:
-        if not self.taught:
+        if not self.silver:
             return self.train
-        return Examples.join([*[self.train] * self.repeats(), self.taught])
+        return Examples.join([*[self.train] * self.repeats(), self.silver])
 
 
 def list_labels(sentences: Sequence[Sentence], known: Sequence[str] = ()) -> list[str]:

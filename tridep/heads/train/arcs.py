@@ -3,7 +3,7 @@
 import numpy as np
 
 from tridep.arrays import F32, I32
-from tridep.core.train.task import HeadChances
+from tridep.core.train.task import HeadProbabilities
 from tridep.heads.arcs import ArcHead
 from tridep.kernels.neural.arcs import ARC_WIDTH, arc_loss
 from tridep.nn.train.head import STATE_RANGE, HeadTrainer, Targets
@@ -20,7 +20,7 @@ class ArcTrainer(HeadTrainer):
             self.projection = Dense.fresh(states, ARC_WIDTH, 1.0, random)
 
     @staticmethod
-    def targets(heads: I32, soft: HeadChances | None = None) -> Targets:
+    def targets(heads: I32, soft: HeadProbabilities | None = None) -> Targets:
         """A few heads for each word, the tree's first. A head of -1 is not known."""
         heads, probabilities = soft or (heads[:, None], (heads >= 0)[:, None])
         return {"heads": heads.astype(np.int16), "probabilities": probabilities.astype(np.float16)}

@@ -9,7 +9,7 @@ from typing import Any
 from tridep.core.analyzer import Request
 from tridep.core.threads import Steps, map_in_order, run_alone
 from tridep.core.train.run import Run, stop_if_cancelled
-from tridep.core.train.task import Lesson
+from tridep.core.train.task import SilverPart
 from tridep.distill.sampling import sentences_of, word_count
 from tridep.distill.silver import SilverData, packed
 from tridep.distill.teacher import label
@@ -30,7 +30,7 @@ def segment_part(teacher: Model, part: str) -> bytes:
     stop_if_cancelled()
     passages = [Passage("".join(tokens), is_sentence=True) for tokens in sentences_of(part)]
     found = run_alone(teacher._pipeline.tokenized(passages, Request()))
-    return packed(Lesson(found.sentences(), None))
+    return packed(SilverPart(found.sentences(), None))
 
 
 @dataclass(frozen=True)

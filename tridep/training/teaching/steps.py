@@ -69,7 +69,7 @@ def teach(student: Fitting, task: Task, teaching: Teaching, whole: list[Sentence
 
     run.report(Progress("student", 0, 1, "Training the student."))
     sources = replace(task.sources, lemmas=silver_lemmas(part.sentences for part in silver))
-    model = student.fit(replace(task, taught=silver, sources=sources))
+    model = student.fit(replace(task, silver=silver, sources=sources))
     facts["student"] = _told(run, "Student", _dev(model))
     if teaching.baseline:
         run.report(Progress("baseline", 0, 1, "Training a baseline, on the treebank alone."))

@@ -31,7 +31,7 @@ WIDER = 2  # training keeps more heads, since the pruner has seen these sentence
 SWEEPS = 12
 ROUGH_SWEEPS, LAST_SWEEPS = 3, 8  # of the extension, whose early fits only serve to find mistakes
 PIECE_WORDS = 2000  # parsed in one kernel call
-MOST_TAUGHT = {"kept": 300_000, "all": 50_000}  # words; the regression holds all their features
+MOST_SILVER = {"kept": 300_000, "all": 50_000}  # words; the regression holds all their features
 
 
 @dataclass(frozen=True)
@@ -86,9 +86,9 @@ class Options:
 def train(data: TrainingData, options: Options, run: Run) -> LinkParser:
     pruner = train_pruner(data.mixed(), run)
     labeller = train_labeller(complete(data.mixed(), pruner), len(data.labels), run)
-    if data.taught:
-        first = data.taught.batch.offsets[:-1] < MOST_TAUGHT[options.pairs]
-        data = replace(data, taught=data.taught.take(first))
+    if data.silver:
+        first = data.silver.batch.offsets[:-1] < MOST_SILVER[options.pairs]
+        data = replace(data, silver=data.silver.take(first))
     treebank = Treebank(data.mixed(), pruner, options)
     *_, links = boost(treebank, options, run)
     return LinkParser(treebank.pruner, links, labeller)

@@ -13,7 +13,7 @@ from tridep.core.templates import PartTemplates, listed
 from tridep.core.train.options import Method
 from tridep.core.train.run import Run
 from tridep.core.train.tables import quantise
-from tridep.core.train.task import HeadChances
+from tridep.core.train.task import HeadProbabilities
 from tridep.dependency.graph_parser import GraphParser, PartWeights, Pruner
 from tridep.dependency.labeller import Labeller
 from tridep.dependency.train.analyzer import train_analyzer
@@ -32,9 +32,9 @@ PAIRS = {"arc": listed("h.word d.word*, h.upos d.upos*")}
 KINDS = {"full": ("arc", "between"), "parts": ("arc", "between", "sibling", "grandparent")}
 ALPHAS = {"pairs": (0.3, 1.0, 3.0), "full": (10.0, 30.0, 100.0), "parts": (10.0, 30.0, 100.0)}
 STEPS = {"pairs": 0.1, "full": 0.02, "parts": 0.02}
-LAMBDAS, TAUGHT_LAMBDAS = (0.0, 0.003, 0.03), (0.0, 1.0)
-PASSES, TAUGHT_PASSES = 30, 4
-MOST_TAUGHT = 300_000  # words
+LAMBDAS, SILVER_LAMBDAS = (0.0, 0.003, 0.03), (0.0, 1.0)
+PASSES, SILVER_PASSES = 30, 4
+MOST_SILVER = 300_000  # words
 DOUBT = 0.05  # the raw text is used if it wins on dev with a p-value below this
 
 
@@ -42,7 +42,7 @@ DOUBT = 0.05  # the raw text is used if it wins on dev with a p-value below this
 class Options:
     iterations: int | None = field(
         default=None,
-        metadata={"help": f"passes (default: {PASSES}, or {TAUGHT_PASSES} with a teacher)"},
+        metadata={"help": f"passes (default: {PASSES}, or {SILVER_PASSES} with a teacher)"},
     )
     alpha: float | None = field(
         default=None, metadata={"help": "the regulariser α (default: chosen on dev)"}
@@ -99,9 +99,9 @@ def train(data: TrainingData, options: Options, run: Run) -> GraphParser:
     alpha = plain.alpha if plain else options.alpha
     assert alpha
     given = None if options.lambda_ is None else [options.lambda_]
-    if data.taught:
-        problem, loss = taught_problem(data, pruner, options, run)
-        fits = problem.fit_lambdas(alpha, given or TAUGHT_LAMBDAS, loss)
+    if data.silver:
+        problem, loss = silver_problem(data, pruner, options, run)
+        fits = problem.fit_lambdas(alpha, given or SILVER_LAMBDAS, loss)
         fit = max(fits, key=lambda fit: fit.right.sum())
     else:
         loss = partial(LeastSquares, _sample(data, options, run))
@@ -165,20 +165,22 @@ def clear_winner(rights: Sequence[np.ndarray]) -> int:
     return best if best and paired_p_value(rights[0], rights[best]) < DOUBT else 0
 
 
-def taught_problem(
+def silver_problem(
     data: TrainingData, pruner: Pruner, options: Options, run: Run
 ) -> tuple[Problem, Callable[[], RawLoss]]:
     """The teacher's trees go under the hinge, and its probabilities into each sentence's QP."""
-    assert data.taught
-    used: Mask = data.taught.batch.offsets[:-1] < MOST_TAUGHT
+    assert data.silver
+    used: Mask = data.silver.batch.offsets[:-1] < MOST_SILVER
     if options.raw_sentences:
-        used = np.arange(len(data.taught)) < options.raw_sentences
-    taught = data.taught.take(used)
-    sure = HeadChances(taught.heads[:, None], np.ones((len(taught.heads), 1), np.float32))
-    options = replace(options, iterations=options.iterations or TAUGHT_PASSES)
-    problem = Problem(replace(data, taught=taught).mixed(), data.dev, pruner, options, run)
-    problem.solver = replace(problem.solver, turns=len(taught) // 10 + 1)
-    return problem, partial(TeacherPull, taught.batch, data.taught_chances or sure, options.pull)
+        used = np.arange(len(data.silver)) < options.raw_sentences
+    silver = data.silver.take(used)
+    sure = HeadProbabilities(silver.heads[:, None], np.ones((len(silver.heads), 1), np.float32))
+    options = replace(options, iterations=options.iterations or SILVER_PASSES)
+    problem = Problem(replace(data, silver=silver).mixed(), data.dev, pruner, options, run)
+    problem.solver = replace(problem.solver, turns=len(silver) // 10 + 1)
+    return problem, partial(
+        TeacherPull, silver.batch, data.silver_probabilities or sure, options.pull
+    )
 
 
 def _sample(data: TrainingData, options: Options, run: Run) -> Batch:

@@ -7,7 +7,7 @@ import numpy as np
 from tridep.arrays import F32, I32, U32
 from tridep.core.batch import Batch
 from tridep.core.templates import PartTemplates
-from tridep.core.train.task import HeadChances
+from tridep.core.train.task import HeadProbabilities
 from tridep.dependency.train.updates import Weights
 from tridep.kernels.dependency.listing import arc_features
 from tridep.kernels.dependency.scorer import Scorer
@@ -93,25 +93,25 @@ class TeacherPull:
     With a pull of 1 it is the sparsemax loss (Martins and Astudillo 2016) under the rules on Y.
     """
 
-    def __init__(self, batch: Batch, teacher: HeadChances, pull: float) -> None:
+    def __init__(self, batch: Batch, teacher: HeadProbabilities, pull: float) -> None:
         self.batch, self.teacher, self.pull, self._projector = batch, teacher, pull, Projector()
 
     def step(self, model: Model, sentence: int, length: float) -> float:
         words = self.batch.span(sentence)
-        chances = as_matrix(self.teacher.heads[words], self.teacher.chances[words])
-        leads = model.raw_scores(self.batch, sentence) - chances
-        excess = self._projector.nearest(chances + leads / self.pull) - chances
+        probabilities = as_matrix(self.teacher.heads[words], self.teacher.probabilities[words])
+        leads = model.raw_scores(self.batch, sentence) - probabilities
+        excess = self._projector.nearest(probabilities + leads / self.pull) - probabilities
         loss = float((leads * excess).sum()) - self.pull / 2 * squares(excess)
         excess[np.abs(excess) < NEGLIGIBLE] = 0
         model.weights.add(*model.raw_features(self.batch, sentence, excess), -length)
         return loss
 
 
-def as_matrix(heads: I32, chances: F32) -> F32:
-    """One sentence's rows of `HeadChances` in the shape of Y, each scaled to sum to 1."""
+def as_matrix(heads: I32, probabilities: F32) -> F32:
+    """One sentence's rows of `HeadProbabilities` in the shape of Y, each scaled to sum to 1."""
     words = len(heads)
     cells = np.zeros((words + 1, words + 1), np.float32)
-    np.add.at(cells, (np.arange(1, words + 1)[:, None], heads.clip(0, words)), chances)
+    np.add.at(cells, (np.arange(1, words + 1)[:, None], heads.clip(0, words)), probabilities)
     matrix = cells[arc_mask(words)].reshape(words, words)
     return matrix / matrix.sum(axis=1, keepdims=True)
 

@@ -12,7 +12,7 @@ from tridep.arrays import F32, I32
 from tridep.core.train.options import Method
 from tridep.core.train.run import Run, run_all, stop_if_cancelled
 from tridep.core.train.tables import new_table
-from tridep.core.train.task import HeadChances, Task
+from tridep.core.train.task import HeadProbabilities, Task
 from tridep.dependency.graph_parser import OVERHANG, GraphParser, PartWeights, Pruner
 from tridep.dependency.train.analyzer import Tagged, fitting, train_tagging
 from tridep.dependency.train.calibration import calibrate
@@ -53,7 +53,7 @@ def train(task: Task, options: Options, run: Run) -> NeuralAnalyzer:
     ensemble = start.parser.ensemble if start else None
     forms = [s.forms for s in (*task.train, *task.dev)] + [*map(text_forms, task.phrases)]
     source = source_for(task, ensemble, forms, run)
-    is_student = start.parser.labeller is None if start else bool(task.taught)
+    is_student = start.parser.labeller is None if start else bool(task.silver)
     config = options.config(bool(source and source.is_contextual), is_student)
     has_linear = start.parser.labeller is not None if start else bool(config.weight)
     if not (has_linear or task.gold_tags):
@@ -111,12 +111,14 @@ def _training_set(
     old = start.head(TagHead) if start else None
     reads_tags = old is None if start else task.gold_tags
 
-    def part(examples: Examples, sentences: Sequence[Sentence], soft: HeadChances | None) -> Part:
+    def part(
+        examples: Examples, sentences: Sequence[Sentence], soft: HeadProbabilities | None
+    ) -> Part:
         targets = tree_targets(examples, tagged.combine(sentences), soft)
         targets = {**targets, **(inventory.targets(sentences) if inventory else {})}
         return Part.of(examples.batch, [sentence.forms for sentence in sentences], targets, run)
 
-    def unseen(sentences: Sequence[Sentence], soft: HeadChances | None = None) -> Part:
+    def unseen(sentences: Sequence[Sentence], soft: HeadProbabilities | None = None) -> Part:
         stop_if_cancelled()
         batch = tagged.lexicon.encode(column(sentences, "forms"), map(len, sentences))
         if reads_tags and (tags := tagged.combine(sentences)).min() >= 0:
@@ -128,7 +130,7 @@ def _training_set(
     gold = [part(tagged.data.train, task.train, None)]
     if task.phrases:
         gold.append(unseen([Sentence(text_forms(s), tree=s.tree) for s in task.phrases]))
-    silver = partial(starmap, unseen, task.taught) if task.taught else None
+    silver = partial(starmap, unseen, task.silver) if task.silver else None
     data = training_set(templates_for(gold[0].batch, reads_tags, run), gold, silver, source, start)
     data = for_trees(data, len(labels), start, config)
     if not reads_tags:

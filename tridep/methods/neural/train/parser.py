@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from tridep.core.train.run import Run, run_all
-from tridep.core.train.task import HeadChances
+from tridep.core.train.task import HeadProbabilities
 from tridep.dependency.graph_parser import OVERHANG, GraphParser, PartWeights
 from tridep.dependency.train.examples import Examples, TrainingData
 from tridep.methods.neural.parser import NetworkParser
@@ -64,12 +64,12 @@ def _train(data: TrainingData, run: Run, effort: float) -> Ensemble:
     """It reads the tags, and the vectors of any raw text."""
     source = WordSource(cluster_table(data.clusters)) if data.clusters else None
 
-    def part(examples: Examples, soft: HeadChances | None = None) -> Part:
+    def part(examples: Examples, soft: HeadProbabilities | None = None) -> Part:
         tags = np.unique(examples.batch["tag"], return_inverse=True)[1].astype(np.int32)
         rows = source.words.rows(examples.batch) if source else tags
         return Part(examples.batch, tree_targets(examples, tags, soft), lambda _: rows)
 
-    silver = [part(data.taught, data.taught_chances)] if data.taught else []
+    silver = [part(data.silver, data.silver_probabilities)] if data.silver else []
     templates, config = (
         templates_for(data.train.batch, True, run),
         CONFIGS["student" if silver else "accurate"],

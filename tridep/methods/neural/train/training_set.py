@@ -9,7 +9,7 @@ from tridep.arrays import I32
 from tridep.core.batch import Batch
 from tridep.core.templates import listed
 from tridep.core.train.run import Run
-from tridep.core.train.task import HeadChances
+from tridep.core.train.task import HeadProbabilities
 from tridep.dependency.train.examples import Examples
 from tridep.heads.arcs import ArcHead
 from tridep.heads.labels import LabelHead
@@ -32,7 +32,7 @@ def templates_for(treebank: Batch, reads_tags: bool, run: Run) -> list[str]:
     return run.preset.usable(SPELLING) + TAGS * reads_tags + listed
 
 
-def tree_targets(examples: Examples, tags: I32, soft: HeadChances | None = None) -> Targets:
+def tree_targets(examples: Examples, tags: I32, soft: HeadProbabilities | None = None) -> Targets:
     """`tags` has a number for each word's tags, or -1."""
     return {
         **ArcTrainer.targets(examples.heads, soft),

@@ -30,7 +30,7 @@ def train(task: Task, options: Options, run: Run) -> PhraseAnalyzer:
     effort = THOROUGH if run.preset.is_thorough else FRUGAL if run.preset.is_frugal else USUAL
     trained = trainer.refine(effort, run.random())
     parser = plain = trainer.choose_unknown_model(trained)
-    if task.raw is None and not task.taught:
+    if task.raw is None and not task.silver:
         return PhraseAnalyzer(parser)
     if treebank := _with_silver_trees(task, trainer, trained, plain, effort, run):
         taught = taught_trainer(trainer, treebank)
@@ -58,8 +58,8 @@ def _with_silver_trees(
 ) -> Treebank | None:
     """The treebank with a teacher's trees, or else with those of a product of its own grammars."""
     words, treebank = trainer.options.self_training, trainer.treebank
-    if task.taught and words:
-        trees = (s.tree for lesson in task.taught for s in lesson.sentences if s.tree)
+    if task.silver and words:
+        trees = (s.tree for part in task.silver for s in part.sentences if s.tree)
         return self_training.with_given(treebank, trees, trainer.options.binarize == "left", words)
     chosen = (
         self_training.select(task.raw, task.train, words) if task.raw is not None and words else []

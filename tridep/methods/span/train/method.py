@@ -44,7 +44,7 @@ def train(task: Task, options: NetworkOptions, run: Run) -> SpanAnalyzer:
     look_up_unseen(gold, known)
 
     def silver() -> Iterator[Part]:
-        for sentences, _ in task.taught:
+        for sentences, _ in task.silver:
             stop_if_cancelled()
             lexicon.look_up(batch := _tagged(sentences))
             yield Part.of(batch, [*map(text_forms, sentences)], inventory.targets(sentences), run)
@@ -53,10 +53,10 @@ def train(task: Task, options: NetworkOptions, run: Run) -> SpanAnalyzer:
         templates = run.preset.usable(SPELLING) + ["w.xpos"] * task.gold_tags
         parts = [Part.of(gold, [*map(text_forms, task.train)], inventory.targets(task.train), run)]
         heads = [partial(inventory.trainer, network)]
-        own = training_set(templates, parts, silver if task.taught else None, source, network)
+        own = training_set(templates, parts, silver if task.silver else None, source, network)
         return replace(own, heads=heads, augments=[augmented, *[_untagged] * task.gold_tags])
 
-    config = options.config(bool(source and source.is_contextual), bool(task.taught))
+    config = options.config(bool(source and source.is_contextual), bool(task.silver))
     jobs = network_jobs(data, source, config, ensemble, run)
     analyzer = SpanAnalyzer(
         lexicon, ensemble_of(run.map(lambda job: job(), jobs), source), inventory.parser

@@ -10,7 +10,7 @@ import numpy as np
 from tridep.core.batch import Batch
 from tridep.core.train.options import Method
 from tridep.core.train.run import Run, run_all
-from tridep.core.train.task import HeadChances, folds
+from tridep.core.train.task import HeadProbabilities, folds
 from tridep.dependency.graph_parser import GraphParser
 from tridep.dependency.parser import Parser
 from tridep.dependency.train.analyzer import train_analyzer
@@ -29,7 +29,7 @@ LEFT_OUT = {  # the kinds of part that a parser of each order does without
     2: ("grandparent", "grandsibling"),
     3: (),
 }
-MOST_TAUGHT = 300_000  # words for the guide, and as many others for the parser above it
+MOST_SILVER = 300_000  # words for the guide, and as many others for the parser above it
 FOLDS_EFFORT = 1.2  # of the networks of all the folds together
 
 
@@ -71,7 +71,7 @@ def train_graph(data: TrainingData, order: int, features: str | None, run: Run) 
 def train_guide(data: TrainingData, options: Options, run: Run) -> tuple[Parser, TrainingData]:
     """The guide, and the data with each sentence marked by a guide that never saw it.
 
-    The guide learns from some of the taught sentences, and marks others, which alone are returned.
+    The guide learns from some of the silver sentences, and marks others, which alone are returned.
     """
     quiet = replace(run, report=silent)
     # A thorough preset joins a network with the parser above.
@@ -86,37 +86,41 @@ def train_guide(data: TrainingData, options: Options, run: Run) -> tuple[Parser,
         return train_transitions(data, quiet)
 
     def fit_fold(examples: Examples) -> Parser:
-        return fit(replace(untaught, train=examples), FOLDS_EFFORT / options.folds)
+        return fit(replace(gold, train=examples), FOLDS_EFFORT / options.folds)
 
     run.report(Progress("guide", 0, 2))
-    untaught = with_taught(data, 0, 0)
+    gold = with_silver(data, 0, 0)
     marked = cross_validate(data.train, fit_fold, options.folds, run.threads)
     run.report(Progress("guide", 1, 2))
-    share = min(MOST_TAUGHT, len(data.taught.heads) // 2 if data.taught else 0)
-    guide, rest = fit(with_taught(data, 0, share), 1.0), with_taught(data, share, 2 * share)
+    share = min(MOST_SILVER, len(data.silver.heads) // 2 if data.silver else 0)
+    guide, rest = fit(with_silver(data, 0, share), 1.0), with_silver(data, share, 2 * share)
     run.report(Progress("guide", 2, 2))
-    taught = mark(rest.taught, guide) if rest.taught else None
-    return guide, replace(rest, train=marked, taught=taught)
+    silver = mark(rest.silver, guide) if rest.silver else None
+    return guide, replace(rest, train=marked, silver=silver)
 
 
 def train_transitions(data: TrainingData, run: Run) -> Parser:
     """Without the labeller of `--method transition`, as MaltParser has none."""
     examples, options = data.mixed(), transition.Options()
-    if data.taught:
+    if data.silver:
         options = replace(options, epochs=options.epochs // 2)
     whole = transition.whole_trees(examples, run).heads
     return transition.train_moves(examples, whole, len(data.labels), options, run)
 
 
-def with_taught(data: TrainingData, start: int, stop: int) -> TrainingData:
-    """With only those taught sentences whose first word is in this range."""
-    firsts = data.taught.batch.offsets[:-1] if data.taught else np.empty(0)
+def with_silver(data: TrainingData, start: int, stop: int) -> TrainingData:
+    """With only those silver sentences whose first word is in this range."""
+    firsts = data.silver.batch.offsets[:-1] if data.silver else np.empty(0)
     sentences = np.flatnonzero((start <= firsts) & (firsts < stop))
-    if not (data.taught and len(sentences)):
-        return replace(data, taught=None, taught_chances=None)
-    rows, chances = data.taught.batch.rows(sentences), data.taught_chances
-    chances = HeadChances(chances.heads[rows], chances.chances[rows]) if chances else None
-    return replace(data, taught=data.taught.take(sentences), taught_chances=chances)
+    if not (data.silver and len(sentences)):
+        return replace(data, silver=None, silver_probabilities=None)
+    rows, probabilities = data.silver.batch.rows(sentences), data.silver_probabilities
+    probabilities = (
+        HeadProbabilities(probabilities.heads[rows], probabilities.probabilities[rows])
+        if probabilities
+        else None
+    )
+    return replace(data, silver=data.silver.take(sentences), silver_probabilities=probabilities)
 
 
 def mark(examples: Examples, guide: Parser) -> Examples:

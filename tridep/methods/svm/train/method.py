@@ -57,7 +57,7 @@ def train(data: TrainingData, options: Options, run: Run) -> GraphParser:
     """Train the pruner, the parser and the labeller, with the templates of `run.preset`."""
     start = data.start if isinstance(data.start, GraphParser) else None
     examples = data.mixed()
-    if data.taught:
+    if data.silver:
         options = replace(options, epochs=max(1, options.epochs * 5 // 7))
     pruner = train_pruner(examples, run, start.pruner if start else None)
     whole = complete(examples, pruner)
@@ -80,7 +80,7 @@ def train_lean(data: TrainingData, options: Options, run: Run) -> GraphParser:
     preset = replace(run.preset, pruner=lean.PRUNER, parser=parts)
     parser = train(data, options, replace(run, preset=preset))
     if not data.start:
-        words = len(data.train.heads) + (len(data.taught.heads) if data.taught else 0)
+        words = len(data.train.heads) + (len(data.silver.heads) if data.silver else 0)
         margin = LEAST_MARGIN + round(math.log(max(1, words / SMALL_TREEBANK)), 1)
         parser.pruner.margin = min(margin, preset.margin)
     return parser

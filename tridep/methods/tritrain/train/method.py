@@ -107,10 +107,10 @@ def train_triad(data: TrainingData, options: Options, run: Run) -> Triad:
 
     parsers = run.map(fit, range(3), TRIADS[options.triad])
     if options.triad == "strong":
-        is_teaching = not data.taught and options.learner != "supervised"
+        is_teaching = not data.silver and options.learner != "supervised"
         raw = data.raw(options.raw_sentences) if data.raw and is_teaching else ()
-        lessons = [agreed(guide, parsers, batch) for batch in raw]
-        parsers.append(third(marked, lessons, parsers[1], replace(run, seed=3 * run.seed + 2)))
+        silver = [agreed(guide, parsers, batch) for batch in raw]
+        parsers.append(third(marked, silver, parsers[1], replace(run, seed=3 * run.seed + 2)))
     tags = np.unique(data.train.batch["tag"])
     return Triad(guide, parsers, KeyMap(tags, np.arange(len(tags), dtype=np.int32)))
 
@@ -125,12 +125,12 @@ def agreed(guide: Parser, pair: list[Parser], batch: Batch) -> Examples:
     return Examples(batch, heads, np.where(is_named, one.labels, UNKNOWN))
 
 
-def third(data: TrainingData, lessons: list[Examples], second: Parser, run: Run) -> Parser:
+def third(data: TrainingData, silver: list[Examples], second: Parser, run: Run) -> Parser:
     """A network. If the other two taught it, it is unlike them enough to borrow a linear parser."""
-    if not lessons:
+    if not silver:
         return train_network_parser(data, run)
     assert isinstance(second, NetworkParser)
-    student = train_network_parser(replace(data, taught=Examples.join(lessons)), run)
+    student = train_network_parser(replace(data, silver=Examples.join(silver)), run)
     return weighted(replace(second, ensemble=student.ensemble), TAUGHT_WEIGHT)
 
 
