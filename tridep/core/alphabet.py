@@ -100,6 +100,6 @@ class Alphabet:
         return next((each for each in spellings if each and knows(each)), usual)
 
     def _unaccented(self, letter: str) -> str:
-        base, *accents = normalize("NFD", letter)
+        base, *accents = list(normalize("NFD", letter))
         is_strange = letter not in self.letters and all(map(combining, accents))
         return base if accents and is_strange else letter

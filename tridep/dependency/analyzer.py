@@ -79,7 +79,7 @@ class DependencyAnalyzer(Analyzer):
         require_cells(self.labels, "a label")
         fits = self.parser.label_count == len(self.labels) == len(set(self.labels))
         require(fits, "the parser does not fit its labels")
-        self._mender = self.rules and Mender(self.rules, self.tagger.tagset, self.labels)
+        self._mender = Mender(self.rules, self.tagger.tagset, self.labels) if self.rules else None
         self._pool = Pool()
         self.read_with(None, None)
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from tridep.core.analyzer import Request
 from tridep.core.batch import Batch
 from tridep.core.threads import Steps
-from tridep.dependency.analyzer import DependencyAnalyzer
+from tridep.dependency.analyzer import Afterwards, DependencyAnalyzer
 from tridep.dependency.parser import ROOT_LABEL, Parser, Trees, found_trees
 from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.sentence import Sentence
@@ -25,8 +25,10 @@ class NoParser(Parser):
 
 @dataclass
 class TaggingAnalyzer(DependencyAnalyzer):
-    def analyze(self, sentences: SentenceBatch, request: Request) -> Steps[SentenceBatch]:
-        tagged = yield from super().analyze(sentences, request)
+    def analyze(
+        self, sentences: SentenceBatch, request: Request, then: Afterwards | None = None
+    ) -> Steps[SentenceBatch]:
+        tagged = yield from super().analyze(sentences, request, then)
         tagged.heads = None
         return tagged
 

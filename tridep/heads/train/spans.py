@@ -95,7 +95,8 @@ class SpanTrainer(HeadTrainer):
         sentences = np.column_stack([before[offsets[:-1]], lengths]).astype(np.int32)
         known = targets["leaves"][offsets[:-1]] != UNKNOWN
         loss, of_gaps = span_loss(gaps, phrases, sentences[known])
-        loss += self._label_loss(gaps, *phrases.T.copy(), classes, of_gaps)
+        starts, ends = phrases.T.copy()
+        loss += self._label_loss(gaps, starts, ends, classes, of_gaps)
         gradient[:, :GAP_WIDTH] = of_gaps[before]
         gradient[:, GAP_WIDTH : 2 * GAP_WIDTH] = of_gaps[before + 1]
         return tag_loss + loss, gradient

@@ -8,6 +8,7 @@ Dozat and Manning (2017), *Deep Biaffine Attention for Neural Dependency Parsing
 | Scores of arcs and labels | The paper | `heads.arcs`, `heads.labels` |
 | Adversarial perturbation | Miyato et al. 2017 | `nn.train.loop` |
 | Word swaps | Gulordava et al. 2018 | `nn.train.corpus` |
+| Subtree substitution | Shi et al. 2021 | `train.substitution` |
 
 Departures:
 

@@ -75,7 +75,7 @@ class QuantisedTransformer:
 
 def _means(rows: F32, firsts: I32) -> F32:
     counts = np.diff(firsts, append=len(rows)).astype(np.float32)
-    return np.add.reduceat(rows, firsts) / counts[:, None]
+    return np.divide(np.add.reduceat(rows, firsts), counts[:, None])
 
 
 def _dense(spec: Spec, *names: str) -> Dense:

@@ -27,7 +27,7 @@ SAFELY = {"trust_remote_code": False, "local_files_only": True}
 
 
 class FloatTransformer:
-    most_padding = 32  # pieces, which cost about as much as loading the weights for one more batch
+    most_padding = 32.0  # pieces, which cost as much as loading the weights for one more batch
 
     def __init__(self, folder: Path, layers: int) -> None:
         with _quiet():

@@ -34,7 +34,7 @@ class LayerNames(NamedTuple):
 
 
 DISTILBERT_NAMES = LayerNames(
-    *(f"attention.{name}_lin" for name in ("q", "k", "v", "out")),
+    *("attention.q_lin", "attention.k_lin", "attention.v_lin", "attention.out_lin"),
     *("sa_layer_norm", "ffn.lin1", "ffn.lin2", "output_layer_norm"),
 )
 DISTILBERT_SETTINGS = {

@@ -32,7 +32,7 @@ class Config:
     dropout: float
     pretrained_dropout: float
     swaps: float  # the share of words that give way to another with their tags and label
-    substitutions: float  # the share of sentences in which a phrase does, for the head for spans
+    substitutions: float  # the share of sentences in which a subtree does
     perturbation: float  # the size of adversarial changes to the treebank's inputs
     has_auxiliary_tasks: bool
     weight: float  # beside the linear parser, which a network with none does without

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 
 from tridep.arrays import F32, I32
+from tridep.core.batch import Batch
 from tridep.core.train.options import Method
 from tridep.core.train.run import Run, run_all, stop_if_cancelled
 from tridep.core.train.tables import new_table
 from tridep.core.train.task import HeadProbabilities, Task
+from tridep.dependency.analyzer import ThreadStages
 from tridep.dependency.graph_parser import OVERHANG, GraphParser, PartWeights, Pruner
 from tridep.dependency.train.analyzer import Tagged, fitting, train_tagging
 from tridep.dependency.train.calibration import calibrate
@@ -91,9 +93,11 @@ def train(task: Task, options: Options, run: Run) -> NeuralAnalyzer:
 
 def _decode(analyzer: NeuralAnalyzer, forms: list[str], offsets: I32) -> tuple[I32, I32, F32]:
     found = []
-    analyzer.annotate(
-        Forms(forms), offsets, lambda *read: found.append(analyzer.decode_phrases(*read, True))
-    )
+
+    def decode(batch: Batch, stages: ThreadStages) -> None:
+        found.append(analyzer.decode_phrases(batch, stages, True))
+
+    analyzer.annotate(Forms(forms), offsets, decode)
     return found[0]
 
 

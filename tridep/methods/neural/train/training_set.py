@@ -3,8 +3,6 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-import numpy as np
-
 from tridep.arrays import I32
 from tridep.core.batch import Batch
 from tridep.core.templates import listed
@@ -17,6 +15,7 @@ from tridep.heads.train.arcs import ArcTrainer
 from tridep.heads.train.auxiliary import AuxiliaryTrainer
 from tridep.heads.train.labels import LabelTrainer
 from tridep.heads.train.tags import TagTrainer
+from tridep.methods.neural.train.substitution import substituted, word_kinds
 from tridep.nn.network import Network
 from tridep.nn.train.config import Config
 from tridep.nn.train.corpus import Corpus
@@ -50,11 +49,10 @@ def for_trees(data: TrainingSet, labels: int, start: Network | None, config: Con
     ]
     if config.has_auxiliary_tasks and not start:
         heads.append(lambda states, *_: AuxiliaryTrainer(states, labels - 1))
-    return replace(data, heads=heads, augments=[_swapped])
+    return replace(data, heads=heads, augments=[_augmented])
 
 
-def _swapped(treebank: Corpus, config: Config, random: Random) -> Corpus:
-    """Words of a kind have the same tags and label. One with no tags is alone in its kind."""
-    tags, labels = treebank.columns["tags"], treebank.columns["labels"]
-    kinds = np.where(tags < 0, -1 - np.arange(len(tags)), tags.astype(np.int64) << 24 | labels + 1)
-    return treebank.swapped(kinds, config.swaps, random)
+def _augmented(treebank: Corpus, config: Config, random: Random) -> Corpus:
+    if config.substitutions:
+        treebank = substituted(treebank, config.substitutions, random)
+    return treebank.swapped(word_kinds(treebank), config.swaps, random)

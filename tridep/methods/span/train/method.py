@@ -52,9 +52,12 @@ def train(task: Task, options: NetworkOptions, run: Run) -> SpanAnalyzer:
     def data(source: VectorSource | None, network: Network | None, _: Config) -> TrainingSet:
         templates = run.preset.usable(SPELLING) + ["w.xpos"] * task.gold_tags
         parts = [Part.of(gold, [*map(text_forms, task.train)], inventory.targets(task.train), run)]
-        heads = [partial(inventory.trainer, network)]
         own = training_set(templates, parts, silver if task.silver else None, source, network)
-        return replace(own, heads=heads, augments=[augmented, *[_untagged] * task.gold_tags])
+        return replace(
+            own,
+            heads=[partial(inventory.trainer, network)],
+            augments=[augmented, *[_untagged] * task.gold_tags],
+        )
 
     config = options.config(bool(source and source.is_contextual), bool(task.silver))
     jobs = network_jobs(data, source, config, ensemble, run)

@@ -68,7 +68,8 @@ class Inventory:
         else:
             outers = Counter((t.label,) if t.label in OUTER_LABELS else () for t in trees)
             outer, known = outers.most_common(1)[0][0], ((), (), ())
-        listed, wholes, parts = map(_commonest, (tags, roots, others), known)
+        counts: list[Counter[Any]] = [tags, roots, others]
+        listed, wholes, parts = map(_commonest, counts, known)
         if not (wholes := [chain for each in wholes if (chain := outer + each[1:])]):
             raise InputError("the treebank has tags but no phrases. Give one with brackets.")
         return cls(SpanParser(listed, list(map(list, wholes + parts)), len(wholes)), start)
