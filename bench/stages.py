@@ -70,7 +70,7 @@ def stages(model: tridep.Model, text: str) -> Iterator[tuple[str, float, int, fl
     sentences = run_alone(pipeline.tokenized(found, Request()))
     forms, strings = sentences.forms, sentences.column("forms")
     batch, _ = analyzer.annotate(forms, sentences.offsets)
-    tagging, (editing,), (attaching, labelling) = analyzer._stages()
+    tagging, (editing,), (attaching, labelling), _ = analyzer._stages()
     parser, labeller = analyzer.parser, analyzer.parser.labeller.classifier
     keys = label_keys(compile_keys(labeller.templates, ROLES), batch, found_trees(batch).heads)
 
