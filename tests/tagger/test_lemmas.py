@@ -75,6 +75,50 @@ def test_a_guess_prefers_a_word_of_the_raw_text():
     assert lemmas([verb("smiled"), verb("trawled")], sources=raw) == ["smile", "trawl"]
 
 
+def test_a_new_form_has_the_lemma_of_one_that_begins_alike():
+    treebank = [*VERBS, *(verb(stem + "en", lemma) for stem, lemma in zip(STEMS, LEMMAS))]
+    for stem in STEMS[:30]:  # no edit leads to these lemmas
+        lemma = "z" + stem[::-1]
+        treebank += verb(f"o{stem}ed", lemma), verb(f"o{stem}en", lemma)
+    assert lemmas([verb("wenten")], [*treebank, verb("wented", "go")]) == ["go"]
+
+
+def test_a_prefix_and_an_ending_change_apart():
+    treebank = [*VERBS, *(verb("ge" + lemma, lemma, PLAIN) for lemma in LEMMAS[:60])]
+    assert lemmas([verb("gesmiled")], [*treebank, verb("smile", "smile", PLAIN)]) == ["smile"]
+
+
+def test_the_part_after_a_hyphen_has_its_own_lemma():
+    assert lemmas([verb("re-bought"), verb("co-spoke")]) == ["re-buy", "co-speak"]
+
+
+def test_a_letter_that_lemmas_never_have_is_replaced():
+    treebank = [*VERBS, *(verb(f"xё{stem}", f"xe{stem}", PLAIN) for stem in STEMS[:20])]
+    assert lemmas([verb("prёsk", feats=PLAIN)], treebank) == ["presk"]
+
+
+def test_numbers_teach_no_letter_and_no_prefix():
+    numbers = [verb(f"{n},000", f"{n}000", "_", "NUM") for n in range(10, 60)]
+    assert lemmas([verb("1,5", feats="_", upos="NUM")], VERBS + numbers) == ["1,5"]
+
+
+def test_the_next_word_tells_two_lemmas_of_one_form_apart():
+    def clause(form, lemma, following):
+        return Sentence([form, following], [lemma, following], ["AUX", "VERB"], heads=[2, 0])
+
+    treebank = [clause("'s", "be", "going")] * 20 + [clause("'s", "have", "got")] * 3
+    treebank += [clause("has", "have", "been")] * 10
+    found = lemmas([clause("'s", "_", word) for word in ("going", "got", "been")], treebank)
+    assert found[::2] == ["be", "have", "have"]
+
+
+def test_a_dotless_i_teaches_turkish_casing():
+    nouns = [verb(word + "lar", word, "_", "NOUN") for word in ("ilaç", "ışık", "kapı", "masa")]
+    words = [verb(form, feats="_", upos="NOUN") for form in ("İlaçlar", "KAPILAR", "Irmaklar")]
+    treebank = [*nouns, verb("Masalar", "masa", "_", "NOUN"), verb("Kutular", "kutu", "_", "NOUN")]
+    assert lemmas(words, treebank) == ["ilaç", "kapı", "ırmak"]
+
+
 def test_typos_and_words_in_pieces_teach_no_lemma():
     pieces = Sentence(
         ["alma", "@example.org"], ["alma@example.org", "_"], ["VERB", "X"], heads=[0, 1],

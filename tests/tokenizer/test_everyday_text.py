@@ -32,6 +32,7 @@ MARKED = [  # a bar stands where a sentence ends
     "Anna painted the 你好 and the كتاب.",
     "Anna painted the boat 🙏",
     "Anna painted the boat of J. Omar today.",
+    '"Follow the boat!" Zora shrieked.',
 ]
 
 
@@ -88,6 +89,30 @@ def test_cleaning_composes_and_knows_where_each_character_came_from(text):
     assert (cleaned.text if cleaned else text) == unicodedata.normalize("NFC", text)
     for character, start, end in zip(*cleaned or (), strict=True):
         assert character in unicodedata.normalize("NFC", text[start:end])
+
+
+@pytest.mark.parametrize(
+    ("text", "forms"),
+    [
+        ("Anna pain-\nted the boat.", "Anna pain-ted the boat ."),
+        ("Anna pain- \r\n  ted the zorb-\nlets.", "Anna pain-ted the zorb-lets ."),
+        ("Anna pain\xad\nted the boat.", "Anna pain\xadted the boat ."),
+    ],
+)
+def test_a_word_that_a_line_end_breaks_is_one_word(model, text, forms):
+    (sentence,) = model.parse(text)
+    assert (sentence.forms, sentence.lemmas[1]) == (forms.split(), "paint")
+    assert text[sentence.starts[1] : sentence.ends[1]] == text[5 : text.index(" the")]
+
+
+def test_a_token_with_strange_diacritics_is_split_as_one_without(model):
+    assert model.parse("Anna did\u0324n't paint the boat.")[0].forms[1:3] == ["did\u0324", "n't"]
+
+
+def test_a_no_break_space_stays_inside_a_word_of_tokenised_input(tmp_path):
+    (tmp_path / "text").write_text("\xa0New\xa0York has\xa0 10\u202f000\xa0\n", "utf-8")
+    (sentence,) = tridep.read(tmp_path / "text", input="tokens")
+    assert sentence.forms == ["New\xa0York", "has", "10\u202f000"]
 
 
 def test_a_mark_of_direction_stays_only_at_the_end_of_a_word(model):

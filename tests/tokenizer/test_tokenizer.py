@@ -35,6 +35,8 @@ WHOLE = [
     "https://example.org/a_(b)?c=1&d=2#e",
     "www.example.org/x",
     "anna.b+c@example.org",
+    *("@jo2k", "#MondayMotivation", "C++", "F#", "max_retries", "__init__", "H5N1", "v2.10.3"),
+    *("D:\\Data\\sales.csv", "/etc/nginx/nginx.conf", "~/notes", "src/io.py"),
     "3.14",
     "1,000,000",
     "12:30",

@@ -183,6 +183,8 @@ cdef class Rules:
             is_short &= frequency <= 1 or self.atoms[following, OPENS] < MOSTLY_OPENS
             is_like = has_period or (is_new or is_short) and not form.isupper()
             return is_like and self.is_well_cased(row)
+        if len(form) == 1 and row > self.start and is_upper(self.initial(row - 1)):  # `Roe v. Wade`
+            return is_upper(initial) and not self.opens(following)
         if not (is_new and is_title and is_upper(initial)):
             return False
         if form.isascii() and not any([letter in VOWELS for letter in form.lower()]):

@@ -15,8 +15,8 @@ cdef enum:
 cdef enum:  # how a candidate's edit is attested
     UNLISTED, IRREGULAR, PRODUCTIVE
 
-cdef enum:  # what its relative is related to
-    NO_KIN, KIN_OF_WORD, KIN_OF_REST
+cdef enum:  # its relative is one of the word, or of what follows a prefix or a hyphen
+    NO_KIN, KIN_OF_WORD, KIN_OF_REST, KIN_OF_PART
 
 cdef struct Edit:
     int sizes[4]

@@ -8,7 +8,6 @@ from libc.string cimport memcmp
 
 from tridep.kernels.characters cimport category, fold
 from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step
-from tridep.kernels.forms cimport character_at
 from tridep.kernels.text.kinship cimport MOST_RELATIVES, after, shared_start
 from tridep.kernels.types cimport u8
 
@@ -16,6 +15,7 @@ from tridep.kernels.hashing import hash_text
 
 cdef enum:
     MOST_PREFIXES = 6  # of one word
+    HYPHENATED = 1  # as the key of a prefix
     LEAST_REST = 3  # letters after a prefix
 
 PART_LENGTH = LONGEST_PART
@@ -73,10 +73,12 @@ cdef int list_prefixes(Proposer known, Text form, Prefix* found) noexcept nogil:
     cdef const Edit* edit
     cdef int size, place, group, count = 1
     cdef u32 key = TD_HASH_START
-    found[0] = Prefix(Text(letters, NULL, 0, 4), Text(letters, NULL, 0, 4), 0)
+    cdef Text start = Text(letters, NULL, 0, 4)
+    found[0] = Prefix(start, start, 0)
     for size in range(form.length - LEAST_REST, 1, -1):
         if letters[size - 1] == c"-":
-            found[1] = Prefix(Text(letters, NULL, size, 4), Text(letters, NULL, size, 4), 1)
+            start = Text(letters, NULL, size, 4)
+            found[1] = Prefix(start, start, HYPHENATED)
             count = 2
             break
     for size in range(min(form.length - LEAST_REST, <int>LONGEST_PART) + 1):
@@ -134,6 +136,7 @@ cdef void follow_relatives(
     cdef Text lemma, rest = after(search.form, prefixes[own].old.length)
     cdef u32 hidden_bits = 0 if own else search.hidden.upos_bits
     cdef int r, i, stem, found = known.kinship.find(rest, hidden_bits, relatives)
+    cdef int kin = KIN_OF_PART if prefixes[own].key == HYPHENATED else KIN_OF_WORD + (own > 0)
     cdef Prefix prefix
     cdef Candidate* new
     for r in range(min(found, 2) if own else found):
@@ -153,8 +156,8 @@ cdef void follow_relatives(
             continue
         new.edit, new.attested = edit_key(new), UNLISTED
         new = merge(search, new)
-        if new.kin == NO_KIN:
-            new.kin, new.relative = KIN_OF_REST if own else KIN_OF_WORD, relatives[r]
+        if new.kin == NO_KIN or rest.length - relatives[r].shared < new.left_over.length:
+            new.kin, new.relative = kin, relatives[r]
             new.relative.form = after(relatives[r].form, relatives[r].shared)
             new.left_over = after(rest, relatives[r].shared)
 
@@ -179,7 +182,7 @@ cdef inline Candidate* spell(
 cdef inline void append(Candidate* candidate, Text text) noexcept nogil:
     cdef int i
     for i in range(text.length):
-        candidate.letters[candidate.size + i] = character_at(text, i)
+        candidate.letters[candidate.size + i] = (<const u32*>text.data)[i]
     candidate.size += text.length
 
 
@@ -205,7 +208,7 @@ cdef inline u32 edit_key(const Candidate* candidate) noexcept nogil:
 cdef u32 hash_onto(u32 key, Text text) noexcept nogil:
     cdef int i
     for i in range(text.length):
-        key = td_hash_step(key, character_at(text, i))
+        key = td_hash_step(key, (<const u32*>text.data)[i])
     return key
 
 

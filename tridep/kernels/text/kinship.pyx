@@ -1,12 +1,8 @@
 """Finds the known forms that begin as a new word does, and so may have its lemma."""
 
 cimport cython
-from cpython.ref cimport PyObject
 
-from tridep.kernels.forms cimport character_at, text_of
-
-cdef extern from "Python.h" nogil:
-    PyObject* item_of "PyTuple_GET_ITEM"(PyObject* items, Py_ssize_t index)
+import numpy as np
 
 cdef enum:
     LEAST_SHARED = 2
@@ -20,10 +16,12 @@ cdef class Kinship:
     """All threads share it. The `forms` are sorted, and each has a lemma and a class of UPOS."""
 
     def __init__(self, list forms, list lemmas, classes):
-        if not all([type(text) is str for text in forms + lemmas]):
-            raise TypeError("a word must be a string")
-        self.forms, self.lemmas, self.classes = tuple(forms), tuple(lemmas), classes
-        self.count = min(len(forms), len(lemmas), len(classes))
+        if not len(forms) == len(lemmas) == len(classes):
+            raise ValueError("each form needs a lemma and a class")
+        texts = [*forms, *lemmas, " "]
+        self.letters = np.array(["".join(texts)]).view(np.uint32)
+        self.starts = np.cumsum([0, *map(len, texts)], dtype=np.int32)
+        self.classes, self.count = classes, len(forms)
 
     cdef int find(self, Text word, u32 hidden_bits, Relative* found) noexcept nogil:
         """Write the nearest form of each of a few lemmas, and return their number.
@@ -57,10 +55,10 @@ cdef Py_ssize_t place_of(Kinship known, Text word) noexcept nogil:
     cdef int shared
     while low < high:
         middle = (low + high) // 2
-        form = text_of(item_of(<PyObject*>known.forms, middle))
+        form = text_at(known, middle)
         shared = shared_start(form, word)
         if shared < word.length and (
-            shared == form.length or character_at(form, shared) < character_at(word, shared)
+            shared == form.length or (<u32*>form.data)[shared] < (<u32*>word.data)[shared]
         ):
             low = middle + 1
         else:
@@ -68,11 +66,15 @@ cdef Py_ssize_t place_of(Kinship known, Text word) noexcept nogil:
     return low
 
 
+cdef inline Text text_at(Kinship known, Py_ssize_t place) noexcept nogil:
+    cdef i32 start = known.starts[place]
+    return Text(&known.letters[start], NULL, known.starts[place + 1] - start, 4)
+
+
 cdef inline Relative relative_at(Kinship known, Py_ssize_t place, Text word) noexcept nogil:
     if not 0 <= place < known.count:
         return Relative(word, word, -1, 0)
-    cdef Text form = text_of(item_of(<PyObject*>known.forms, place))
-    cdef Text lemma = text_of(item_of(<PyObject*>known.lemmas, place))
+    cdef Text form = text_at(known, place), lemma = text_at(known, known.count + place)
     return Relative(form, lemma, shared_start(form, word), 1u << (known.classes[place] & 31))
 
 
@@ -91,10 +93,3 @@ cdef inline int add(Relative relative, Relative* found, int count) noexcept nogi
 
 cdef inline bint is_equal(Text one, Text other) noexcept nogil:
     return one.length == other.length == shared_start(one, other)
-
-
-cdef int shared_start(Text one, Text other) noexcept nogil:
-    cdef int size = 0, most = min(one.length, other.length)
-    while size < most and character_at(one, size) == character_at(other, size):
-        size += 1
-    return size

@@ -20,10 +20,9 @@ from tridep.tagger.train.readings import Reading, Readings
 SCHEDULE = Schedule(epochs=4, rate=0.1, dropout=0.3, most_bits=20)
 MOST_OWN, MOST_LISTED = 40_000, 20_000  # examples, from the treebank and from the lexicon
 MOST_RAW_WORDS = 50_000
-# The shares of the examples that come again with the tags of another word, alike in this atom.
-MISTAGGED = {"upos": 0.3, "s2": 0.3}
+MISTAGGED = 0.4  # of the examples come again with the tags of a word that ends alike
 COMPOUNDED, PREFIX = 0.15, "xx-"  # of the examples come again after it
-UNHEARD_OF = 0.1  # of the examples have a lemma that nothing vouches for, as a coinage has
+UNHEARD_OF = 0.3  # of the examples at least have a lemma that nothing vouches for, as coinages do
 
 # The first three also judge the case of a known lemma, and the fourth its stem.
 CONTEXTS = listed("""
@@ -60,18 +59,18 @@ def with_guesser(
     examples = np.concatenate([own[:MOST_OWN], from_lexicon[:MOST_LISTED]])
     as_new = _statuses_as_new(readings, examples, lemmas, statuses)
     as_new |= united([counts]).get(lemmas[examples]).clip(0).astype(np.uint32)
-    is_unheard_of = random.random(len(examples)) < UNHEARD_OF
+    is_unheard_of = random.random(len(examples)) < UNHEARD_OF - np.mean(as_new == 0)
     # A form that the treebank has twice would be known with its own UPOS, if not with another.
     own_bits = (uses[examples] <= 1).astype(np.uint32) << classes[examples]
     hidden = np.column_stack([lemmas[examples], as_new * ~is_unheard_of, own_bits, is_unheard_of])
     letters = str.maketrans(paradigms.letters)
     forms = np.array([readings.lowered[i][0].translate(letters) for i in examples], object)
     parts = _compounds(lemmatizer.guesser, readings, examples, forms, random)
-    for alike, share in {"": 1, **MISTAGGED}.items():
-        kept = random.random(len(examples)) < share
+    for is_mistagged in (False, True):
+        kept = random.random(len(examples)) < (MISTAGGED if is_mistagged else 1)
         rows, own = readings.rows[examples[kept]], hidden[kept]
-        if alike:
-            _swap_tags(readings.batch, rows, alike, random)
+        if is_mistagged:
+            _swap_tags(readings.batch, rows, random)
         own[:, 2] |= np.uint32(1) << _classes(readings.batch, rows)
         *choices, case_keys = lemmatizer.guesser.describe(
             list(forms[kept]), atoms, readings.batch.offsets, rows, own
@@ -89,8 +88,12 @@ def _compounds(
     forms: np.ndarray,
     random: np.random.Generator,
 ) -> list[Choices]:
-    """Examples with a prefix and a hyphen, as `re-ran`, of which a treebank has too few."""
-    chosen = random.permutation(len(examples))[: int(COMPOUNDED * len(examples))]
+    """Examples with a prefix and a hyphen, as `re-ran`, of which a treebank has too few.
+
+    Frequent words are drawn more often, since they are the irregular ones.
+    """
+    odds = np.array([1 + min(readings.each[i].uses, 20) for i in examples])
+    chosen = random.choice(len(examples), int(COMPOUNDED * len(examples)), p=odds / odds.sum())
     lemmas = _keys([PREFIX + readings.lowered[i][1] for i in examples[chosen]])
     hidden = np.zeros((len(chosen), 4), np.uint32)
     hidden[:, 0], batch, rows = lemmas, readings.batch, readings.rows[examples[chosen]]
@@ -148,9 +151,9 @@ def _statuses_as_new(readings: Readings, examples: np.ndarray, lemmas: U32, stat
     return np.array(found, np.uint32)
 
 
-def _swap_tags(batch: Batch, rows: I32, alike: str, random: np.random.Generator) -> None:
-    """Shuffle the tags among the words that share the atom `alike`, as a tagger's errors would."""
-    groups, columns = batch[alike][rows], [COLUMN[name] for name in TAG_ATOMS]
+def _swap_tags(batch: Batch, rows: I32, random: np.random.Generator) -> None:
+    """Shuffle the tags among the words that end alike, as a tagger's errors would."""
+    groups, columns = batch["s2"][rows], [COLUMN[name] for name in TAG_ATOMS]
     takers = rows[np.argsort(groups, kind="stable")]
     givers = rows[np.lexsort((random.random(len(rows)), groups))]
     batch.atoms[takers[:, None], columns] = batch.atoms[givers[:, None], columns]

@@ -12,7 +12,7 @@ from tridep.tagger.train.readings import Readings, Rule, longest_shared
 
 RARE = 2  # uses, at most
 LEAST_RARE, LEAST_LISTED = 2, 25  # lemmas that show an edit to be productive
-LEAST_STEMS = 3  # that have a prefix
+LEAST_STEMS = 4  # that have a prefix
 LEAST_STEM = 3  # letters
 LEAST_SWAPS = 10  # of one letter for another
 MOST_KEPT = 40  # prefixes that a lemma keeps as they are
@@ -58,7 +58,7 @@ def _letters(words: list[Pair]) -> dict[str, str]:
     uses = Counter(letter for form, _ in words for letter in set(form[1:-1]))
     swaps: Counter[Pair] = Counter()
     for form, lemma in words:
-        if not form.startswith(lemma):
+        if form.isalpha() and not form.startswith(lemma):
             at = len(commonprefix([form, lemma]))
             if at + 1 < len(form) and form[at + 1] == lemma[at + 1 : at + 2]:
                 swaps[form[at], lemma[at]] += 1
@@ -74,7 +74,7 @@ def _changed_prefixes(words: list[Pair]) -> list[Pair]:
     """Such as `ge` in `gesagt`, which the lemma lacks. The commonest come first."""
     stems: defaultdict[Pair, set[str]] = defaultdict(set)
     for form, lemma in words:
-        if 2 * len(commonprefix([form, lemma])) <= min(len(form), len(lemma)):
+        if form.isalpha() and 2 * len(commonprefix([form, lemma])) <= min(len(form), len(lemma)):
             old, new, size = longest_shared(form, lemma)
             if size >= LEAST_STEM and 0 < max(old, new) <= PART_LENGTH:
                 stems[form[:old], lemma[:new]].add(lemma[new : new + LEAST_STEM])

@@ -10,7 +10,7 @@ from tridep.kernels.hashing import hash_lower
 from tridep.tokenizer.train.spacing import Token
 
 REACH = 3  # tokens from the quote to the verb
-LEAST_SHARE = 0.04  # of a verb's uses
+LEAST_SHARE = 0.01  # of a verb's uses
 
 
 def learn_speech_verbs(tokens: list[Token]) -> KeyMap:
