@@ -9,12 +9,16 @@ import pytest
 import toy
 
 import tridep
+from tridep.core.batch import Batch
 from tridep.dependency.rules.audit import OPEN_RULES, Audit
 from tridep.dependency.rules.bans import Bans
 from tridep.dependency.rules.catalogue import RULES, UNIVERSAL_RELATIONS
+from tridep.dependency.rules.rules import _substitutes
 from tridep.dependency.train.rules import learn_rules
 from tridep.kernels.dependency.relabelling import GIVEN
 from tridep.sentence import Sentence
+from tridep.tagger.tagset import Tags
+from tridep.tagger.train.tagset import learn_tagset
 
 UPOS = "ADJ ADP ADV AUX CCONJ DET INTJ NOUN NUM PART PRON PROPN PUNCT SCONJ SYM VERB X".split()
 FEATS = ["_", "_", "_", "ExtPos=ADV", "ExtPos=PROPN", "Polarity=Neg", "Poss=Yes", "Typo=Yes"]
@@ -118,3 +122,19 @@ def test_a_resumed_model_keeps_what_a_few_trees_cannot_show(model):
     rules = learned(few, model, start=start)
     assert set(rules.names) == set(start.rules.names) and rules.members == start.rules.members
     assert set(rules.readings.words) >= set(start.rules.readings.words)
+
+
+def test_a_substitute_keeps_as_much_of_the_tags_as_it_can():
+    bundles = [
+        ("VERB", "VB", "_"),
+        ("VERB", "VBN", "Tense=Past"),
+        ("VERB", "VBD", "Tense=Past"),
+        ("AUX", "VBD", "Tense=Past"),
+        ("AUX", "MD", "Tense=Past"),
+        ("AUX", "MD", "Mood=Cnd"),
+    ]
+    tagset = learn_tagset(Batch.spell(list("abcdef"), [6]), Tags(*map(list, zip(*bundles))))[0]
+    classes = np.array([tagset.upos_class[upos] + 1 for upos in tagset.upos], np.int32)
+    table = _substitutes(tagset, classes)
+    assert table[:, 0].tolist() == [-1, -1, -1, 2, 1, 0]
+    assert table[:, classes[3]].tolist() == [3, 3, 3, 3, 4, 5]

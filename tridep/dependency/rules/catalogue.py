@@ -96,11 +96,13 @@ def relation_of(label: str) -> str:
 
 
 def _among(relations: str) -> LabelTest:
-    return lambda label: relation_of(label) in relations.split()
+    listed = frozenset(relations.split())
+    return lambda label: relation_of(label) in listed
 
 
 def _besides(relations: str) -> LabelTest:
-    return lambda label: relation_of(label) not in relations.split()
+    listed = frozenset(relations.split())
+    return lambda label: relation_of(label) not in listed
 
 
 def _is_inner_subject(label: str) -> bool:

@@ -81,15 +81,15 @@ class Mender:
         tagset, readings = self.tagset, self.rules.readings
         require_indices(readings.bundles, len(tagset.upos), "a tag")
         self._bans = bans = Bans(self.rules.names)
-        classes = [tagset.upos_class.get(upos, -1) + 1 for upos in tagset.upos]
+        classes = np.array([tagset.upos_class.get(upos, -1) + 1 for upos in tagset.upos], np.int32)
         self._table = RuleTable(
             bans.conditions,
             bans.label_roles(self.labels),
             (
                 bans.tag_roles(tagset.upos, tagset.feats),
-                np.array(classes, np.int32),
+                classes,
                 _tag_atoms(tagset),
-                _substitutes(tagset),
+                _substitutes(tagset, classes),
             ),
             (KeyIndex(readings.words), readings.starts, readings.bundles, readings.surprises()),
             self._memberships(),
@@ -136,22 +136,17 @@ def _tag_atoms(tagset: Tagset) -> U32:
     return np.column_stack([batch[atom] for atom in TAG_ATOMS])
 
 
-def _substitutes(tagset: Tagset) -> I32:
+def _substitutes(tagset: Tagset, classes: I32) -> I32:
     """For each bundle and each value of the atom `rival`: the likest bundle of that UPOS, or -1.
 
     Without a rival, an auxiliary may still be a verb.
     """
-    commonest: dict[tuple[str, ...], int] = {}
-    for bundle, (upos, xpos, feats) in enumerate(zip(tagset.upos, tagset.xpos, tagset.feats)):
-        for key in ((upos, feats, xpos), (upos, feats), (upos,)):
-            commonest.setdefault(key, bundle)
-
-    def likest(upos: str, xpos: str, feats: str) -> int:
-        keys = (upos, feats, xpos), (upos, feats), (upos,)
-        return next((commonest[key] for key in keys if key in commonest), -1)
-
-    rows = [
-        [likest(rival, xpos, feats) for rival in ("VERB" * (upos == "AUX"), *tagset.decisions[0])]
-        for upos, xpos, feats in zip(tagset.upos, tagset.xpos, tagset.feats)
-    ]
-    return np.array(rows, np.int32)
+    table = np.full((len(classes), 1 + len(tagset.decisions[0])), -1, np.int32)
+    for shared in ([[BLANK] * len(classes)], [tagset.feats], [tagset.feats, tagset.xpos]):
+        kinds, cells = number_rows(shared)[1], np.full_like(table, -1)
+        _, commonest = np.unique(kinds * table.shape[1] + classes, return_index=True)
+        cells[kinds[commonest], classes[commonest]] = commonest
+        table = np.where(cells[kinds] < 0, table, cells[kinds])
+    verb = tagset.upos_class.get("VERB", -1) + 1
+    table[:, 0] = np.where((np.array(tagset.upos) == "AUX") & (verb > 0), table[:, verb], -1)
+    return table

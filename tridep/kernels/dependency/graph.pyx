@@ -192,7 +192,8 @@ cdef class Decoder:
         cdef bint stuck = self.chart.decode() == -INFINITY
         if stuck:
             self.chart.choose(fallback)
-        if stuck or self.scorer.groups[CROSSING].count:
+        # Each move of the climb walks the whole tree, which a very long sentence cannot afford.
+        if stuck or self.scorer.groups[CROSSING].count and self.chart.n <= LONGEST_WHOLE:
             climb(self.chart)
         return 0
 

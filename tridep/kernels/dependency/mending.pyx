@@ -25,7 +25,8 @@ from tridep.kernels.types cimport f32, i16, i32
 
 cdef enum:
     SWEEPS = 3
-    MOST_TRIALS = 16  # trees for a sentence; after these, only a breach that is dear gets more
+    # The words of all the trees tried for a sentence. Then only a breach that is dear gets moves.
+    TRIAL_WORDS = 1000
 
 cdef enum:  # scratch buffers, after that of `moves`
     PARSED = 1
@@ -61,7 +62,7 @@ cdef class Mending(Stage):
     cdef f32 parsed_score  # the decoder's, or infinity until it has turned to this sentence
     cdef Tree current, best, trial
     cdef bint has_crossing
-    cdef int trials
+    cdef int trials  # that are left
 
     def __init__(
         self, RuleTable table not None, Labelling labelling not None, Attaching attaching, heads,
@@ -101,7 +102,7 @@ cdef class Mending(Stage):
         self.current.loss = self.relabeller.solve(heads, heads, scores, INFINITY, verdicts)
         self.best = Tree(heads + size, verdicts + size, 0, 0)
         self.trial = Tree(heads + 2 * size, verdicts + 2 * size, 0, 0)
-        self.parsed_score, self.trials = INFINITY, 0
+        self.parsed_score, self.trials = INFINITY, TRIAL_WORDS // size
         for _sweep in range(SWEEPS):
             before = self.current.loss
             for word in range(1, size):
@@ -118,7 +119,7 @@ cdef class Mending(Stage):
         cdef int other = verdicts[word].accomplice
         cdef f32 stake = verdicts[word].choice.loss + (verdicts[other].choice.loss if other else 0)
         self.best.loss = self.current.loss
-        if verdicts[word].breach and self.trials < MOST_TRIALS or stake > DEAR:
+        if verdicts[word].breach and self.trials > 0 or stake > DEAR:
             self.try_heads(word, stake)
             if other:
                 self.try_heads(other, stake)
@@ -127,7 +128,7 @@ cdef class Mending(Stage):
     cdef int try_heads(self, int word, f32 stake) except -1 nogil:
         """`stake` is the most that another head can save."""
         if self.attaching is not None and self.words.count <= LONGEST_WHOLE:
-            if self.current.heads[word] == self.parsed[word]:
+            if self.trials > 0 and self.current.heads[word] == self.parsed[word]:
                 self.try_rival(self.attaching.decoder, word, stake)
         if stake > MOVE:
             self.try_moving(word)
@@ -145,6 +146,7 @@ cdef class Mending(Stage):
             self.parsed_score = tree_score(decoder.chart)
         if decoder.lead_of(word, head) / logit > stake:
             return 0
+        self.trials -= 1
         cdef f32 score = decoder.decode_without(word, head, self.has_crossing, heads + 1)
         cdef f32 loss = max(self.parsed_score - score, 0) / logit
         if loss < stake:
@@ -185,7 +187,7 @@ cdef class Mending(Stage):
         for word in range(self.words.count if self.given_heads is not None else 0):
             if self.given_heads[self.row + word] not in (-1, self.trial.heads[word + 1]):
                 return 0
-        self.trials += 1
+        self.trials -= 1
         for word in range(1, self.words.count + 1):
             row_of(self.words, word)[FOUND_HEAD] = self.trial.heads[word]
         loss = self.relabeller.solve(

@@ -17,6 +17,7 @@ cdef enum:
     TREE, STARTS, HEADS, KEPT_SCORES, BACKBONE, MERITS
 
 cdef f32 NEGLIGIBLE_GRADIENT = 0.01
+cdef f32 OUT_OF_REACH = -30  # logits
 cdef f32 CROSSING_HANDICAP = 1.5  # in logits, for an arc that no good projective tree has
 
 
@@ -122,18 +123,22 @@ cdef int prune_sentence(
 
 
 cdef void score_word(Scorer scorer, int word, int given, f32* scores) noexcept nogil:
+    """In a very long sentence, a head out of reach is a last resort that is not scored."""
     cdef int head, size = scorer.words.count + 1
-    cdef f32 best = -INFINITY
+    cdef int reach = REACH if scorer.words.count > LONGEST_WHOLE else size
+    cdef int first = max(1, word - reach), last = min(size - 1, word + reach)
     if given >= 0:
         for head in range(size):
             scores[head] = 0 if head == given else -INFINITY
         return
-    scorer.score_heads(word, scores)
+    scorer.score_heads(word, first, last, scores)
     scores[word] = -INFINITY
-    for head in range(size):
+    cdef f32 best = scores[0]
+    for head in range(first, last + 1):
         best = max(best, scores[head])
-    for head in range(size):
-        scores[head] -= best
+    scores[0] -= best
+    for head in range(1, size):
+        scores[head] = scores[head] - best if first <= head <= last else OUT_OF_REACH
 
 
 cdef int best_heads(

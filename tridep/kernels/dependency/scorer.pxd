@@ -37,7 +37,7 @@ cdef class Scorer(Scratch):
 
     cdef int load(self, Words words) except -1 nogil
     cdef const f32* answer(self) noexcept nogil
-    cdef void score_heads(self, int dependent, f32* scores) noexcept nogil
+    cdef void score_heads(self, int dependent, int first, int last, f32* scores) noexcept nogil
     cdef f32 ask_arc(self, int head, int dependent, u32* shape) noexcept nogil
     cdef void ask_crossing(self, int head, int dependent, u32 shape) noexcept nogil
     cdef void join(self, int head, int dependent) noexcept nogil

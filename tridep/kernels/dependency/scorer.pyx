@@ -206,9 +206,9 @@ cdef class Scorer(Scratch):
         self.asked_count = 0
         return answers
 
-    cdef void score_heads(self, int dependent, f32* scores) noexcept nogil:
-        """Write `scores[h]` for the root and every other word."""
-        cdef int n = self.words.count, width = self.maker.padded, head, step = -1
+    cdef void score_heads(self, int dependent, int first, int last, f32* scores) noexcept nogil:
+        """Write `scores[h]` for the root, and for every other word from `first` to `last`."""
+        cdef int skipped = first - 1, width = self.maker.padded, head, step = -1
         cdef const Mark* marks = self.marks
         cdef const u32* keys = keys_of(self, ARC, 0, 0)
         cdef td_features* asked = self.asked
@@ -219,21 +219,23 @@ cdef class Scorer(Scratch):
         cdef Gap gap
         while step <= 1:
             gap, head = Gap(0, 0, 0, 0), dependent + step
-            while 0 <= head <= n:
+            while 0 <= head <= last:
+                head = head if head >= first else 0
                 part.left, part.shape = keys + head * width, shape_of(&gap, marks, head, dependent)
-                asked[head - (step > 0)] = part
+                asked[max(head - skipped, 0) - (step > 0)] = part
                 scores[head] = 0
                 if has_between:
                     scores[head] = across(self, gap.tags, head, dependent, part.shape)
                 widen(&gap, marks[head])
                 head += step
             step += 2
-        self.asked_count = n
+        self.asked_count = last - skipped
         cdef const f32* own = self.answer()
-        for head in range(dependent):
-            scores[head] += own[head]
-        for head in range(dependent + 1, n + 1):
-            scores[head] += own[head - 1]
+        scores[0] += own[0]
+        for head in range(first, dependent):
+            scores[head] += own[head - skipped]
+        for head in range(dependent + 1, last + 1):
+            scores[head] += own[head - first]
 
     cdef f32 ask_arc(self, int head, int dependent, u32* shape) noexcept nogil:
         """Returns what to add to the answer. Writes the shape, which the larger parts share."""
@@ -312,5 +314,5 @@ cdef class Scorer(Scratch):
         with nogil:
             self.load(words)
             for dependent in range(1, words.count + 1):
-                self.score_heads(dependent, &scores[dependent, 0])
+                self.score_heads(dependent, 1, words.count, &scores[dependent, 0])
         return result
