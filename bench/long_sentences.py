@@ -27,7 +27,7 @@ def main(*models: str) -> None:
         for length in LENGTHS:
             long = [forms[start : start + length] for start in range(0, WORDS, length)]
             cost = least_seconds(partial(parse, long), 2) / WORDS
-            found = (word.head - word.id for sentence in parse(long) for word in sentence)
+            found = ((word.head or 0) - word.id for sentence in parse(long) for word in sentence)
             right = [own == other for own, other in zip(offsets, found) if own]
             row(name, length, cost / usual, 100 * sum(right) / len(right))
 

@@ -28,7 +28,8 @@ ROUNDS = 5
 
 def with_rules(model: tridep.Model, rules: Rules | None) -> tridep.Model:
     pipeline = model._pipeline
-    return tridep.Model(replace(pipeline, analyzer=replace(pipeline.analyzer, rules=rules)))  # type: ignore[call-arg]
+    assert isinstance(pipeline.analyzer, DependencyAnalyzer)
+    return tridep.Model(replace(pipeline, analyzer=replace(pipeline.analyzer, rules=rules)))
 
 
 def errors(path: Path, language: str) -> Counter[str]:

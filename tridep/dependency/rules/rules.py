@@ -39,10 +39,15 @@ class Readings:
     counts: I32
 
     def __post_init__(self) -> None:
-        fits = self.words.ndim == 1 and self.starts.shape == (len(self.words) + 1,)
-        fits = fits and self.starts[0] == 0 and (np.diff(self.starts) >= 0).all()
-        fits = fits and self.bundles.shape == self.counts.shape == (self.starts[-1],)
-        require(fits and (self.counts > 0).all(), "the readings of words are malformed")
+        fits = (
+            self.words.ndim == 1
+            and self.starts.shape == (len(self.words) + 1,)
+            and self.starts[0] == 0
+            and (self.starts[:-1] <= self.starts[1:]).all()
+            and self.bundles.shape == self.counts.shape == (self.starts[-1],)
+            and (self.counts > 0).all()
+        )
+        require(fits, "the readings of words are malformed")
 
     def surprises(self) -> F32:
         """How much rarer each is than its word, in doublings: a logarithm varies by CPU."""

@@ -14,6 +14,7 @@ from tridep.dependency.rules.rules import Readings, Rules
 from tridep.kernels.columns import column
 from tridep.sentence import BLANK, Sentence
 from tridep.tagger.tagset import Tagset
+from tridep.tagger.train.tagset import Bundle
 
 MOST_NOVEL = 0.05  # a class is closed if at most this share of its uses are of a form seen once
 
@@ -89,7 +90,7 @@ def _readings(
     )
 
 
-def _uses(readings: Readings, tagset: Tagset) -> Iterator[tuple[tuple[int, tuple[str, ...]], int]]:
+def _uses(readings: Readings, tagset: Tagset) -> Iterator[tuple[tuple[int, Bundle], int]]:
     bundles = list(zip(tagset.upos, tagset.xpos, tagset.feats))
     for word, key in enumerate(readings.words.tolist()):
         for place in range(*readings.starts[word : word + 2]):
