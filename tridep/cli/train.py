@@ -46,7 +46,7 @@ def train(
       --dev FILE     a treebank to tune and score on (default: a part of TREEBANK, if one is needed)
       --preset P     fast, default, accurate or best
       --method M     svm (default), boost, convex, transition (default for fast), stack, tritrain,
-                     or pcfgla (default for brackets)
+                     neural (default for accurate and best), pcfgla (default for brackets) or span
       --encoder E    a Hugging Face encoder, by name or folder: best runs it, accurate takes its
                      subwords, and with --raw it teaches
       --vectors F    word vectors as text, for --preset accurate
