@@ -34,7 +34,6 @@ class Config:
     swaps: float  # the share of words that give way to another with their tags and label
     substitutions: float  # the share of sentences in which a subtree does
     perturbation: float  # the size of adversarial changes to the treebank's inputs
-    has_auxiliary_tasks: bool
     weight: float  # beside the linear parser, which a network with none does without
     tag_weight: float
     width: int = 128  # of a word's input
@@ -55,9 +54,8 @@ TABLE: dict[str, tuple[Any, Any, Any]] = {
     "swaps": (0.2, 0.25, 0),
     "substitutions": (1, 1, 0),
     "perturbation": (0.15, 0.15, 0),
-    "has_auxiliary_tasks": (True, False, False),
-    "weight": (1.1, 0, 3.0),
-    "tag_weight": (2.0, 1.0, 6.0),
+    "weight": (1.2, 0, 3.0),
+    "tag_weight": (2.2, 1.0, 6.0),
 }
 CONFIGS = {name: Config(**{k: row[i] for k, row in TABLE.items()}) for i, name in enumerate(NAMES)}
 

@@ -71,7 +71,7 @@ def source_for(
 
 
 def network_jobs(
-    data: Callable[[VectorSource | None, Network | None, Config], TrainingSet],
+    data: Callable[[VectorSource | None, Network | None], TrainingSet],
     source: VectorSource | None,
     config: Config,
     start: Ensemble | None,
@@ -83,7 +83,7 @@ def network_jobs(
 
     @cache
     def shared(is_plain: bool) -> TrainingSet:
-        return data(None, None, plain) if is_plain else data(source, None, config)
+        return data(None if is_plain else source, None)
 
     def fresh(slot: int) -> Callable[[], Trained]:
         own = shared(is_plain := slot >= config.networks)
@@ -93,7 +93,7 @@ def network_jobs(
         vectors, kind = (
             (source, config) if start and start.reads_pretrained(slot) else (None, plain)
         )
-        own = data(vectors, network, kind)
+        own = data(vectors, network)
         schedule = own.schedule(kind).resumed(own.gold.words, run.pace)
         return partial(train_network, own, schedule, run, slot, network)
 

@@ -26,5 +26,4 @@ class HeadTrainer(ABC):
         """The sum over the sentences, and its gradient. A further layer keeps its own."""
 
     @abstractmethod
-    def quantised(self) -> Head | None:
-        """What stays in the model."""
+    def quantised(self) -> Head: ...

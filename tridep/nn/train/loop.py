@@ -87,7 +87,7 @@ def train_network(
         pull_back(array, first, run.pace)
     for layer in (*trunk.inputs, *layers) if firsts else ():
         layer.levels = LEVELS  # coarser ones would round small changes away
-    network = trunk.quantised(data.features, [kept for head in heads if (kept := head.quantised())])
+    network = trunk.quantised(data.features, [head.quantised() for head in heads])
     return Trained(network, trunk.projection.values if trunk.projection else None)
 
 

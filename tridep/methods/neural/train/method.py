@@ -33,7 +33,7 @@ from tridep.methods.span.train.phrases import Inventory
 from tridep.methods.span.train.substitution import augmented
 from tridep.methods.svm.train import method as svm
 from tridep.nn.network import Network
-from tridep.nn.train.config import Config, NetworkOptions
+from tridep.nn.train.config import NetworkOptions
 from tridep.nn.train.ensemble import Part, network_jobs, source_for, training_set
 from tridep.nn.train.loop import TrainingSet, ensemble_of
 from tridep.nn.train.sources import VectorSource
@@ -108,7 +108,6 @@ def _training_set(
     run: Run,
     source: VectorSource | None,
     start: Network | None,
-    config: Config,
 ) -> TrainingSet:
     """With an `inventory`, the network has a head for phrases too."""
     tagset, labels = tagged.tagger.tagset, tagged.data.labels
@@ -136,7 +135,7 @@ def _training_set(
         gold.append(unseen([Sentence(text_forms(s), tree=s.tree) for s in task.phrases]))
     silver = partial(starmap, unseen, task.silver) if task.silver else None
     data = training_set(templates_for(gold[0].batch, reads_tags, run), gold, silver, source, start)
-    data = for_trees(data, len(labels), start, config)
+    data = for_trees(data, len(labels), start)
     if not reads_tags:
         earlier = (old, task.start.tagger.tagset) if old else None  # type: ignore[union-attr]
         data.heads.append(lambda states, _, random: TagTrainer(states, tagset, random, earlier))

@@ -77,5 +77,5 @@ def _train(data: TrainingData, run: Run, effort: float) -> Ensemble:
     own = training_set(
         templates, [part(data.train)], silver.__iter__ if silver else None, source, None
     )
-    own = for_trees(own, len(data.labels), None, config)
+    own = for_trees(own, len(data.labels), None)
     return ensemble_of([train_network(own, own.schedule(config, effort), run)], source)

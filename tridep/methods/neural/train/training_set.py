@@ -12,7 +12,6 @@ from tridep.dependency.train.examples import Examples
 from tridep.heads.arcs import ArcHead
 from tridep.heads.labels import LabelHead
 from tridep.heads.train.arcs import ArcTrainer
-from tridep.heads.train.auxiliary import AuxiliaryTrainer
 from tridep.heads.train.labels import LabelTrainer
 from tridep.heads.train.tags import TagTrainer
 from tridep.methods.neural.train.substitution import substituted, word_kinds
@@ -40,15 +39,13 @@ def tree_targets(examples: Examples, tags: I32, soft: HeadProbabilities | None =
     }
 
 
-def for_trees(data: TrainingSet, labels: int, start: Network | None, config: Config) -> TrainingSet:
+def for_trees(data: TrainingSet, labels: int, start: Network | None) -> TrainingSet:
     """With heads for arcs and for so many `labels`, of which the root's is no class."""
     arcs, old = (start.head(ArcHead), start.head(LabelHead)) if start else (None, None)
     heads: list[Callable[[int, Config, Random], HeadTrainer]] = [
         lambda states, _, random: ArcTrainer(states, random, arcs),
         lambda states, own, random: LabelTrainer(states, labels - 1, own.dropout, random, old),
     ]
-    if config.has_auxiliary_tasks and not start:
-        heads.append(lambda states, *_: AuxiliaryTrainer(states, labels - 1))
     return replace(data, heads=heads, augments=[_augmented])
 
 

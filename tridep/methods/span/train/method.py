@@ -49,7 +49,7 @@ def train(task: Task, options: NetworkOptions, run: Run) -> SpanAnalyzer:
             lexicon.look_up(batch := _tagged(sentences))
             yield Part.of(batch, [*map(text_forms, sentences)], inventory.targets(sentences), run)
 
-    def data(source: VectorSource | None, network: Network | None, _: Config) -> TrainingSet:
+    def data(source: VectorSource | None, network: Network | None) -> TrainingSet:
         templates = run.preset.usable(SPELLING) + ["w.xpos"] * task.gold_tags
         parts = [Part.of(gold, [*map(text_forms, task.train)], inventory.targets(task.train), run)]
         own = training_set(templates, parts, silver if task.silver else None, source, network)
