@@ -38,10 +38,8 @@ def with_guesser(
     atoms, each = readings.batch.atoms, readings.each
     lemmas = _keys([lemma for _, lemma in readings.lowered])
     classes = _classes(readings.batch, readings.rows)
-    statuses = (
-        np.uint32(1) << classes
-        | np.array([1 + (r.lemma != r.lemma.lower()) for r in each], np.uint32) << CASE_BIT
-    )
+    statuses = np.array([1 + (r.lemma != r.lemma.lower()) for r in each], np.uint32)
+    statuses = (statuses << CASE_BIT | 1 << classes).astype(np.uint32)
     counts = _raw_statuses(raw)
     rules = {tuple(rule): i for i, rule in enumerate(lemmatizer.rules)}
     edits, paradigms = learn_paradigms(readings, classes, rules)

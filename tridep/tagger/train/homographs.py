@@ -40,7 +40,8 @@ def learn_homographs(
         uses[lemma, readings.each[i].tags] += rows
         senses[form, readings.each[i].tags].setdefault(lemma, []).extend([i] * len(rows))
     keys = compile_keys(lemmatizer.templates[-1:]).keys(batch.atoms, batch.offsets)[:, 0]
-    rivals, parts = {}, []
+    rivals: dict[int, int] = {}
+    parts = []
     for (_, tags), lemmas in senses.items():
         if len(lemmas) < 2:
             continue
