@@ -50,11 +50,11 @@ def take_apart(packed):
     return body[:size], body[size:]
 
 
-def put_together(text, arrays):
+def put_together(text, arrays, version=FORMAT_VERSION):
     text += b" " * (-len(text) % 64)
     body = zlib.compress(text + arrays, 0)
     sizes = len(body), len(text), len(text) + len(arrays)
-    return HEADER.pack(MAGIC, FORMAT_VERSION, zlib.crc32(body), *sizes) + body
+    return HEADER.pack(MAGIC, version, zlib.crc32(body), *sizes) + body
 
 
 def places(node, rng):
@@ -103,7 +103,7 @@ def alter_value(value, spots, rng):
     return json.loads(json.dumps(rng.choice(alike)))
 
 
-def altered(text, arrays, seed):
+def altered(text, arrays, version, seed):
     rng, tree, arrays = random.Random(seed), json.loads(text), bytearray(arrays)
     spots = list(places(tree, rng))
     if rng.random() < 0.5:
@@ -114,14 +114,14 @@ def altered(text, arrays, seed):
         holder[key] = alter_value(holder[key], spots, rng)
         if rng.random() < 0.05:
             del holder[key]
-    return put_together(json.dumps(tree).encode(), bytes(arrays))
+    return put_together(json.dumps(tree).encode(), bytes(arrays), version)
 
 
 def check_trees(sentences, has_parser):
     for sentence in sentences:
-        if sentence.tree is None:
+        if sentence.tree is None or 0 in sentence.heads:
             assert toy.is_tree(sentence.heads) if has_parser else set(sentence.heads) == {None}
-        else:
+        if sentence.tree is not None:
             assert sentence.tree.words() == sentence.forms
             formatter("brackets")(sentence)
         assert all(0 <= chance <= 1 for chance in sentence.confidences or ())
@@ -142,17 +142,23 @@ def use(packed):
         warnings.simplefilter("error")
         warnings.simplefilter("ignore", tridep.TridepWarning)
         check_trees(model.parse([TEXT, *TOKENS], threads=1), has_parser)
-        for extras in ({"confidence": True}, {"k_best": 3}, {"keep_heads": True}):
+        for extras in (
+            {"confidence": True},
+            {"k_best": 3},
+            {"keep_heads": True},
+            {"phrases": True},
+        ):
             try:
                 check_trees(model.parse(TOKENS[:2], threads=1, **extras), has_parser)
             except tridep.UsageError as error:
-                assert "does not offer" in str(error)
+                assert "does not offer" in str(error) or "needs phrase structure" in str(error)
     return True
 
 
 def fuzz(path, seeds):
     """For each seed, whether the altered model loaded."""
-    parts = take_apart(path.read_bytes())
+    packed = path.read_bytes()
+    parts = *take_apart(packed), HEADER.unpack_from(packed)[1]
     for seed in seeds:
         print(path.name, seed, flush=True)
         yield use(altered(*parts, f"{path.stem} {seed}"))

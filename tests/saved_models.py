@@ -40,6 +40,12 @@ SETTINGS = {
     "best-probe": {"preset": "best"},
     "tagger": {"preset": "fast"},
     "pcfgla": {"method": "pcfgla", "cycles": 2, "preset": "fast"},
+    "rules": {},
+    "neural": {"method": "neural", "size": 16},
+    "student": {"method": "neural", "size": 16, "raw": True, "encoder": True, "baseline": False},
+    "best-heads": {"preset": "best", "size": 16},
+    "span": {"method": "span", "size": 16},
+    "both-trees": {"method": "neural", "size": 16},
 }
 # Most of it is unlike the treebank, so that the output hangs on small weights.
 TEXT = (
@@ -60,10 +66,12 @@ def plain_paths():
 
 
 def write_output(model, output):
-    sentences = model.parse(TEXT)
+    has_both = "phrases" in model.info
+    sentences = model.parse(TEXT, phrases=has_both)
     for sentence in sentences:  # the paragraph marks come from the text, and not from the model
         sentence.comments = [line for line in sentence.comments if line != "# newpar"]
-    tridep.write(sentences, output, format="conllu" if sentences[0].tree is None else "brackets")
+    usual = "conllu" if sentences[0].tree is None else "brackets"
+    tridep.write(sentences, output, format="json" if has_both else usual)
 
 
 def train(name, raw):
@@ -76,8 +84,10 @@ def train(name, raw):
     settings |= {key: make() for key, make in makers.items() if key in settings}
     if settings.get("preset") == "best":
         settings["encoder"] = ENCODER
-    source = toy_phrases if name == "pcfgla" else toy
+    source = toy_phrases if name in ("pcfgla", "span") else toy
     sentences, dev = source.treebank(30), source.treebank(10, seed=1)
+    if name == "both-trees":
+        sentences += toy_phrases.treebank(30)
     if name == "tagger":
         sentences = [replace(sentence, heads=[], deprels=[]) for sentence in sentences]
     if name == "best-probe":  # a random encoder earns no probe, so it is given one

@@ -1,6 +1,6 @@
 #include "harness.h"
 #include "legacy/lstm_loops.h"
-#include "neural/network_loops.h"
+#include "neural/float_product.h"
 
 static void check(td_path path) {
     const int rows = between(1, 13), inner = between(1, 20), width = COLUMN_BLOCK;

@@ -10,7 +10,7 @@ from tridep.kernels.atoms import LEXICON_ATOMS, TAG_ATOMS
 from tridep.kernels.dependency.labelling import ROLES, Labelling, find_relatives
 from tridep.kernels.forms import Forms
 from tridep.kernels.hashing import KeyIndex
-from tridep.kernels.linear.classifier import Judge
+from tridep.kernels.linear.classifier import ClassScorer
 from tridep.kernels.text.lemmas import Editing
 from tridep.kernels.text.tagging import LookUp, Tagging, TagTable
 from tridep.tagger.tagset import exception_keys
@@ -26,7 +26,7 @@ class Linear:
         self.maker = compile_keys(templates, roles)
         self.table = random.integers(-127, 128, SIZE + WIDTH, np.int8)
         self.columns = random.permutation(12).astype(np.int32)
-        self.judge = Judge(self.maker, self.table, self.columns)
+        self.scorer = ClassScorer(self.maker, self.table, self.columns)
 
     def scores(self, batch, roles=None):
         keys = self.maker.keys(batch.atoms, batch.offsets, roles)
@@ -81,7 +81,7 @@ def test_each_pass_sees_the_last_and_adds_to_it(random):
     batch = oracles.random_batch(random, 1, 30, 2, 9)
     batch["given_upos"][:], batch["given_xpos"][:] = np.arange(42) % 7 == 0, 0
     twin, scores = batch.copy(), 0
-    batch.run(Tagging(table, [linear.judge for linear in passes], [50, 90]))
+    batch.run(Tagging(table, [linear.scorer for linear in passes], [50, 90]))
     for linear, doubt in zip(passes, [50, 90]):
         scores = scores + linear.scores(twin)
         scores[::7, 0] = 32767
@@ -106,7 +106,7 @@ def test_labels_are_the_best_classes_but_for_the_root(random):
     linear = Linear(random, ["d.form h.form", "d.distance ls.tag", "l.form d.valency"], ROLES)
     twin = batch.copy()
     best = linear.scores(twin, find_relatives(twin.atoms, twin.offsets, heads)).argmax(axis=1)
-    batch.run(Labelling(linear.judge))
+    batch.run(Labelling(linear.scorer))
     assert (batch["found_label"] == np.where(heads, best + 1, 0)).all()
 
 
@@ -133,5 +133,5 @@ def test_the_first_of_the_best_classes_wins(classes, templates, random):
     twin = batch.copy()
     keys = maker.keys(twin.atoms, twin.offsets, find_relatives(twin.atoms, twin.offsets, heads))
     best = table[keys[..., None] % SIZE + np.arange(classes)].sum(axis=1).argmax(axis=1)
-    batch.run(Labelling(Judge(maker, table, np.arange(classes, dtype=np.int32))))
+    batch.run(Labelling(ClassScorer(maker, table, np.arange(classes, dtype=np.int32))))
     assert (batch["found_label"][1:] == best[1:] + 1).all()

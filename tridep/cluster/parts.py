@@ -30,7 +30,7 @@ NEWDOC = re.compile(r"^#\s*newdoc\b.*\n(?:#.*\n)*", re.MULTILINE)
 HEADER = re.compile(r"#[ \t]*global\.columns.*")
 
 
-class Lines(NamedTuple):
+class LinePart(NamedTuple):
     """CoNLL or tokens, left unread so that one client can keep many workers busy."""
 
     text: str
@@ -94,7 +94,7 @@ def _digest(text: str) -> str:
     return hashlib.sha256(text.encode()).hexdigest()
 
 
-Part = Lines | Paragraphs | Items
+Part = LinePart | Paragraphs | Items
 
 
 class Place(NamedTuple):
@@ -103,7 +103,7 @@ class Place(NamedTuple):
     path: str
     start: int
     size: int
-    blank: Lines | Paragraphs  # the part without its text
+    blank: LinePart | Paragraphs  # the part without its text
     digest: str
 
     def read(self) -> Part | None:
@@ -144,7 +144,9 @@ def _cut(corpus: Corpus, file: Opened, records: Iterator[int]) -> Iterator[Part]
     return _cut_items(items, file.source, file.kind in RECORDS)
 
 
-def _cut_lines(blocks: Iterator[str], is_conll: bool, source: str, prefix: str) -> Iterator[Lines]:
+def _cut_lines(
+    blocks: Iterator[str], is_conll: bool, source: str, prefix: str
+) -> Iterator[LinePart]:
     size = PART_CHARACTERS * (CONLL_FACTOR if is_conll else 1)
     boundary = SENTENCE_END if is_conll else LINE_END
     text, line, header, opening = "", 1, "", ""
@@ -154,7 +156,7 @@ def _cut_lines(blocks: Iterator[str], is_conll: bool, source: str, prefix: str) 
             boundary = BLANK_LINE
         while end := boundary.search(text, size):
             part, text = text[: end.end()], text[end.end() :]
-            yield Lines(part, is_conll, source, line, header, opening, prefix)
+            yield LinePart(part, is_conll, source, line, header, opening, prefix)
             if boundary is BLANK_LINE:
                 header = [header, *HEADER.findall(part)][-1]
             if is_conll and (last := part.rfind("newdoc")) >= 0:
@@ -162,7 +164,7 @@ def _cut_lines(blocks: Iterator[str], is_conll: bool, source: str, prefix: str) 
                 opening = (near or [opening, *NEWDOC.findall(part)])[-1]
             line += count_line_feeds(part)
     if text.strip():
-        yield Lines(text, is_conll, source, line, header, opening, prefix)
+        yield LinePart(text, is_conll, source, line, header, opening, prefix)
 
 
 def _cut_paragraphs(blocks: Iterator[str], rest: Paragraphs) -> Iterator[Part]:

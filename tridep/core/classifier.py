@@ -8,7 +8,7 @@ from tridep.arrays import I8, I16, I32, U32
 from tridep.core.checks import require_indices, require_table
 from tridep.errors import require
 from tridep.kernels.keys import KeyMaker
-from tridep.kernels.linear.classifier import Judge, sum_rows
+from tridep.kernels.linear.classifier import ClassScorer, sum_rows
 
 ROW_BLOCK = 16
 
@@ -41,9 +41,9 @@ class Classifier:
     def __len__(self) -> int:
         return len(self.columns)
 
-    def judge(self, maker: KeyMaker) -> Judge:
+    def scorer(self, maker: KeyMaker) -> ClassScorer:
         """One thread's view, given the compiled templates."""
-        return Judge(maker, self.weights, self.columns)
+        return ClassScorer(maker, self.weights, self.columns)
 
     def scores(self, keys: U32) -> I16:
         """One row for each example. Columns past the classes are padding."""

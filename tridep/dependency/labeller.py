@@ -11,7 +11,7 @@ from tridep.core.templates import compile_keys, shortest_first
 from tridep.dependency.parser import ROOT_LABEL, found_trees
 from tridep.kernels.dependency.labelling import ROLES, Labelling, find_relatives
 from tridep.kernels.keys import KeyMaker
-from tridep.kernels.linear.classifier import Judge
+from tridep.kernels.linear.classifier import ClassScorer
 from tridep.kernels.stages import Stage
 
 
@@ -40,14 +40,14 @@ class Labeller:
         scores = self.classifier.scores(label_keys(self._maker, batch, heads))
         return scores[:, : len(self.classifier)] * np.float32(self.classifier.scale)
 
-    def judge(self) -> Judge:
+    def scorer(self) -> ClassScorer:
         assert self.classifier is not None
-        return self.classifier.judge(self._maker)
+        return self.classifier.scorer(self._maker)
 
     def stages(self) -> tuple[Stage, ...]:
         if self.classifier is None:
             return ()
-        return (Labelling(self.judge(), 1 / self.classifier.scale),)
+        return (Labelling(self.scorer(), 1 / self.classifier.scale),)
 
     def label(self, batch: Batch, heads: I32) -> I32:
         batch = batch.copy()

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from tridep.errors import require
-from tridep.kernels.linear.classifier import Judge
+from tridep.kernels.linear.classifier import ClassScorer
 from tridep.kernels.neural.classifying import LABEL_HIDDEN, LabelScores
 from tridep.kernels.neural.trunk import Trunk
 from tridep.nn.layer import Layer
@@ -20,6 +20,8 @@ class LabelHead(Head):
         fits = self.projection.width == 2 * len(self.output.weights) == 2 * LABEL_HIDDEN
         require(fits, "the head for labels is malformed")
 
-    def scores(self, trunk: Trunk, classes: int, factor: float, other: Judge | None) -> Judge:
+    def scores(
+        self, trunk: Trunk, classes: int, factor: float, other: ClassScorer | None
+    ) -> ClassScorer:
         """Its logits times `factor`, added to the scores of any `other`."""
         return LabelScores(self.outputs(trunk), self.output.kernel, classes, factor, other)

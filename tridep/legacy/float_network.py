@@ -18,7 +18,7 @@ from tridep.dependency.parser import Candidates
 from tridep.errors import require
 from tridep.kernels.keys import KeyMaker
 from tridep.kernels.legacy.float_layers import ARC_WIDTH, embed, score_arcs, sweep
-from tridep.kernels.neural.layers import BLOCK, product
+from tridep.kernels.neural.floats import BLOCK, product
 
 PIECE_WORDS = 256  # read at once, so that the layers stay in the cache
 MOST_LAYERS = 4

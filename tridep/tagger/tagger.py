@@ -32,9 +32,9 @@ class Tagger:
         self._known_xpos = set(self.tagset.xpos)
 
     def stage(self) -> Tagging:
-        judges = map(Classifier.judge, self.passes, self._makers)
+        scorers = map(Classifier.scorer, self.passes, self._makers)
         doubts = (doubt / each.scale for doubt, each in zip(self.doubts, self.passes))
-        return Tagging(self.tagset.table, judges, doubts)
+        return Tagging(self.tagset.table, scorers, doubts)
 
     def predict(self, batch: Batch) -> None:
         """Write the atoms of each word's tags."""

@@ -11,7 +11,7 @@ from tridep.core.checks import require_table, require_writable
 from tridep.core.key_map import KeyMap
 from tridep.errors import require
 from tridep.kernels.forms import fold_word
-from tridep.kernels.text.clitics import AFFIX_LENGTH, Reader
+from tridep.kernels.text.clitics import AFFIX_LENGTH, CliticReader
 
 DOUBT = -72  # a new token with a lower margin for being several words is left whole
 LEAST_HOSTS = 3  # of a clitic with an apostrophe, for it to be cut from any word
@@ -30,7 +30,7 @@ class Multiwords:
     """The words of each `plain` token of the treebank, and the affixes that a new one may have.
 
     The words of an ending begin with the rest of the host word. Those of a beginning end with
-    the start of the host. With `hosts`, a `Reader` chooses among the `prefixes` and `suffixes`,
+    the start of the host. With `hosts`, a `CliticReader` chooses among the `prefixes` and `suffixes`,
     for other tokens. Without, the longest of the `endings` and `beginnings` is replaced.
     """
 
@@ -43,7 +43,7 @@ class Multiwords:
     weights: I8 = field(default_factory=lambda: np.zeros(1, np.int8))
     doubt: int = field(init=False)  # the least margin of a token that may be several words
     _clitics: tuple[str, ...] = field(init=False)
-    _reader: Reader | None = field(init=False, compare=False)
+    _reader: CliticReader | None = field(init=False, compare=False)
 
     def __post_init__(self) -> None:
         lists = [*self.tokens.values(), *self.endings.values(), *self.beginnings.values()]
@@ -57,7 +57,7 @@ class Multiwords:
         clitics = [word for word, hosts in lasts.items() if hosts >= LEAST_HOSTS]
         self._clitics = tuple(sorted((word for word in clitics if "'" in word[:-1]), key=len))
         if self.hosts:
-            self._reader = Reader(*affixes, self.hosts.index, self.hosts.values, self.weights)
+            self._reader = CliticReader(*affixes, self.hosts.index, self.hosts.values, self.weights)
 
     def expand(self, token: str, margin: int, neighbours: tuple[int, ...]) -> list[str]:
         """`margin` is the classifier's, for the token's being several words in its context."""

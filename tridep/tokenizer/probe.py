@@ -8,7 +8,7 @@ import numpy as np
 
 from tridep.arrays import F32, I32
 from tridep.errors import require
-from tridep.kernels.neural.layers import BLOCK, product
+from tridep.kernels.neural.floats import BLOCK, product
 
 BEFORE, AFTER, AROUND = range(3)  # where a piece stands to a gap
 

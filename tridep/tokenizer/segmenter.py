@@ -63,8 +63,8 @@ class Segmenter:
 
     def cutter(self) -> Cutter:
         gate = self.gate.kinds.index, self.gate.kinds.values, self.gate.exceptions.index
-        judge = self.classifier.judge(self._maker)
-        return Cutter(*gate, judge, self._index, self.longest, self.has_spaced_words)
+        scorer = self.classifier.scorer(self._maker)
+        return Cutter(*gate, scorer, self._index, self.longest, self.has_spaced_words)
 
     def decide(self, cutter: Cutter, texts: list[str], reader: Reader | None) -> None:
         """For a `cutter` that has loaded the `texts`."""

@@ -158,7 +158,7 @@ class Tokenizer:
     def _tools(self) -> Tools:
         stages = [
             Stretches(self.usual_tags.index, self.usual_tags.values),
-            Splitting(self.classifier.judge(self._makers[0])),
+            Splitting(self.classifier.scorer(self._makers[0])),
         ]
         if self.reviewer:
             stages.append(Reviewing(self._makers[1], self.reviewer.weights))

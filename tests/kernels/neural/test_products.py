@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from tridep.kernels.neural.layers import product
-from tridep.kernels.neural.products import LEVELS, Affine, Rounded
+from tridep.kernels.neural.floats import product
+from tridep.kernels.neural.products import LEVELS, Affine, Quantised
 
 pytestmark = pytest.mark.usefixtures("each_cpu_path")
 
@@ -55,7 +55,7 @@ def test_rounded_products_scale_each_row_and_column_alone(shape, orders):
     left[0] *= 1e4
     right[:, 3], right[:, 4] = 0, right[:, 4] * 1e-6
     biases = random.random(shape[2], np.float32) * 1e-7
-    found = Rounded(right.copy(orders[1])).after(left.copy(orders[0]), biases)
+    found = Quantised(right.copy(orders[1])).after(left.copy(orders[0]), biases)
     expected = in_levels(left) @ in_levels(right.T).T + biases
     np.testing.assert_allclose(found, expected, rtol=1e-4, atol=1e-11)
 
@@ -66,8 +66,8 @@ def test_what_is_not_finite_stays_so(order, bad):
     """So that training notices when it diverges."""
     matrix, ones = np.ones((2, 16, 16), np.float32)
     matrix[2, 5] = bad
-    assert not np.isfinite(Rounded(matrix.copy(order)).after(ones)[:, 5]).any()
-    assert not np.isfinite(Rounded(ones).after(matrix.copy(order))[2]).any()
+    assert not np.isfinite(Quantised(matrix.copy(order)).after(ones)[:, 5]).any()
+    assert not np.isfinite(Quantised(ones).after(matrix.copy(order))[2]).any()
 
 
 @pytest.mark.parametrize("shape", [(1, 1, 32), (7, 13, 96), (25, 64, 64)])

@@ -20,7 +20,7 @@ LINE_END = re.compile(r"\r\n?|\n")
 QUOTING = 'Put quotes round such a cell, and write a quote inside it as "".'
 
 
-class Lines:
+class RowLines:
     """Lines with their ends, for `csv`. Those of the current record can be read again."""
 
     def __init__(self, blocks: Iterator[str]) -> None:
@@ -48,7 +48,7 @@ class Lines:
         self.ready += lines
         return bool(block)
 
-    def __iter__(self) -> "Lines":
+    def __iter__(self) -> "RowLines":
         return self
 
     def __next__(self) -> str:
@@ -86,7 +86,7 @@ class Header(NamedTuple):
 def read_spreadsheet(blocks: Iterator[str], records: Records) -> Iterator[Document | None]:
     """The documents, and None where a pipe paused."""
     csv.field_size_limit(max(csv.field_size_limit(), 2 * limits.RECORD_CHARACTERS))
-    lines = Lines(blocks)
+    lines = RowLines(blocks)
     if (header := _find_header(lines, records.text_field)) is None:
         return
     names = _names(header.cells)
@@ -120,7 +120,7 @@ def read_spreadsheet(blocks: Iterator[str], records: Records) -> Iterator[Docume
             yield document
 
 
-def _row(reader: Iterator[list[str]], lines: Lines, width: int, has_tabs: bool) -> list[str]:
+def _row(reader: Iterator[list[str]], lines: RowLines, width: int, has_tabs: bool) -> list[str]:
     try:
         cells = next(reader)
     except BadRecord:
@@ -148,7 +148,7 @@ def _are_plain_rows(lines: list[str], width: int) -> bool:
     return all(line.count("\t") == width - 1 for line in lines)
 
 
-def _find_header(lines: Lines, text_field: str) -> Header | None:
+def _find_header(lines: RowLines, text_field: str) -> Header | None:
     """The first row that names the text, or else the first row that is no title."""
     while True:
         head = list(islice(lines.ready, TITLE_LINES))

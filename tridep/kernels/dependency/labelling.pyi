@@ -1,5 +1,5 @@
 from tridep.arrays import I32, U32
-from tridep.kernels.linear.classifier import Judge
+from tridep.kernels.linear.classifier import ClassScorer
 from tridep.kernels.stages import Stage
 
 ROLES: tuple[str, ...]
@@ -7,4 +7,4 @@ ROLES: tuple[str, ...]
 def find_relatives(atoms: U32, offsets: I32, heads: I32) -> I32: ...
 
 class Labelling(Stage):
-    def __init__(self, judge: Judge, logit: float = 1) -> None: ...
+    def __init__(self, scorer: ClassScorer, logit: float = 1) -> None: ...

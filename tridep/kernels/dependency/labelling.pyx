@@ -9,7 +9,7 @@ from libc.string cimport memcpy
 from tridep.kernels.atoms cimport (
     CHILD_TAGS, DISTANCE, FOUND_HEAD, FOUND_LABEL, PUNCT, SIDE, TAG_CLASS, TWIN_RANK, VALENCY,
 )
-from tridep.kernels.linear.classifier cimport Judge, best_class
+from tridep.kernels.linear.classifier cimport ClassScorer, best_class
 from tridep.kernels.keys cimport NOBODY, Words, atom_of, row_of, sentence_at
 from tridep.kernels.stages cimport Sentences, Stage, words_of
 from tridep.kernels.types cimport i16, i32, u32
@@ -42,21 +42,21 @@ cdef class Labelling(Stage):
     `logit` is the score that a logit is worth.
     """
 
-    def __init__(self, Judge judge not None, f32 logit=1):
-        self.judge, self.logit = judge, logit
+    def __init__(self, ClassScorer scorer not None, f32 logit=1):
+        self.scorer, self.logit = scorer, logit
 
     cdef const i16* score(self, Words words) except NULL nogil:
-        """The judge's scores for each word's arc."""
+        """The scores of the labels of each word's arc."""
         cdef i32* heads = <i32*>self.reserve(0, words.count * sizeof(i32))
         cdef i32* roles = <i32*>self.reserve(1, words.count * ROLE_COUNT * sizeof(i32))
         cdef int i
         for i in range(words.count):
             heads[i] = atom_of(words, i + 1, FOUND_HEAD)
         relate(words, heads, roles)
-        return self.judge.score(words, roles, ROLE_COUNT)
+        return self.scorer.score(words, roles, ROLE_COUNT)
 
     cdef int run(self, Sentences batch) except -1 nogil:
-        cdef Py_ssize_t width = self.judge.width, sentence
+        cdef Py_ssize_t width = self.scorer.width, sentence
         cdef i16* scores = <i16*>self.reserve(2, batch.offsets[batch.count] * width * sizeof(i16))
         cdef Words words
         cdef u32* row
@@ -68,7 +68,7 @@ cdef class Labelling(Stage):
             for word in range(1, words.count + 1):
                 row = row_of(words, word)
                 row[FOUND_LABEL] = (
-                    best_class(scores, self.judge.classes) + 1 if row[FOUND_HEAD] else 0
+                    best_class(scores, self.scorer.classes) + 1 if row[FOUND_HEAD] else 0
                 )
                 scores += width
         return 0

@@ -97,7 +97,7 @@ cdef class Mending(Stage):
         cdef Verdict* verdicts = <Verdict*>self.reserve(VERDICTS, 3 * size * sizeof(Verdict))
         self.has_crossing = not self.relabeller.checker.is_projective
         memcpy(heads, self.parsed, size * sizeof(i32))
-        cdef const i16* scores = self.labelling.scores + self.row * self.labelling.judge.width
+        cdef const i16* scores = self.labelling.scores + self.row * self.labelling.scorer.width
         self.current = Tree(heads, verdicts, 0, 0)
         self.current.loss = self.relabeller.solve(heads, heads, scores, INFINITY, verdicts)
         self.best = Tree(heads + size, verdicts + size, 0, 0)

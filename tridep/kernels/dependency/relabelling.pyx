@@ -82,7 +82,7 @@ cdef class Relabeller(Scratch):
             if not heads[word]:
                 label = 0
             elif heads[word] != parsed[word]:
-                label = 1 + best_class(scores_of(self, word), self.labelling.judge.classes)
+                label = 1 + best_class(scores_of(self, word), self.labelling.scorer.classes)
             self.states[n + word] = State(Choice(label, row[BUNDLE], 0), label, 0, 0, 0)
             adopt(self, word, self.states[n + word])
         self.checker.check()
@@ -198,7 +198,7 @@ cdef void try_tags(Relabeller self, int word, State* state, int bundle, f32 loss
         return
     cdef Conditions kinds = self.table.conditions
     cdef const i16* scores = scores_of(self, word)
-    cdef int classes = self.labelling.judge.classes, head = self.checker.heads[word], label
+    cdef int classes = self.labelling.scorer.classes, head = self.checker.heads[word], label
     cdef int first = state.first, peak = largest(scores, 0, classes)
     cdef bint is_free = head and not has_given(self.given_labels, word)
     cdef Role tags = tag_role(self, word, bundle), role
@@ -251,7 +251,7 @@ cdef inline bint has_given(const Role* roles, int word) noexcept nogil:
 
 
 cdef inline const i16* scores_of(Relabeller self, int word) noexcept nogil:
-    return self.scores + <Py_ssize_t>(word - 1) * self.labelling.judge.width
+    return self.scores + <Py_ssize_t>(word - 1) * self.labelling.scorer.width
 
 
 cdef inline Bans first_of(Bans bans) noexcept nogil:

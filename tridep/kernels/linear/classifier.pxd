@@ -12,7 +12,7 @@ cdef extern from "linear/score_loops.h" nogil:
     int best_class "td_best_class"(const i16* scores, int count)
 
 
-cdef class Judge(Scratch):
+cdef class ClassScorer(Scratch):
     cdef KeyMaker maker
     cdef const i8[::1] table
     cdef const i32[::1] columns

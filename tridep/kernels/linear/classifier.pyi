@@ -1,7 +1,7 @@
 from tridep.arrays import F32, I8, I16, I32, U32
 from tridep.kernels.keys import KeyMaker
 
-class Judge:
+class ClassScorer:
     def __init__(self, maker: KeyMaker, table: I8, columns: I32) -> None: ...
 
 def sum_rows(table: I8, keys: U32, width: int) -> I16: ...

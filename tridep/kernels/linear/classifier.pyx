@@ -19,7 +19,7 @@ cdef enum:
     CACHE_LINE = 64
 
 
-cdef class Judge(Scratch):
+cdef class ClassScorer(Scratch):
     """One thread's view of a classifier, in whose rows class c lies at `columns[c]`."""
 
     def __init__(self, KeyMaker maker, table, columns):
@@ -52,14 +52,14 @@ cdef class Judge(Scratch):
         return scores
 
 
-cdef int put_in_order(Judge judge, i16* scores, int count) except -1 nogil:
-    cdef i16* row = <i16*>judge.reserve(SPARE_ROW, judge.width * sizeof(i16))
+cdef int put_in_order(ClassScorer scorer, i16* scores, int count) except -1 nogil:
+    cdef i16* row = <i16*>scorer.reserve(SPARE_ROW, scorer.width * sizeof(i16))
     cdef int _word, c
     for _word in range(count):
-        memcpy(row, scores, judge.width * sizeof(i16))
-        for c in range(judge.classes):
-            scores[c] = row[judge.columns[c]]
-        scores += judge.width
+        memcpy(row, scores, scorer.width * sizeof(i16))
+        for c in range(scorer.classes):
+            scores[c] = row[scorer.columns[c]]
+        scores += scorer.width
     return 0
 
 

@@ -6,7 +6,7 @@ cimport cython
 from tridep.kernels.atoms cimport FOUND_HEAD
 from tridep.kernels.cpu cimport current_path
 from tridep.kernels.keys cimport Words, atom_of
-from tridep.kernels.linear.classifier cimport Judge
+from tridep.kernels.linear.classifier cimport ClassScorer
 from tridep.kernels.neural.loops cimport CLIP_RANGE, quantise, to_scores
 from tridep.kernels.neural.products cimport Affine, affine
 from tridep.kernels.neural.trunk cimport Projection
@@ -24,7 +24,7 @@ cdef enum:  # scratch buffers
 
 
 @cython.final
-cdef class TagScores(Judge):
+cdef class TagScores(ClassScorer):
     """A pass of the tagger whose scores are the network's logits, times `factor`."""
 
     cdef Projection logits
@@ -42,17 +42,17 @@ cdef class TagScores(Judge):
 
 
 @cython.final
-cdef class LabelScores(Judge):
+cdef class LabelScores(ClassScorer):
     """Scores the labels of the arcs in `found_head`, and adds the scores of any `other`."""
 
     cdef Projection roles
     cdef Affine output
-    cdef Judge other
+    cdef ClassScorer other
     cdef f32 factor
 
     def __init__(
         self, Projection roles not None, Affine output not None, int classes, f32 factor,
-        Judge other,
+        ClassScorer other,
     ):
         self.roles, self.output, self.other, self.factor = roles, output, other, factor
         self.classes, self.width = classes, output.layer.columns

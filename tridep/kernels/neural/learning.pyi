@@ -1,15 +1,15 @@
 import numpy as np
 
 from tridep.arrays import F32, I32
-from tridep.kernels.neural.products import Rounded
+from tridep.kernels.neural.products import Quantised
 
 # inputs: (words, gates × size). loop: (size, gates × size).
 # steps: (steps, 2). kept: (sentences, size).
-def run_lstm(inputs: F32, loop: Rounded, steps: I32, kept: F32) -> list[F32]: ...
+def run_lstm(inputs: F32, loop: Quantised, steps: I32, kept: F32) -> list[F32]: ...
 
 # of_states: (words, size), with contiguous rows.
 def run_lstm_back(
-    of_states: F32, transposed: Rounded, steps: I32, kept: F32, gates: F32, earlier_cells: F32
+    of_states: F32, transposed: Quantised, steps: I32, kept: F32, gates: F32, earlier_cells: F32
 ) -> None: ...
 def dropped(values: F32, share: float, seed: int) -> F32: ...
 def standardised(table: np.ndarray, rows: I32, means: F32, factors: F32) -> F32: ...

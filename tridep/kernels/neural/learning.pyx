@@ -10,7 +10,7 @@ from libc.string cimport memcpy
 
 from tridep.kernels.cpu cimport current_path, td_path
 from tridep.kernels.neural.loops cimport round_row
-from tridep.kernels.neural.products cimport Rounded
+from tridep.kernels.neural.products cimport Quantised
 from tridep.kernels.types cimport f32, f64, i32, u8, u32
 
 cdef extern from "neural/learning_loops.h" nogil:
@@ -25,7 +25,7 @@ cdef f32 NEGLIGIBLE_LOGIT = 10  # below the best
 
 
 def run_lstm(
-    const f32[:, ::1] inputs, Rounded loop not None, const i32[:, ::1] steps, const f32[:, ::1] kept
+    const f32[:, ::1] inputs, Quantised loop not None, const i32[:, ::1] steps, const f32[:, ::1] kept
 ):
     """For each word: its state, its gates, and the state as kept and the cell that it began with.
 
@@ -59,7 +59,7 @@ def run_lstm(
 
 
 def run_lstm_back(
-    const f32[:, :] of_states, Rounded transposed not None, const i32[:, ::1] steps,
+    const f32[:, :] of_states, Quantised transposed not None, const i32[:, ::1] steps,
     const f32[:, ::1] kept, f32[:, ::1] gates, const f32[:, ::1] earlier_cells,
 ):
     """Leaves in `gates` the gradient of their inputs."""

@@ -7,7 +7,7 @@ cdef class Affine:
     cdef tuple arrays
 
 
-cdef class Rounded:
+cdef class Quantised:
     cdef td_layer layer
     cdef object memory
     cdef Py_ssize_t rows

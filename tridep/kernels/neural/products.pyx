@@ -48,7 +48,7 @@ cdef class Affine:
 
 
 @cython.final
-cdef class Rounded:
+cdef class Quantised:
     """A float matrix as the right side of products, each column on its own scale."""
 
     def __init__(self, matrix):

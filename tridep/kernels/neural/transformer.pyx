@@ -14,9 +14,9 @@ from libc.stddef cimport ptrdiff_t
 from libc.string cimport memcpy, memset
 
 from tridep.kernels.cpu cimport current_path, td_path
-from tridep.kernels.neural.layers cimport multiply_floats
+from tridep.kernels.neural.floats cimport multiply_floats
 from tridep.kernels.neural.loops cimport round_row
-from tridep.kernels.neural.products cimport Rounded
+from tridep.kernels.neural.products cimport Quantised
 from tridep.kernels.scratch cimport Scratch
 from tridep.kernels.types cimport f32, i32, u8
 
@@ -41,7 +41,7 @@ WIDTH_STEP = STRIPE
 cdef class Dense:
     """`weights` has a row for each output."""
 
-    cdef Rounded product
+    cdef Quantised product
     cdef const f32[::1] biases
     cdef Py_ssize_t inputs, outputs
 
@@ -53,7 +53,7 @@ cdef class Dense:
         cdef Py_ssize_t i
         for i in range(self.outputs):
             rotate(current_path(), &weights[i, 0], self.inputs, &spare[0], &rows[i, 0])
-        self.product = Rounded(rotated.T)
+        self.product = Quantised(rotated.T)
 
     cdef int apply(self, Scratch scratch, const f32* rows, int count, f32* out) except -1 nogil:
         cdef Py_ssize_t width = self.inputs, i

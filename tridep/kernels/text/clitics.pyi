@@ -3,7 +3,7 @@ from tridep.kernels.hashing import KeyIndex
 
 AFFIX_LENGTH: int
 
-class Reader:
+class CliticReader:
     def __init__(
         self,
         prefixes: dict[str, list[list[str]]],  # each reading has two or more strings

@@ -39,7 +39,7 @@ cdef Affix NONE = Affix("", [], "")
 
 
 @cython.final
-cdef class Reader:
+cdef class CliticReader:
     """All threads share it. `hosts` has the known hosts, and each beginning of one.
 
     A host's status has two bits for how common it is, and then one for each place that it takes

@@ -1,7 +1,7 @@
 from tridep.arrays import I8, I32
 from tridep.kernels.hashing import KeyIndex
 from tridep.kernels.keys import KeyMaker
-from tridep.kernels.linear.classifier import Judge
+from tridep.kernels.linear.classifier import ClassScorer
 from tridep.kernels.stages import Stage
 
 TRAITS: dict[str, int]
@@ -13,7 +13,7 @@ class Stretches(Stage):
     def __init__(self, words: KeyIndex, traits: I32) -> None: ...  # one for each key of `words`
 
 class Splitting(Stage):
-    def __init__(self, judge: Judge) -> None: ...  # of four classes
+    def __init__(self, scorer: ClassScorer) -> None: ...  # of four classes
 
 class Reviewing(Stage):
     def __init__(

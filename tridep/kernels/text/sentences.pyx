@@ -10,7 +10,7 @@ from tridep.kernels.atoms cimport (
 from tridep.kernels.cpu cimport TD_HASH_START, mask_of, td_hash_step
 from tridep.kernels.hashing cimport KeyIndex
 from tridep.kernels.keys cimport KeyMaker, Words, row_of
-from tridep.kernels.linear.classifier cimport Judge
+from tridep.kernels.linear.classifier cimport ClassScorer
 from tridep.kernels.stages cimport Stage
 from tridep.kernels.text.traits cimport (
     CAPITALS_AFTER, CAPITALS_BEFORE, CLOSER, CLOSES, FINE, FREQUENCY, IS_FINITE,
@@ -95,18 +95,18 @@ cdef inline int binned(int n) noexcept nogil:
 cdef class Splitting(Stage):
     """Writes how much each token looks like a sentence's end, and like several words."""
 
-    cdef Judge judge
+    cdef ClassScorer scorer
 
-    def __init__(self, Judge judge not None):
-        self.judge = judge
+    def __init__(self, ClassScorer scorer not None):
+        self.scorer = scorer
 
     cdef int apply(self, Words tokens) except -1 nogil:
-        cdef const i16* scores = self.judge.score(tokens, NULL, 0)
+        cdef const i16* scores = self.scorer.score(tokens, NULL, 0)
         cdef int token
         for token in range(1, tokens.count + 1):
             row_of(tokens, token)[END_MARGIN] = scores[ENDS] - scores[GOES_ON]
             row_of(tokens, token)[MULTIWORD_MARGIN] = scores[SEVERAL_WORDS] - scores[ONE_WORD]
-            scores += self.judge.width
+            scores += self.scorer.width
         return 0
 
 

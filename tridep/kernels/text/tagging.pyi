@@ -2,7 +2,7 @@ from collections.abc import Iterable
 
 from tridep.arrays import I16, I32, U32
 from tridep.kernels.hashing import KeyIndex
-from tridep.kernels.linear.classifier import Judge
+from tridep.kernels.linear.classifier import ClassScorer
 from tridep.kernels.stages import Stage
 
 MOST_PASSES: int
@@ -28,5 +28,5 @@ class TagTable:
 
 class Tagging(Stage):
     def __init__(
-        self, table: TagTable, judges: Iterable[Judge], doubts: Iterable[float]
+        self, table: TagTable, scorers: Iterable[ClassScorer], doubts: Iterable[float]
     ) -> None: ...

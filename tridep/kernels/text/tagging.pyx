@@ -11,7 +11,7 @@ from tridep.kernels.atoms cimport (
     BUNDLE, COMBINATION, EMOJI, GIVEN_UPOS, GIVEN_XPOS, GUESS, KIND, LISTED, LOWER, RIVAL,
     TAG_CLASS, WORD,
 )
-from tridep.kernels.linear.classifier cimport Judge, best_class, largest
+from tridep.kernels.linear.classifier cimport ClassScorer, best_class, largest
 from tridep.kernels.hashing cimport KeyIndex
 from tridep.kernels.keys cimport Words, row_of
 from tridep.kernels.stages cimport Stage
@@ -161,25 +161,25 @@ cdef class Tagging(Stage):
     """
 
     cdef TagTable table
-    cdef tuple judges
+    cdef tuple scorers
     cdef PyObject* passes[PASSES]
     cdef f64 doubts[PASSES]
     cdef int count
 
-    def __init__(self, TagTable table, judges, doubts):
-        self.table, self.judges = table, tuple(judges)
-        for judge, doubt in zip(self.judges[:PASSES], doubts):
-            self.passes[self.count], self.doubts[self.count] = <PyObject*><Judge?>judge, doubt
+    def __init__(self, TagTable table, scorers, doubts):
+        self.table, self.scorers = table, tuple(scorers)
+        for scorer, doubt in zip(self.scorers[:PASSES], doubts):
+            self.passes[self.count], self.doubts[self.count] = <PyObject*><ClassScorer?>scorer, doubt
             self.count += 1
 
     cdef int apply(self, Words words) except -1 nogil:
-        cdef int number, word, width = (<Judge>self.passes[0]).width
+        cdef int number, word, width = (<ClassScorer>self.passes[0]).width
         cdef Py_ssize_t i
         cdef i16* totals = NULL
         cdef i16* scores
         cdef u32* row
         for number in range(self.count):
-            scores = (<Judge>self.passes[number]).score(words, NULL, 0)
+            scores = (<ClassScorer>self.passes[number]).score(words, NULL, 0)
             if number:
                 for i in range(<Py_ssize_t>words.count * width):
                     scores[i] += totals[i]

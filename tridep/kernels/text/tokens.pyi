@@ -3,7 +3,7 @@ from collections.abc import Callable
 from tridep.arrays import I16, I32
 from tridep.kernels.forms import Forms
 from tridep.kernels.hashing import KeyIndex
-from tridep.kernels.linear.classifier import Judge
+from tridep.kernels.linear.classifier import ClassScorer
 from tridep.kernels.stages import Stage
 
 class KeepingWhole(Stage):
@@ -15,7 +15,7 @@ class Cutter:
         kinds: KeyIndex,
         verdicts: I32,
         exceptions: KeyIndex,
-        judge: Judge,
+        scorer: ClassScorer,
         dictionary: KeyIndex,
         longest: int,
         has_spaced_words: bool,

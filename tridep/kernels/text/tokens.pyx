@@ -14,7 +14,7 @@ from tridep.kernels.atoms cimport FORM
 from tridep.kernels.characters cimport CASELESS, DIGIT, LOWERCASE, OTHER, category
 from tridep.kernels.cpu cimport TD_HASH_START, td_hash_step
 from tridep.kernels.forms cimport Forms, Text, text_of
-from tridep.kernels.linear.classifier cimport Judge
+from tridep.kernels.linear.classifier cimport ClassScorer
 from tridep.kernels.text.gaps cimport (
     GAP_COLUMNS, IN_NUMBER, PASSAGE_BREAK, RULE_ENDS, SPACE_FOLLOWS, Reading, Sort, describe_gap,
     sort_gap, squeeze, token_key,
@@ -51,7 +51,7 @@ cdef class Cutter(Scratch):
 
     cdef KeyIndex kinds, exceptions, dictionary
     cdef const i32[::1] verdicts
-    cdef Judge judge
+    cdef ClassScorer scorer
     cdef int longest
     cdef bint has_spaced_words
     cdef list passages, breaks  # the place in `text` after each passage
@@ -68,10 +68,10 @@ cdef class Cutter(Scratch):
     cdef bint is_unspaced
 
     def __init__(
-        self, KeyIndex kinds, verdicts, KeyIndex exceptions, Judge judge, KeyIndex dictionary,
+        self, KeyIndex kinds, verdicts, KeyIndex exceptions, ClassScorer scorer, KeyIndex dictionary,
         int longest, bint has_spaced_words,
     ):
-        self.kinds, self.verdicts, self.exceptions, self.judge = kinds, verdicts, exceptions, judge
+        self.kinds, self.verdicts, self.exceptions, self.scorer = kinds, verdicts, exceptions, scorer
         self.dictionary, self.longest, self.has_spaced_words = dictionary, longest, has_spaced_words
         self.recalled[0] = END
 
@@ -310,14 +310,14 @@ cdef class Cutter(Scratch):
         cdef int i
         for i in range(count):
             describe_gap(reading, self.dictionary, gaps[i], atoms + i * GAP_COLUMNS)
-        cdef const i16* scores = self.judge.score(Words(&atoms[0], count, GAP_COLUMNS), NULL, 0)
+        cdef const i16* scores = self.scorer.score(Words(&atoms[0], count, GAP_COLUMNS), NULL, 0)
         for i in range(count):
             self.margins[gaps[i]] = scores[END] - scores[JOIN]
             if self.bonuses:
                 self.margins[gaps[i]] += self.bonuses[0]
                 self.bonuses += 1
             self.ends[gaps[i]] = self.margins[gaps[i]] >= 0
-            scores += self.judge.width
+            scores += self.scorer.width
         return 0
 
     cdef Py_ssize_t find(self, i32 position, Py_ssize_t low, Py_ssize_t high) noexcept:

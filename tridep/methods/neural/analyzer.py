@@ -124,8 +124,8 @@ class NeuralAnalyzer(DependencyAnalyzer):
             return tagger.stage()
         scale = tagger.passes[0].scale if tagger.passes else LONE_SCALE
         classes, factor = tagger.tagset.groups[-1], self.tag_weight / scale / len(heads)
-        judges = [*map(Classifier.judge, tagger.passes, self._makers)]
-        judges += [head.scores(trunk, classes, factor) for head, trunk in heads]
+        scorers = [*map(Classifier.scorer, tagger.passes, self._makers)]
+        scorers += [head.scores(trunk, classes, factor) for head, trunk in heads]
         first, last = (tagger.doubts[0], tagger.doubts[-1]) if tagger.passes else (LONE_DOUBT, 0)
         doubts = tagger.doubts + [last + first * self.tag_weight] * len(heads)
-        return Tagging(tagger.tagset.table, judges, [doubt / scale for doubt in doubts])
+        return Tagging(tagger.tagset.table, scorers, [doubt / scale for doubt in doubts])

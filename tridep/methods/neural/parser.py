@@ -119,14 +119,14 @@ class NetworkParser(Parser):
     def _labelling(self, trunks: list[Trunk]) -> tuple[Stage, ...]:
         if self.label_total == 1:
             return ()
-        factor, linear, judge = LONE_LABEL_FACTOR, 0.0, None
+        factor, linear, scorer = LONE_LABEL_FACTOR, 0.0, None
         if self.labeller and self.labeller.classifier:
             factor = self.label_weight / self.labeller.classifier.scale
-            linear, judge = 1 / self.labeller.classifier.scale, self.labeller.judge()
+            linear, scorer = 1 / self.labeller.classifier.scale, self.labeller.scorer()
         for head, trunk in self.ensemble.heads(LabelHead, trunks):
-            judge = head.scores(trunk, self.label_total - 1, factor / len(trunks), judge)
-        assert judge
-        return (Labelling(judge, factor + linear),)
+            scorer = head.scores(trunk, self.label_total - 1, factor / len(trunks), scorer)
+        assert scorer
+        return (Labelling(scorer, factor + linear),)
 
     def _read(self, batch: Batch) -> tuple[Batch, list[Trunk]]:
         batch, trunks = batch.copy(), self.ensemble.trunks()

@@ -15,8 +15,8 @@ import numpy as np
 from tridep.arrays import F32, I32
 from tridep.core.batch import Batch
 from tridep.errors import ModelError, require
-from tridep.kernels.neural.layers import BLOCK, product
-from tridep.kernels.neural.products import Rounded
+from tridep.kernels.neural.floats import BLOCK, product
+from tridep.kernels.neural.products import Quantised
 from tridep.nn.encoder.recipes import RECIPES
 from tridep.nn.pretrained import Pretrained
 from tridep.progress import Report, silent
@@ -61,10 +61,10 @@ class EncoderVectors(Pretrained):
         return projection.after((states - self.mean) * sizes)
 
     @cached_property
-    def _quantised(self) -> tuple[F32, Rounded]:
+    def _quantised(self) -> tuple[F32, Quantised]:
         """A few states are far larger than the rest, so each takes on the size of its weights."""
         sizes = np.abs(self.projection).max(axis=1).clip(1e-12)
-        return sizes, Rounded(self.projection / sizes[:, None])
+        return sizes, Quantised(self.projection / sizes[:, None])
 
     def read_text(self, texts: Sequence[str]) -> tuple[F32, list[I32]]:
         return self.load().read_text(texts)

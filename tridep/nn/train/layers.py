@@ -13,7 +13,7 @@ import numpy as np
 from tridep.arrays import F32, I32
 from tridep.errors import TridepError
 from tridep.kernels.neural.learning import dropped, run_lstm, run_lstm_back
-from tridep.kernels.neural.products import LEVELS, Rounded
+from tridep.kernels.neural.products import LEVELS, Quantised
 from tridep.nn.layer import Layer
 from tridep.nn.train.optimizer import Parameter
 
@@ -41,7 +41,7 @@ class Packing(NamedTuple):
 
 
 def product(left: F32, right: F32) -> F32:
-    return Rounded(right).after(left)
+    return Quantised(right).after(left)
 
 
 class Dense:
@@ -72,7 +72,7 @@ class Dense:
             self.biases.gradient = gradient.sum(axis=0)
             return product(gradient, self.weights.values.T)
 
-        return Rounded(self.weights.values).after(inputs, self.biases.values), back
+        return Quantised(self.weights.values).after(inputs, self.biases.values), back
 
     def parameters(self) -> list[Parameter]:
         return [self.weights, self.biases]
@@ -110,11 +110,11 @@ def recur(inputs: F32, loop: Parameter, steps: I32, kept: F32) -> tuple[F32, Bac
     2016).
     """
     states, gates, earlier_states, earlier_cells = run_lstm(
-        inputs, Rounded(loop.values), steps, kept
+        inputs, Quantised(loop.values), steps, kept
     )
 
     def back(gradient: F32) -> F32:
-        run_lstm_back(gradient, Rounded(loop.values.T), steps, kept, gates, earlier_cells)
+        run_lstm_back(gradient, Quantised(loop.values.T), steps, kept, gates, earlier_cells)
         loop.gradient = product(earlier_states.T, gates)
         return gates
 

@@ -12,7 +12,7 @@ from tridep.core.train.ranking import Choices, train_ranker
 from tridep.core.train.softmax import Schedule
 from tridep.core.train.task import folds
 from tridep.kernels.text.assembling import neighbours
-from tridep.kernels.text.clitics import AFFIX_LENGTH, Reader
+from tridep.kernels.text.clitics import AFFIX_LENGTH, CliticReader
 from tridep.tokenizer.multiwords import Multiwords, plain
 from tridep.tokenizer.train.spacing import Token
 
@@ -52,7 +52,7 @@ def learn_multiwords(tokens: list[Token], batch: Batch, random: np.random.Genera
     for start, stop in zip(bounds, bounds[1:]):
         others = counts - Counter(readings[start:stop])
         table, seen = _hosts(others, hosts), {token for token, words in others if len(words) > 1}
-        reader = Reader(prefixes, suffixes, table.index, table.values, np.zeros(1, np.int8))
+        reader = CliticReader(prefixes, suffixes, table.index, table.values, np.zeros(1, np.int8))
         for row in range(start, stop):
             token, words = readings[row]
             if token not in seen and others[readings[row]] < 3:
@@ -94,7 +94,7 @@ def _affixes(hosts: dict[Reading, str]) -> tuple[Affixes, Affixes]:
 
 
 def _hosts(counts: Counter[Reading], hosts: dict[Reading, str]) -> KeyMap:
-    """Each host and each beginning of one, with its status: see `Reader`."""
+    """Each host and each beginning of one, with its status: see `CliticReader`."""
     uses: Counter[str] = Counter()
     ways: defaultdict[str, int] = defaultdict(int)
     for reading, count in counts.items():

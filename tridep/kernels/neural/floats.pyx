@@ -1,4 +1,4 @@
-# distutils: depends = csrc/neural/network_loops.h csrc/cpu.h csrc/lanes.h
+# distutils: depends = csrc/neural/float_product.h csrc/cpu.h csrc/lanes.h
 """Float products.
 
 BLAS is of no use here, since its sums differ from one CPU to the next.
@@ -11,7 +11,7 @@ from libc.stddef cimport ptrdiff_t
 from tridep.kernels.types cimport f32
 from tridep.kernels.cpu cimport current_path, td_path
 
-cdef extern from "neural/network_loops.h" nogil:
+cdef extern from "neural/float_product.h" nogil:
     enum: COLUMN_BLOCK
 
     ctypedef struct Product:
