@@ -157,6 +157,16 @@ def test_training_encodes_each_sentence_once(folder, monkeypatch):
     assert any(report.stage == "encoder" for report in reports)
 
 
+@pytest.mark.parametrize("helps", [True, False])
+def test_plain_networks_join_an_encoder_that_helps_little(folder, monkeypatch, helps):
+    monkeypatch.setattr("tridep.methods.neural.train.method._helps", lambda *_: helps)
+    model = tridep.train(TRAIN, dev=DEV, preset="best", encoder=folder, size=16)
+    ensemble = model._pipeline.analyzer.parser.ensemble
+    reads = list(map(ensemble.reads_pretrained, range(len(ensemble.networks))))
+    assert reads == [True] * 3 + [False] * 2 * (not helps)
+    assert len({each.lstms[0].weights.tobytes() for each in ensemble.networks}) == len(reads)
+
+
 def test_a_moved_encoder_is_found_and_another_is_refused(folder, tmp_path, monkeypatch):
     shutil.copytree(folder, tmp_path / "first")
     model = tridep.train(TRAIN, dev=DEV, preset="best", encoder=tmp_path / "first")

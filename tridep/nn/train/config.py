@@ -23,7 +23,6 @@ LAST_EPOCHS, LAST_RATE = 1.5, 0.12  # of a student's last pass, on the treebank 
 @dataclass(frozen=True)
 class Config:
     networks: int  # whose scores are averaged
-    plain_networks: int  # further ones of the kind "accurate", for a language that an encoder lacks
     size: int  # of an LSTM's state
     read: int  # words, for a small treebank
     most_read: int
@@ -43,7 +42,6 @@ class Config:
 NAMES = "accurate", "student", "encoder"
 TABLE: dict[str, tuple[Any, Any, Any]] = {
     "networks": (1, 1, 3),
-    "plain_networks": (0, 0, 1),
     "size": (112, 128, 128),
     "read": (800_000, 420_000, 480_000),
     "most_read": (4_000_000, 40_000_000, 2_500_000),
@@ -54,8 +52,8 @@ TABLE: dict[str, tuple[Any, Any, Any]] = {
     "swaps": (0.2, 0.25, 0),
     "substitutions": (1, 1, 0),
     "perturbation": (0.15, 0.15, 0),
-    "weight": (1.2, 0, 3.0),
-    "tag_weight": (2.2, 1.0, 6.0),
+    "weight": (1.3, 0, 4.0),
+    "tag_weight": (2.5, 1.0, 10.0),
 }
 CONFIGS = {name: Config(**{k: row[i] for k, row in TABLE.items()}) for i, name in enumerate(NAMES)}
 

@@ -1,9 +1,8 @@
 """From a task to the training of each network of an ensemble, whatever its heads."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
-from functools import cache, partial
-from itertools import chain, islice, starmap
+from functools import partial
+from itertools import chain, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -76,27 +75,17 @@ def network_jobs(
     config: Config,
     start: Ensemble | None,
     run: Run,
+    first_slot: int = 0,
 ) -> list[Callable[[], Trained]]:
     """The training of each network: anew, or going on from one of the `start`."""
-    plain = CONFIGS["accurate"] if config.plain_networks else config
-    plain = replace(plain, size=min(plain.size, config.size))
-
-    @cache
-    def shared(is_plain: bool) -> TrainingSet:
-        return data(None if is_plain else source, None)
-
-    def fresh(slot: int) -> Callable[[], Trained]:
-        own = shared(is_plain := slot >= config.networks)
-        return partial(train_network, own, own.schedule(plain if is_plain else config), run, slot)
-
-    def resumed(slot: int, network: Network) -> Callable[[], Trained]:
-        vectors, kind = (
-            (source, config) if start and start.reads_pretrained(slot) else (None, plain)
-        )
-        own = data(vectors, network)
+    if start is None:
+        shared = data(source, None)
+        train = partial(train_network, shared, shared.schedule(config), run)
+        return [partial(train, first_slot + slot) for slot in range(config.networks)]
+    jobs: list[Callable[[], Trained]] = []
+    for slot, network in enumerate(start.networks):
+        own = data(source if start.reads_pretrained(slot) else None, network)
+        kind = config if own.source or not source else CONFIGS["accurate"]
         schedule = own.schedule(kind).resumed(own.gold.words, run.pace)
-        return partial(train_network, own, schedule, run, slot, network)
-
-    if start:
-        return list(starmap(resumed, enumerate(start.networks)))
-    return list(map(fresh, range(config.networks + config.plain_networks)))
+        jobs.append(partial(train_network, own, schedule, run, slot, network))
+    return jobs

@@ -16,6 +16,7 @@ from tridep.core.train.tables import new_table
 from tridep.core.train.task import HeadProbabilities, Task
 from tridep.dependency.analyzer import ThreadStages
 from tridep.dependency.graph_parser import OVERHANG, GraphParser, PartWeights, Pruner
+from tridep.dependency.parser import UNKNOWN
 from tridep.dependency.train.analyzer import Tagged, fitting, train_tagging
 from tridep.dependency.train.calibration import calibrate
 from tridep.dependency.train.examples import Examples
@@ -38,6 +39,10 @@ from tridep.nn.train.ensemble import Part, network_jobs, source_for, training_se
 from tridep.nn.train.loop import TrainingSet, ensemble_of
 from tridep.nn.train.sources import VectorSource
 from tridep.sentence import Sentence
+
+# For a language that the encoder hardly knows, networks that do without it join the others.
+LEAST_HELP = 0.18  # the share of the linear parser's wrong heads that a helpful encoder saves
+PLAIN_NETWORKS, MIXED_WEIGHT, MIXED_TAGS = 2, 2.5, 4.0
 
 
 @dataclass(frozen=True)
@@ -71,6 +76,11 @@ def train(task: Task, options: Options, run: Run) -> NeuralAnalyzer:
     *trained, linear = run_all(jobs, run.threads)
     parser = joined(ensemble_of(trained, source), linear, len(data.labels), config.weight)
     tag_weight = config.tag_weight
+    if not start and parser.ensemble.encoder() and not _helps(parser, linear, data.dev, task.dev):
+        plain = replace(options.config(False, False), networks=PLAIN_NETWORKS)
+        jobs = network_jobs(for_network, None, plain, None, run, len(trained))
+        ensemble = ensemble_of(trained + run_all(jobs, run.threads), source)
+        parser, tag_weight = joined(ensemble, linear, len(data.labels), MIXED_WEIGHT), MIXED_TAGS
     if start:
         old, tag_weight = start.parser, start.tag_weight
         parser = replace(parser, arc_weight=old.arc_weight, label_weight=old.label_weight)
@@ -89,6 +99,17 @@ def train(task: Task, options: Options, run: Run) -> NeuralAnalyzer:
     if inventory and task.phrases_dev:
         calibrate_phrases(inventory, task.phrases_dev, partial(_decode, analyzer))
     return analyzer
+
+
+def _helps(
+    parser: NetworkParser, linear: GraphParser, dev: Examples, sentences: list[Sentence]
+) -> bool:
+    batch = parser.ensemble.attach(Forms(column(sentences, "forms")), dev.batch)
+    ours, theirs = (
+        np.count_nonzero((each.parse(batch).heads != dev.heads) & (dev.heads != UNKNOWN))
+        for each in (joined(parser.ensemble, None, parser.label_count), linear)
+    )
+    return bool(ours <= (1 - LEAST_HELP) * theirs)
 
 
 def _decode(analyzer: NeuralAnalyzer, forms: list[str], offsets: I32) -> tuple[I32, I32, F32]:
