@@ -105,7 +105,8 @@ def ours(
         output = Path(folder, "out")
         command = "-m", "tridep", "parse", source, "--output", output, *options
         cost = run(*command, folder=checkout, **variables)
-        words = len(re.findall(rb"\n\d+\t", output.read_bytes()))
+        written = output.read_bytes()
+        words = len(re.findall(rb"[^ )]\)" if written[:1] == b"(" else rb"\n\d+\t", written))
     return cost._replace(output=str(words))
 
 

@@ -30,8 +30,9 @@ class Multiwords:
     """The words of each `plain` token of the treebank, and the affixes that a new one may have.
 
     The words of an ending begin with the rest of the host word. Those of a beginning end with
-    the start of the host. With `hosts`, a `CliticReader` chooses among the `prefixes` and `suffixes`,
-    for other tokens. Without, the longest of the `endings` and `beginnings` is replaced.
+    the start of the host. With `hosts`, a `CliticReader` chooses among the `prefixes` and
+    `suffixes`, for other tokens. Without, the longest of the `endings` and `beginnings` is
+    replaced.
     """
 
     tokens: dict[str, list[str]]

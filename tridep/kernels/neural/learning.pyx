@@ -25,7 +25,8 @@ cdef f32 NEGLIGIBLE_LOGIT = 10  # below the best
 
 
 def run_lstm(
-    const f32[:, ::1] inputs, Quantised loop not None, const i32[:, ::1] steps, const f32[:, ::1] kept
+    const f32[:, ::1] inputs, Quantised loop not None, const i32[:, ::1] steps,
+    const f32[:, ::1] kept,
 ):
     """For each word: its state, its gates, and the state as kept and the cell that it began with.
 
@@ -164,7 +165,7 @@ cdef inline void add(f32* sums, const f32* row, f32 factor, Py_ssize_t width) no
 
 
 def cross_entropy(const f32[:, ::1] logits, const i32[::1] groups, const i32[:, ::1] right):
-    """The loss of a softmax over each group of columns, and its gradient. -1 is no `right` class."""
+    """The loss of a softmax over each group of columns, and its gradient. -1 is not known."""
     result = np.zeros_like(logits)
     cdef f32[:, ::1] out = result
     cdef Py_ssize_t word, g, c

@@ -209,7 +209,7 @@ def span_loss(const f32[:, ::1] gaps, const i32[:, ::1] phrases, const i32[:, ::
     result = np.zeros_like(gaps)
     cdef f32[:, ::1] out = result
     cdef Scratch scratch = Scratch()
-    cdef Py_ssize_t sentence, first, phrase = 0
+    cdef Py_ssize_t sentence, first, row, phrase = 0
     cdef int n, wide, start, end
     cdef f32* scores
     cdef f32* right
@@ -233,7 +233,8 @@ def span_loss(const f32[:, ::1] gaps, const i32[:, ::1] phrases, const i32[:, ::
                     loss += log1pf(expf(score))
                     gradient = (1 - 2 * right[start * wide + end]) / (1 + expf(-score))
                     if not -NEGLIGIBLE_GRADIENT < gradient < NEGLIGIBLE_GRADIENT:
-                        spread(&gaps[first + start, 0], &out[first + start, 0], end - start, gradient)
+                        row = first + start
+                        spread(&gaps[row, 0], &out[row, 0], end - start, gradient)
     return loss, result
 
 

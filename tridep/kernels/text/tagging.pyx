@@ -169,7 +169,8 @@ cdef class Tagging(Stage):
     def __init__(self, TagTable table, scorers, doubts):
         self.table, self.scorers = table, tuple(scorers)
         for scorer, doubt in zip(self.scorers[:PASSES], doubts):
-            self.passes[self.count], self.doubts[self.count] = <PyObject*><ClassScorer?>scorer, doubt
+            self.passes[self.count] = <PyObject*><ClassScorer?>scorer
+            self.doubts[self.count] = doubt
             self.count += 1
 
     cdef int apply(self, Words words) except -1 nogil:

@@ -68,10 +68,11 @@ cdef class Cutter(Scratch):
     cdef bint is_unspaced
 
     def __init__(
-        self, KeyIndex kinds, verdicts, KeyIndex exceptions, ClassScorer scorer, KeyIndex dictionary,
-        int longest, bint has_spaced_words,
+        self, KeyIndex kinds, verdicts, KeyIndex exceptions, ClassScorer scorer,
+        KeyIndex dictionary, int longest, bint has_spaced_words,
     ):
-        self.kinds, self.verdicts, self.exceptions, self.scorer = kinds, verdicts, exceptions, scorer
+        self.kinds, self.verdicts, self.exceptions = kinds, verdicts, exceptions
+        self.scorer = scorer
         self.dictionary, self.longest, self.has_spaced_words = dictionary, longest, has_spaced_words
         self.recalled[0] = END
 
