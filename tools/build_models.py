@@ -1,4 +1,4 @@
-"""Rebuilds the bundled English models. It needs the extra `pretrained`.
+"""Rebuilds the bundled English models.
 
     ./dev python tools/build_models.py TREEBANK_FOLDER RAW_TEXT LEXICON
 

@@ -57,3 +57,10 @@ def test_en_offers_everything():
 
 def test_only_the_treebanks_words_are_known(english):
     assert english.knows("restaurant") and not english.knows("Gestapo")
+
+
+@pytest.mark.parametrize(("name", "las"), [("en", 89.06), ("en-fast", 85.08)])
+def test_the_las_on_the_card(data, name, las):
+    gold = tridep.read(data / "en_ewt_2.16" / "test.conllu")
+    parsed = tridep.load(name).parse(gold, retag=True)
+    assert tridep.evaluate(gold, parsed).las == pytest.approx(las, abs=0.005)
