@@ -24,6 +24,9 @@ EXTRAS = {
     "pandas": "pandas",
     "pyarrow": "parquet",
 }
+# The examples show that commands work, so their networks need not learn for long.
+NETWORKS = re.compile("accurate|--raw|raw=|span|stack|tritrain")
+BRIEFLY = "import tridep.nn.train.config as config; config.MOST_EPOCHS = 3"
 
 
 def examples(page):
@@ -49,8 +52,11 @@ def files(tmp_path_factory, model):
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_examples_run(page, files, tmp_path):
     shutil.copytree(files, tmp_path, dirs_exist_ok=True)
-    environment = os.environ | {"PYTHON": sys.executable, "PYTHONPATH": os.pathsep.join(sys.path)}
+    (brief := tmp_path / ".brief").mkdir()
+    (brief / "sitecustomize.py").write_text(BRIEFLY)
     for language, code in examples(page):
+        paths = [str(brief)] * bool(NETWORKS.search(code)) + sys.path
+        environment = os.environ | {"PYTHON": sys.executable, "PYTHONPATH": os.pathsep.join(paths)}
         for module, sign in EXTRAS.items():
             if re.search(sign, code):
                 pytest.importorskip(module)

@@ -67,5 +67,5 @@ def test_what_would_go_wrong_is_said(cli):
     result = cli("train", "corpus", "--dev", PARTS[0], "--preset", "fast", "--model", "m")
     assert "among the files to train on" in result.errors[0]
     tridep.write(toy_phrases.treebank(3), "phrases.mrg")
-    with pytest.raises(tridep.InputError, match="phrases.mrg, line 1 has brackets"):
+    with pytest.raises(tridep.UsageError, match="phrases.mrg, line 1 has brackets"):
         tridep.train(["joined.conllu", "phrases.mrg"])

@@ -126,7 +126,7 @@ def test_two_sentences(train):
 
 def test_a_stacked_parser_gets_the_network_too():
     model = tridep.train(TRAIN[:20], dev=TEST, method="stack", preset="accurate", folds=2)
-    assert model._pipeline.analyzer.parser.parser.network
+    assert model._pipeline.analyzer.parser.parser.ensemble.networks
     assert tridep.evaluate(TEST, model.parse(TEST)).las > 85
 
 

@@ -40,8 +40,15 @@ def crossvalidate(
       --curve        also train on a half, a quarter and so on, to show how the scores grow
       --output PATH  draw that curve in an .svg file as well
       --json         print the scores as JSON
+      --dev FILE     a treebank to tune on (default: a part of each fold's training trees)
+      --gold-tags    learn from the treebank's own tags, and score with them
+      --seed N       the same seed gives the same scores (default: 0)
+      --threads N    default: every core
+      --raw-words N  with --raw, the most words to label
+      --skip-bad     go past malformed sentences, and report their lines
+      --encoding E   the encoding of the files that are not UTF-8
 
-    It takes the flags of `tridep train` too, such as --preset, --gold-tags and --resume.
+    It takes the other flags of `tridep train` too, such as --preset and --resume.
     """
     from tridep.display.curve import curve_svg, curve_text
     from tridep.training import crossvalidation
