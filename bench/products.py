@@ -1,8 +1,6 @@
-"""The network's int8 product beside ONNX Runtime's, and beside what this CPU can do at most.
+"""The network's int8 product beside ONNX Runtime's.
 
 python -m bench.products
-
-The limit is the same kernel on weights that stay in the first cache, with a long inner loop.
 """
 
 import numpy as np
@@ -13,11 +11,10 @@ from bench.common import header, least_seconds, row
 from tridep.kernels.neural.products import LEVELS, Affine
 
 SHAPES = {  # rows, inner, columns
-    "An LSTM's step, 12 sentences": (12, 384, 512),
-    "The same, 1 sentence": (1, 384, 512),
-    "The last layer, 64 words": (64, 256, 480),
+    "An LSTM's step, 12 sentences": (12, 128, 384),
+    "The same, 1 sentence": (1, 128, 384),
+    "An LSTM's input, 48 words": (48, 256, 384),
 }
-LIMIT = (48, 384, 64)
 WORK = 4e9  # multiply-adds in a round
 
 
@@ -61,11 +58,10 @@ def onnx_runtime(shape: tuple[int, int, int]) -> float:
 
 
 def main() -> None:
-    limit = ours(LIMIT)
-    header("Product", "tridep", "ONNX Runtime", "Ratio", f"The limit, {limit:.0f}, over tridep")
+    header("Product", "tridep", "ONNX Runtime", "Ratio")
     for name, shape in SHAPES.items():
         own, peer = ours(shape), onnx_runtime(shape)
-        row(name, round(own), round(peer), own / peer, limit / own)
+        row(name, round(own), round(peer), own / peer)
 
 
 if __name__ == "__main__":
