@@ -6,7 +6,7 @@ typedef enum { TD_PORTABLE, TD_AVX2, TD_AVX512, TD_NEON, TD_PATHS } td_path;
 
 #ifdef __x86_64__
 #define AVX2 __attribute__((target("avx2")))
-#define AVX512 __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl,avx512vnni")))
+#define AVX512 __attribute__((target("avx512f,avx512bw,avx512dq,avx512vl")))
 #else
 #define AVX2
 #define AVX512
@@ -22,7 +22,7 @@ static inline int td_has_path(td_path path) {
     if (path == TD_AVX2) return __builtin_cpu_supports("avx2");
     if (path == TD_AVX512)
         return __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512dq") &&
-               __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512vnni");
+               __builtin_cpu_supports("avx512vl");
 #elif defined(__aarch64__)
     if (path == TD_NEON) return 1; /* every 64-bit ARM has it */
 #endif

@@ -19,7 +19,7 @@ typedef struct {
     const int32_t *starts;
     const float *scales, *biases;
     ptrdiff_t inner, columns;
-    const uint8_t *runs; /* for each panel, if known: how many steps AVX2 may add in 16 bits */
+    const uint8_t *runs; /* for each panel, if known: how many steps may be added in 16 bits */
 } td_layer;
 
 /* Small weights allow longer runs, which are quicker and give the same sums. */
