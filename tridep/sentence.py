@@ -231,6 +231,10 @@ def features(feats: str | None) -> dict[str, str]:
     return {name: value for name, _, value in (pair.partition("=") for pair in feats.split("|"))}
 
 
+def has_only_brackets(sentence: Sentence) -> bool:
+    return sentence.tree is not None and sentence.heads.count(None) == len(sentence)
+
+
 def has_space_after(misc: str) -> bool:
     return "SpaceAfter=No" not in misc or "SpaceAfter=No" not in misc.split("|")
 

@@ -9,11 +9,11 @@ from typing import Any, TypeVar
 
 from tridep.cli.messages import say
 from tridep.errors import InputError, UsageError
-from tridep.formats.conll import unbatched
 from tridep.formats.decoding import check_encoding, line_blocks
 from tridep.formats.documents.corpus import Corpus
 from tridep.formats.documents.kinds import MARKUP, RECORDS, is_regular
 from tridep.formats.files import STANDARD, FilePath, check_readable, output_errors
+from tridep.formats.items import unbatched
 from tridep.sentence import PAUSE
 
 SENT_ID = re.compile(r'sent_id(?:\s*=|":)\s*"?([0-9]+)')  # in CoNLL-U or JSON

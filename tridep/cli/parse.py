@@ -9,9 +9,9 @@ from tridep.cli.messages import progress_report, say
 from tridep.cli.run import tuned
 from tridep.errors import UsageError, warn
 from tridep.formats import check_writable, write
-from tridep.formats.conll import unbatched
 from tridep.formats.documents.corpus import Corpus
 from tridep.formats.files import STANDARD, extension
+from tridep.formats.items import unbatched
 from tridep.formats.writing import TABLES, choose_format, write_batches
 from tridep.pipeline import selection
 from tridep.pipeline.jobs import plan

@@ -9,11 +9,12 @@ from itertools import chain, count
 from typing import Any, NamedTuple
 
 from tridep.formats._conll import count_line_feeds
-from tridep.formats.conll import OnFault, conll_batches, refuse
+from tridep.formats.conll import conll_batches
 from tridep.formats.decoding import line_blocks
 from tridep.formats.documents.comments import followed, one_line, opened
 from tridep.formats.documents.corpus import Corpus, Opened, numbered
 from tridep.formats.documents.kinds import RECORDS
+from tridep.formats.faults import OnFault, refuse
 from tridep.formats.files import STANDARD, FilePath
 from tridep.formats.text import BLANK_LINE as PARAGRAPH_END
 from tridep.formats.text import VISIBLE, read_text, token_batches

@@ -11,8 +11,8 @@ from tridep.cluster.folder import Output, deliver
 from tridep.cluster.parts import Items, Part, Place
 from tridep.core.batching import Item
 from tridep.errors import TridepError, collecting_warnings
-from tridep.formats.conll import unbatched
 from tridep.formats.documents.table import Columns
+from tridep.formats.items import unbatched
 from tridep.formats.skipping import Skipped
 from tridep.formats.writing import write_into
 from tridep.kernels.sentence_batch import SentenceBatch

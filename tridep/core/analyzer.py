@@ -11,6 +11,7 @@ from tridep.core.threads import Steps
 from tridep.errors import UsageError
 from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.sentence import Sentence
+from tridep.tree import Tree, joined
 
 BATCH_WORDS = 4000
 SLOW_BATCH_WORDS = 800  # for work that takes far longer, so that Ctrl-C is soon heard
@@ -80,3 +81,20 @@ class Analyzer(ABC):
 
     def calibrate_like(self, other: Self) -> None:  # noqa: B027
         """Take the calibration of a twin that had not seen the dev sentences."""
+
+
+class PhrasesOnly(Analyzer):
+    """It gives tags and phrase structure, and no dependencies."""
+
+    gives_phrases = True
+
+    def join(self, whole: Sentence, pieces: list[Sentence]) -> None:
+        whole.tree = joined([piece.tree for piece in pieces if piece.tree])
+
+    @staticmethod
+    def fill(sentences: SentenceBatch, trees: list[Tree], tags: list[str], retag: bool) -> None:
+        sentences.clear_trees()
+        sentences.upos = sentences.xpos = tags
+        sentences.lemmas, sentences.feats = None if retag else sentences.lemmas, None
+        for heading, tree in zip(sentences.headings, trees):
+            heading.tree = tree

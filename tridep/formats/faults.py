@@ -1,10 +1,17 @@
-"""Heads that make no tree. Blank heads and several roots are no fault."""
+"""Faults of the input, such as heads that make no tree. Blank heads and several roots are none."""
 
 import shlex
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from typing import NoReturn
 
 from tridep.errors import InputError
 from tridep.sentence import Sentence, locate, require_columns
+
+OnFault = Callable[[str], bool | None]  # true to leave the faulty sentence out
+
+
+def refuse(fault: str) -> NoReturn:
+    raise InputError(fault)
 
 
 def tree_faults(sentence: Sentence) -> Iterator[str]:

@@ -8,9 +8,10 @@ from json.encoder import encode_basestring
 from typing import Any
 
 from tridep.errors import InputError
-from tridep.formats.conll import COLUMNS, OnFault, refuse
+from tridep.formats.conll.rows import COLUMNS
 from tridep.formats.decoding import lines_and_pauses, overlong_word
 from tridep.formats.documents.values import plain
+from tridep.formats.faults import OnFault, refuse
 from tridep.sentence import BLANK, PAUSE, EmptyNode, MultiwordToken, Passage, Sentence
 from tridep.tree import Tree, fold
 

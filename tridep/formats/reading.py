@@ -4,11 +4,13 @@ import os
 from collections.abc import Iterable, Iterator
 
 from tridep.errors import InputError, UsageError
-from tridep.formats.conll import OnFault, conll_batches, refuse, unbatched
+from tridep.formats.conll import conll_batches
 from tridep.formats.decoding import check_encoding, decode, lines_and_pauses
 from tridep.formats.detection import EXTENSIONS, detect
 from tridep.formats.documents.comments import followed
+from tridep.formats.faults import OnFault, refuse
 from tridep.formats.files import STANDARD, FilePath, byte_blocks, extension, path_text, source_name
+from tridep.formats.items import unbatched
 from tridep.formats.json_lines import read_json
 from tridep.formats.text import read_lines, read_text, token_batches
 from tridep.kernels.sentence_batch import SentenceBatch

@@ -9,10 +9,9 @@ from typing import TypeVar
 
 from tridep import limits
 from tridep.errors import warn
-from tridep.formats.conll import OnFault
 from tridep.formats.decoding import MARKS, decode
 from tridep.formats.detection import detect
-from tridep.formats.faults import tree_faults
+from tridep.formats.faults import OnFault, tree_faults
 from tridep.formats.files import FilePath, byte_blocks, extension, source_name
 from tridep.formats.reading import read_blocks, read_with_pauses, stream_treebank
 from tridep.sentence import Passage, Sentence

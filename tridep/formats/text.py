@@ -7,8 +7,9 @@ from typing import Any
 
 from tridep import limits
 from tridep.formats._conll import count_line_feeds
-from tridep.formats.conll import OnFault, refuse, unbatched
 from tridep.formats.decoding import line_blocks, overlong_word
+from tridep.formats.faults import OnFault, refuse
+from tridep.formats.items import unbatched
 from tridep.kernels.forms import Lines
 from tridep.kernels.sentence_batch import SentenceBatch
 from tridep.sentence import PAUSE, Passage, Sentence

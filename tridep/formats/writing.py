@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, BinaryIO
 
 from tridep.errors import InputError, UsageError
 from tridep.formats._conll import Formatter
-from tridep.formats.conll import PlusFormatter, as_conllx
+from tridep.formats.conll.writing import PlusFormatter, as_conllx
 from tridep.formats.detection import EXTENSIONS
 from tridep.formats.documents.arrow import import_arrow
 from tridep.formats.documents.comments import with_openings

@@ -12,7 +12,7 @@ from tridep.metrics.brackets import evaluate_brackets
 from tridep.metrics.phrase_comparison import PhraseComparison
 from tridep.metrics.scores import PhraseScores
 from tridep.metrics.significance import paired_p_value
-from tridep.sentence import Sentence, checked, locate
+from tridep.sentence import Sentence, checked, has_only_brackets, locate
 
 BREAKDOWNS = ("label", "length", "confusion")
 
@@ -35,13 +35,13 @@ def evaluate(
     check_breakdown(by)
     gold, system = _sentences(gold, "gold"), _sentences(system, "system")
     other = None if against is None else _sentences(against, "against")
-    if _only_brackets(gold):
+    if all(map(has_only_brackets, gold)):
         if by not in (None, "confusion"):
             raise UsageError(f"Only dependency scores can be broken down by {by}. Leave out --by.")
         scores = _score_phrases(gold, system, other, None if model is None else model.knows)
         return replace(scores, confusions=compare(gold, system).confusions()) if by else scores
     for sentences in (system, other):
-        if sentences and _only_brackets(sentences):
+        if sentences and all(map(has_only_brackets, sentences)):
             raise InputError(
                 f"{locate(sentences[0])}: this is phrase structure, but the gold trees are "
                 "dependencies. Convert it with `tridep convert --head-rules`."
@@ -63,13 +63,9 @@ def compare(
     gold: list[Sentence], system: list[Sentence], punct: bool = True
 ) -> Comparison | PhraseComparison:
     """What lies behind the scores: their margins, the confusions and the worst sentences."""
-    if _only_brackets(gold):
+    if all(map(has_only_brackets, gold)):
         return PhraseComparison(gold, system)
     return Comparison(gold, system, punct)
-
-
-def _only_brackets(sentences: list[Sentence]) -> bool:
-    return all(s.tree is not None and s.heads.count(None) == len(s) for s in sentences)
 
 
 def _score_phrases(

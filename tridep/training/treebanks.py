@@ -12,7 +12,7 @@ from tridep.formats.faults import require_trees
 from tridep.formats.files import FilePath, source_name
 from tridep.formats.reading import read, treebank_files
 from tridep.formats.skipping import sound_trees
-from tridep.sentence import Sentence, locate, with_blanks
+from tridep.sentence import Sentence, has_only_brackets, locate, with_blanks
 
 Treebank = FilePath | Iterable[FilePath] | Iterable[Sentence]
 HELD_OUT_SHARE = 0.1
@@ -64,8 +64,8 @@ def read_treebank(treebank: Treebank, encoding: str | None, skip_bad: bool) -> l
 def by_kind(sentences: Iterable[Sentence]) -> tuple[list[Sentence], list[Sentence]]:
     """The sentences for dependencies, and those that have only brackets."""
     kinds: tuple[list[Sentence], list[Sentence]] = [], []
-    for s in sentences:
-        kinds[s.tree is not None and s.heads.count(None) == len(s)].append(s)
+    for sentence in sentences:
+        kinds[has_only_brackets(sentence)].append(sentence)
     return kinds
 
 
@@ -79,9 +79,9 @@ def both_kinds(sentences: list[Sentence]) -> tuple[list[Sentence], list[Sentence
     )
 
 
-def require_structure(sentences: Sequence[Sentence], name: str, phrases: bool) -> None:
-    dependencies, brackets = by_kind(sentences)
-    if dependencies and brackets and dependencies[0].tree is None:
+def require_structure(sentences: list[Sentence], name: str, phrases: bool) -> None:
+    dependencies, brackets = both_kinds(sentences)
+    if brackets:
         raise InputError(
             f"{locate(brackets[0])} has brackets, and {locate(dependencies[0])} has none. Give "
             "one kind, or get heads with `tridep convert --format conllu --head-rules english`."

@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tridep import InputError, TridepWarning, read_documents
-from tridep.formats.conll import refuse
 from tridep.formats.documents import html_text, markdown_text, xml_text
 from tridep.formats.documents.corpus import Corpus
 from tridep.formats.documents.markup import Choice
+from tridep.formats.faults import refuse
 
 
 def blocks(path, **options):

@@ -11,10 +11,10 @@ from hypothesis import strategies as st
 
 import tridep
 from tridep import Document, InputError, TridepWarning, UsageError, limits, read_documents
-from tridep.formats.conll import refuse
 from tridep.formats.documents.corpus import Corpus
 from tridep.formats.documents.records import Records
 from tridep.formats.documents.spreadsheets import read_spreadsheet
+from tridep.formats.faults import refuse
 from tridep.sentence import PAUSE
 
 PLAIN = "id,text,stars\n007,It works.,2\n008,,5\n009,No.,1\n"

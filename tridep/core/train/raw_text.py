@@ -11,7 +11,7 @@ from tridep.core.batching import Unit, batches
 from tridep.core.threads import Steps, run_alone
 from tridep.core.train.run import stop_if_cancelled
 from tridep.errors import InputError, warn
-from tridep.formats.conll import OnFault
+from tridep.formats.faults import OnFault
 from tridep.formats.files import FilePath, check_rereadable, source_name
 from tridep.formats.reading import open_input, read_blocks
 from tridep.formats.skipping import stream_past_faults

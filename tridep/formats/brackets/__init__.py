@@ -5,7 +5,7 @@ from typing import cast
 
 from tridep.errors import InputError
 from tridep.formats.brackets.corpus import ASIDE, CorpusReader
-from tridep.formats.conll import OnFault, refuse
+from tridep.formats.faults import OnFault, refuse
 from tridep.sentence import Passage, Sentence, locate
 
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Iterator
 from tridep import limits
 from tridep.errors import warn
 from tridep.formats.brackets.trees import Fault, Line, is_aside, read_trees, to_sentence
-from tridep.formats.conll import OnFault
+from tridep.formats.faults import OnFault
 from tridep.sentence import PAUSE, Passage, Sentence
 from tridep.tree import OUTER_LABELS, Tree
 

@@ -11,13 +11,13 @@ from itertools import count, islice
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tridep.errors import InputError, UsageError, collecting_warnings, warn
-from tridep.formats.conll import OnFault, refuse, unbatched
 from tridep.formats.decoding import check_encoding, decode
 from tridep.formats.detection import detect
 from tridep.formats.documents import kinds
 from tridep.formats.documents.comments import followed, one_line, opening
 from tridep.formats.documents.document import Document, FileDocument, in_document
 from tridep.formats.documents.kinds import MARKUP, RECORDS, SPREADSHEETS, TEXT, is_regular
+from tridep.formats.faults import OnFault, refuse
 from tridep.formats.files import (
     STANDARD,
     FilePath,
@@ -27,6 +27,7 @@ from tridep.formats.files import (
     path_text,
     source_name,
 )
+from tridep.formats.items import unbatched
 from tridep.formats.reading import INPUTS, read_in_batches
 from tridep.formats.skipping import Skipped
 from tridep.formats.text import read_lines, read_text

@@ -7,8 +7,8 @@ stretch of text goes in with a stamp before it, which holds its offset and comes
 import re
 from collections.abc import Iterable, Iterator, Mapping
 
-from tridep.formats.conll import OnFault
 from tridep.formats.documents.markup import BadMarkup, Choice, Flow, Vocabulary
+from tridep.formats.faults import OnFault
 from tridep.sentence import Passage
 
 VOCABULARY = Vocabulary(

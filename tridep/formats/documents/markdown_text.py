@@ -8,10 +8,10 @@ from html import escape
 from typing import Any
 
 from tridep import limits
-from tridep.formats.conll import OnFault
 from tridep.formats.documents.html_text import read_stamped, stamp, stamped
 from tridep.formats.documents.markup import BadMarkup, Choice
 from tridep.formats.documents.records import too_large, whole_text
+from tridep.formats.faults import OnFault
 from tridep.sentence import Passage
 
 LINE_END = re.compile(r"\r\n?|\n")

@@ -10,12 +10,12 @@ from typing import IO, Any
 
 from tridep import limits
 from tridep.errors import InputError
-from tridep.formats.conll import OnFault
 from tridep.formats.decoding import lines_and_pauses
 from tridep.formats.documents.arrow import import_arrow
 from tridep.formats.documents.document import Document
 from tridep.formats.documents.kinds import is_regular
 from tridep.formats.documents.values import as_text, is_missing
+from tridep.formats.faults import OnFault
 from tridep.formats.files import FilePath, byte_blocks
 
 FIELDS_LISTED = 30

@@ -9,8 +9,8 @@ from xml.parsers import expat
 
 from tridep import limits
 from tridep.errors import warn
-from tridep.formats.conll import OnFault
 from tridep.formats.documents.markup import BadMarkup, Choice, Flow, Path, Vocabulary
+from tridep.formats.faults import OnFault
 from tridep.sentence import PAUSE, Passage
 
 _PROSE = """p ab s u head item label note cell stage speaker trailer byline dateline salute signed

@@ -7,7 +7,7 @@ from typing import Any
 
 from tridep.arrays import F32, I32
 from tridep.core.alphabet import Alphabet
-from tridep.core.analyzer import Analyzer, Request
+from tridep.core.analyzer import PhrasesOnly, Request
 from tridep.core.batch import Batch
 from tridep.core.terms import Terms
 from tridep.core.threads import Pool, Steps
@@ -20,13 +20,13 @@ from tridep.nn.ensemble import BATCH_WORDS, Ensemble
 from tridep.sentence import BLANK, Sentence
 from tridep.tagger.glossary import Glossary
 from tridep.tagger.lexicon import Lexicon
-from tridep.tree import Tree, as_in_text, joined
+from tridep.tree import Tree, as_in_text
 
 _PENN_QUOTES = {"``": '"', "''": '"', "`": "'"}
 
 
 @dataclass
-class SpanAnalyzer(Analyzer):
+class SpanAnalyzer(PhrasesOnly):
     """Given tags are kept, and guide a network that was trained to read them."""
 
     lexicon: Lexicon
@@ -35,7 +35,6 @@ class SpanAnalyzer(Analyzer):
     _glossary: Glossary = field(init=False, compare=False)
     _pool: Pool[list[Trunk]] = field(init=False, compare=False)
     batch_words = BATCH_WORDS
-    gives_phrases = True
 
     def __post_init__(self) -> None:
         self.phrases.check(self.ensemble)
@@ -74,11 +73,7 @@ class SpanAnalyzer(Analyzer):
             given = [upos if xpos == BLANK and upos in known else xpos for xpos, upos in pairs]
         decoded = yield partial(self.decode, words, sentences.offsets, given, request.confidence)
         trees, tags = self.phrases.trees(decoded, words, given, request.confidence)
-        sentences.clear_trees()
-        sentences.upos = sentences.xpos = tags
-        sentences.lemmas, sentences.feats = None if request.retag else sentences.lemmas, None
-        for heading, tree in zip(sentences.headings, trees):
-            heading.tree = tree
+        self.fill(sentences, trees, tags, request.retag)
         if request.confidence:
             sentences.confidences = [each for tree in trees for each in _of_words(tree)]
         return sentences
@@ -95,9 +90,6 @@ class SpanAnalyzer(Analyzer):
         decoded = self.phrases.decode(self.ensemble, trunks, offsets, with_logits)
         self._pool.give_back(trunks)
         return decoded
-
-    def join(self, whole: Sentence, pieces: list[Sentence]) -> None:
-        whole.tree = joined([piece.tree for piece in pieces if piece.tree])
 
 
 def text_forms(sentence: Sentence) -> list[str]:
