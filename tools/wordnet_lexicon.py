@@ -118,14 +118,15 @@ def readings(folder: Path, part: str) -> Iterator[tuple[str, str, str]]:
             yield form, base, bases[base]
 
 
-def main(folder: str = "/usr/share/wordnet") -> None:
-    print("# From WordNet 3.0, copyright 2006 by Princeton University. All rights reserved.")
+def lexicon(folder: str = "/usr/share/wordnet") -> str:
+    lines = ["# From WordNet 3.0, copyright 2006 by Princeton University. All rights reserved.\n"]
     for part, upos in UPOS.items():
         for form, lemma, feats in readings(Path(folder), part):
             is_name = part == "noun" and lemma[0].isupper()
-            for tag in ("PROPN", upos)[: 1 + lemma.isupper()] if is_name else (upos,):
-                print(form, lemma, tag, feats, sep="\t")
+            tags = ("PROPN", upos)[: 1 + lemma.isupper()] if is_name else (upos,)
+            lines += [f"{form}\t{lemma}\t{tag}\t{feats}\n" for tag in tags]
+    return "".join(lines)
 
 
 if __name__ == "__main__":
-    main(*sys.argv[1:])
+    sys.stdout.write(lexicon(*sys.argv[1:]))
