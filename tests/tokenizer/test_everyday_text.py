@@ -33,6 +33,7 @@ MARKED = [  # a bar stands where a sentence ends
     "Anna painted the boat 🙏",
     "Anna painted the boat of J. Omar today.",
     '"Follow the boat!" Zora shrieked.',
+    "The cat followed Anna in Am. J. Omar.",
 ]
 
 
@@ -58,6 +59,15 @@ def test_abbreviations_are_learned_from_raw_text_and_the_lexicon(tmp_path):
     tokenizer = train_tokenizer(treebank, RUN, sources)
     require_marked_ends(tokenizer, "Anna greeted Senat. Omar and Profes. Omar. |The cat followed.")
     assert len(split(train_tokenizer(treebank, RUN), "Anna greeted Senat. Omar today.")) == 2
+
+
+def test_a_capital_at_the_start_of_a_raw_paragraph_marks_an_opener_and_no_name(tmp_path):
+    raw = tmp_path / "raw.txt"
+    raw.write_text("Somebody sang\n\nZora sang\n\nAnna saw somebody.\n\n" * 9)
+    treebank = toy.treebank(100)
+    tokenizer = train_tokenizer(treebank, RUN, read_sources(None, raw, None, treebank))
+    require_marked_ends(tokenizer, '"Follow the boat!" |Somebody shrieked.')
+    require_marked_ends(tokenizer, '"Follow the boat!" Zora shrieked.')
 
 
 def test_a_script_without_spaces_wraps_without_a_space_and_keeps_its_closing_quotes():

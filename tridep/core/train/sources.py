@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 from tridep.core.lexicon_file import Entry
@@ -24,12 +24,14 @@ class Sources:
     """`words` counts what stands between spaces, with no mark around it but a final period.
 
     `after_periods` counts each word that ends in a period, with the word that follows it. That
-    is a comma if one follows the period. `lemmas` are a teacher's, for the lemmatizer alone.
+    is a comma if one follows the period. `firsts` counts the words that begin a passage. `lemmas`
+    are a teacher's, for the lemmatizer alone.
     """
 
     entries: list[Entry] = field(default_factory=list)
     words: Counter[str] = field(default_factory=Counter)
     after_periods: Counter[tuple[str, str]] = field(default_factory=Counter)
+    firsts: Counter[str] = field(default_factory=Counter)
     lemmas: list[Entry] = field(default_factory=list)
 
 
@@ -44,7 +46,7 @@ def read_sources(
     if raw is None:
         return Sources(entries)
     items = raw_items(raw, "auto", encoding, skip_bad, lambda _: True)  # `RawText` tells of faults
-    return Sources(entries, *_count(_opening(items)))
+    return replace(_count(_opening(items)), entries=entries)
 
 
 def _opening(items: Iterator[Sentence | Passage]) -> Iterator[list[str]]:
@@ -59,11 +61,13 @@ def _opening(items: Iterator[Sentence | Passage]) -> Iterator[list[str]]:
             break
 
 
-def _count(passages: Iterator[list[str]]) -> tuple[Counter[str], Counter[tuple[str, str]]]:
+def _count(passages: Iterator[list[str]]) -> Sources:
     chunks: Counter[str] = Counter()
+    firsts: Counter[str] = Counter()
     pairs: Counter[tuple[str, str]] = Counter()
     for passage in passages:
         chunks.update(passage)
+        firsts.update(map(_word, passage[:1]))
         pairs.update([pair for pair in pairwise(passage) if pair[0][-1] == "."])
     words: Counter[str] = Counter()
     after_periods: Counter[tuple[str, str]] = Counter()
@@ -76,7 +80,7 @@ def _count(passages: Iterator[list[str]]) -> tuple[Counter[str], Counter[tuple[s
     for (chunk, following), count in pairs.items():
         if word_of.get(chunk) and word_of.get(following):
             after_periods[word_of[chunk], word_of[following]] += count
-    return words, after_periods
+    return Sources(words=words, after_periods=after_periods, firsts=firsts)
 
 
 def _word(chunk: str) -> str:

@@ -185,6 +185,8 @@ cdef class Rules:
             return is_like and self.is_well_cased(row)
         if len(form) == 1 and row > self.start and is_upper(self.initial(row - 1)):  # `Roe v. Wade`
             return is_upper(initial) and not self.opens(following)
+        if is_short and is_title and is_upper(initial) and self.is_initial(following):
+            return True  # `Am. J. Med.`
         if not (is_new and is_title and is_upper(initial)):
             return False
         if form.isascii() and not any([letter in VOWELS for letter in form.lower()]):

@@ -15,6 +15,7 @@ from tridep.tokenizer.train.spacing import Token
 
 MOST_FINE = 255
 MOST_RAW_WORDS = 30_000
+OPENINGS = 1.7  # inside passages, for each that is known: others follow a name or another mark
 
 
 class WordCounts:
@@ -79,10 +80,7 @@ def _ranks(tags: list[str]) -> I32:
 
 
 def _count_raw(sources: Sources) -> tuple[U32, np.ndarray]:
-    """Only the word after a long word's period is known to open a sentence.
-
-    It stands for those that open a paragraph or follow another mark, which are about as many.
-    """
+    """A word is known to open a sentence at the start of a passage, or after a word's period."""
     opening: Counter[str] = Counter()
     for (word, following), count in sources.after_periods.items():
         if following[0].isupper() and word.islower() and sources.words[word[:-1]] > count:
@@ -93,7 +91,9 @@ def _count_raw(sources: Sources) -> tuple[U32, np.ndarray]:
     ]
     for word in words:
         bare, dotted = sources.words[word], sources.words[word + "."]
-        opened = min(bare, 2.2 * opening[word])
+        is_name = not sources.words[word.lower()]  # its capital says nothing of its place
+        firsts = 0 if is_name or word.islower() else sources.firsts[word]
+        opened = min(bare, firsts + OPENINGS * opening[word])
         capitals = (bare + dotted - opened) * word[0].isupper()
         rows.append((bare + dotted, opened, dotted, capitals, 0))
     keys = Batch.spell(words, [len(words)])["lower"].copy()

@@ -69,7 +69,8 @@ def _digest(task: Task, encoder: Any, seed: int) -> str:
     for s in (*task.train, *task.dev, *task.phrases, *task.phrases_dev):
         add(s.forms, s.heads, s.comments, s.multiword_tokens, s.tree and str(s.tree))
         add(*(getattr(s, name) for name in TEXT_COLUMNS))
-    add(task.sources.entries, task.sources.words, list(task.sources.after_periods.items()))
+    sources = task.sources
+    add(sources.entries, sources.words, sources.firsts, list(sources.after_periods.items()))
     for array in task.clusters or ():
         digest.update(array.tobytes())  # it may not be contiguous
     return digest.hexdigest()[:32]
