@@ -24,26 +24,41 @@ PASSIVE = tagged("""
     The/the/DET/DT/2/det bridges/bridge/NOUN/NNS/4/nsubj:pass were/be/AUX/VBD/4/aux:pass
     closed/close/VERB/VBN/0/root ././PUNCT/./4/punct
 """)
-COMMAND = tagged("""
-    Shut/shut/VERB/VB/0/root/Mood=Imp the/the/DET/DT/3/det gate/gate/NOUN/NN/1/obj
-    ././PUNCT/./1/punct
+PAST = tagged("""
+    Then/then/ADV/RB/5/advmod the/the/DET/DT/4/det guard/guard/NOUN/NN/4/compound
+    dog/dog/NOUN/NN/5/nsubj guarded/guard/VERB/VBD/0/root the/the/DET/DT/8/det
+    guard/guard/NOUN/NN/8/compound room/room/NOUN/NN/5/obj of/of/ADP/IN/10/case
+    Bath/Bath/PROPN/NNP/8/nmod ././PUNCT/./5/punct
 """)
 
 
+def arcs(sentence):
+    return " ".join(f"{w.form}/{w.xpos}/{w.head}" for w in sentence)
+
+
 @pytest.mark.parametrize(
-    ("sentence", "texts", "xpos", "heads"),
+    ("sentence", "wanted"),
     [
-        (STATEMENT, {"Mayor denies rumour", "Mayor Denies Rumour"}, "NN VBZ NN", [2, 0, 2]),
-        (PASSIVE, {"Bridges closed", "Bridges Closed"}, "NNS VBN", [2, 0]),
-        (COMMAND, {"Shut gate ."}, "VB NN .", [0, 1, 1]),
+        (STATEMENT, "Mayor/NN/2 denies/VBZ/0 rumour/NN/2"),
+        (STATEMENT, "Mayor/NN/2 Denies/VBZ/0 Rumour/NN/2"),
+        (STATEMENT, "Deny/VB/0 a/DT/3 rumour/NN/1 ././1"),
+        (STATEMENT, "Deny/VB/0 rumour/NN/1 ././1"),
+        (PASSIVE, "Bridges/NNS/2 closed/VBN/0"),
+        (PASSIVE, "the/DT/2 bridges/NNS/4 were/VBD/4 closed/VBN/0"),
+        (PAST, "Guard/NN/2 room/NN/0 of/IN/4 Bath/NNP/2"),
+        (
+            PAST,
+            "Did/VBD/5 the/DT/4 guard/NN/4 dog/NN/5 guard/VB/0 "
+            "the/DT/8 guard/NN/8 room/NN/5 of/IN/10 Bath/NNP/8 ?/./5",
+        ),
     ],
 )
-def test_a_variant_keeps_a_whole_tree_and_spares_the_original(sentence, texts, xpos, heads):
-    before = list(sentence.forms)
-    made = list(variants([sentence] * 20))
-    assert {" ".join(each.forms) for each in made} == texts
-    assert all((each.xpos, each.heads) == (xpos.split(), heads) for each in made)
-    assert sentence.forms == before
+def test_a_variant_keeps_a_whole_tree_and_spares_the_original(sentence, wanted):
+    before = arcs(sentence)
+    made = [each for seed in range(40) for each in variants([sentence], seed)]
+    assert wanted in map(arcs, made)
+    assert all(each.heads.index(0) == each.deprels.index("root") for each in made)
+    assert arcs(sentence) == before
 
 
 def test_the_first_treebanks_conventions_win():
