@@ -37,17 +37,19 @@ class Build:
         return path
 
     def teacher(self) -> tridep.Model:
-        trees = corpora.dependency_trees(self.data)
-        return self._with_phrases([*trees, *variants(trees)], preset="best")
+        return self._with_phrases(self._trees(), preset="best")
 
     def en(self) -> tridep.Model:
-        trees = corpora.dependency_trees(self.data)
-        return self._with_phrases(trees, preset="accurate", **self._teaching())
+        return self._with_phrases(self._trees(), preset="accurate", **self._teaching())
 
     def en_fast(self) -> tridep.Model:
         """The graph parser learns 2 LAS more from a teacher than the transition parser does."""
-        trees, dev = corpora.dependency_trees(self.data), corpora.dependency_dev(self.data)
+        trees, dev = self._trees(), corpora.dependency_dev(self.data)
         return self._train(trees, dev=dev, preset="fast", method="svm", **self._teaching())
+
+    def _trees(self) -> list[tridep.Sentence]:
+        trees = corpora.dependency_trees(self.data)
+        return [*trees, *variants(trees)]
 
     def _teaching(self) -> dict[str, Any]:
         return {"teacher": self.model("teacher"), "raw_words": ALL_WORDS, "baseline": False}

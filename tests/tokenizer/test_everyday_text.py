@@ -17,6 +17,7 @@ from tridep.formats.text import PASSAGE_CHARACTERS
 from tridep.progress import silent
 from tridep.sentence import MultiwordToken, Sentence
 from tridep.tokenizer.cleaning import clean
+from tridep.tokenizer.train.spacing import paragraphs
 from tridep.tokenizer.train.tokenizer import train_tokenizer
 from tridep.training.presets import PRESETS
 
@@ -63,11 +64,17 @@ def test_abbreviations_are_learned_from_raw_text_and_the_lexicon(tmp_path):
 
 def test_a_capital_at_the_start_of_a_raw_paragraph_marks_an_opener_and_no_name(tmp_path):
     raw = tmp_path / "raw.txt"
-    raw.write_text("Somebody sang\n\nZora sang\n\nAnna saw somebody.\n\n" * 9)
+    raw.write_text("Somebody sang\n\nZora sang\n\nAnna saw somebody there.\n\n" * 9)
     treebank = toy.treebank(100)
     tokenizer = train_tokenizer(treebank, RUN, read_sources(None, raw, None, treebank))
     require_marked_ends(tokenizer, '"Follow the boat!" |Somebody shrieked.')
     require_marked_ends(tokenizer, '"Follow the boat!" Zora shrieked.')
+
+
+def test_added_trees_without_their_text_teach_no_spacing():
+    written = Sentence(["Go", "."], misc=["SpaceAfter=No", "_"], comments=["# text = Go."])
+    (tokens,), is_own = paragraphs([written, written, Sentence(["Stay", "here", "."])])
+    assert is_own and [(t.form, t.spaced) for t in tokens] == [("Go", False), (".", True)] * 2
 
 
 def test_a_script_without_spaces_wraps_without_a_space_and_keeps_its_closing_quotes():

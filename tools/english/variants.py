@@ -9,7 +9,7 @@ from dataclasses import replace
 from random import Random
 
 from tools.english.editing import Leaf, framed, root_of, subtree, with_verb, without
-from tridep import Sentence
+from tridep import Sentence, Word
 
 LONGEST, LONGEST_NOTE = 22, 12  # words
 CASUAL_SHARE = 0.15
@@ -64,7 +64,7 @@ def commands(treebank: list[Sentence], chance: Random) -> Iterator[Sentence]:
     """Any verb with what follows it, since the treebanks' own commands have few verbs."""
 
     def made() -> Iterator[Sentence]:
-        for s, verb in ((s, w) for s in treebank for w in s if w.upos == "VERB"):
+        for s, verb in _words(treebank, "VERB"):
             own = [w for w in s if w.head == verb.id]
             spare = {w.id for w in own if w.id < verb.id or w.deprel not in COMPLEMENTS}
             if {"obj", "obl"} & {w.deprel for w in own if w.id > verb.id}:
@@ -78,10 +78,10 @@ def commands(treebank: list[Sentence], chance: Random) -> Iterator[Sentence]:
 
 def titles(treebank: list[Sentence], chance: Random) -> Iterator[Sentence]:
     """Noun phrases that look like commands or headlines, so that not all such are taken for one."""
-    verbs = {w.lemma for s in treebank for w in s if w.upos == "VERB"}
+    verbs = {verb.lemma for _, verb in _words(treebank, "VERB")}
 
     def made() -> Iterator[Sentence]:
-        for s, noun in ((s, w) for s in treebank for w in s if w.upos == "NOUN"):
+        for s, noun in _words(treebank, "NOUN"):
             own = [w for w in s if w.head == noun.id]
             outer = {w.id for w in own if w.deprel in ("case", "cc", "det", "mark", "nmod:poss")}
             if not any(w.deprel in ("cop", "nsubj") for w in own):
@@ -99,6 +99,10 @@ def casual(treebank: list[Sentence], chance: Random) -> Iterator[Sentence]:
         if 3 < len(sentence) <= LONGEST and chance.random() < CASUAL_SHARE:
             bare = without(sentence, {len(sentence)} if sentence.xpos[-1] == "." else ())
             yield replace(bare, forms=[form.lower() for form in bare.forms])
+
+
+def _words(treebank: list[Sentence], upos: str) -> Iterator[tuple[Sentence, Word]]:
+    return ((sentence, word) for sentence in treebank for word in sentence if word.upos == upos)
 
 
 def _varied(phrases: Iterable[Sentence], chance: Random) -> Iterator[Sentence]:

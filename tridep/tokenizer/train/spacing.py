@@ -28,6 +28,7 @@ class Token(NamedTuple):
 
 def paragraphs(sentences: Sequence[Sentence]) -> tuple[list[list[Token]], bool]:
     """The tokens of each paragraph, and whether their spacing is the treebank's own."""
+    sentences = _with_known_spacing(sentences)
     spacings = [_own_spacing(sentence) for sentence in sentences]
     is_own = not all(map(all, spacings))
     result: list[list[Token]] = []
@@ -50,6 +51,14 @@ def paragraphs(sentences: Sequence[Sentence]) -> tuple[list[list[Token]], bool]:
 
 def written(passage: list[Token]) -> str:
     return "".join(token.form + " " * token.spaced for token in passage)
+
+
+def _with_known_spacing(sentences: Sequence[Sentence]) -> Sequence[Sentence]:
+    """Where most have their `# text`, one with no sign of its spacing comes from elsewhere."""
+    have_text = [sentence.comment("text") is not None for sentence in sentences]
+    if 2 * sum(have_text) <= len(sentences):
+        return sentences
+    return [s for s, has_text in zip(sentences, have_text) if has_text or not all(_own_spacing(s))]
 
 
 def _tags(sentence: Sentence, words: slice) -> tuple[str, str, bool]:
