@@ -1,5 +1,7 @@
 """Eisner, Chu-Liu-Edmonds and the pruner, against all trees."""
 
+from itertools import product
+
 import numpy as np
 import oracles
 import pytest
@@ -7,7 +9,7 @@ import toy
 
 from tridep.dependency.parser import Candidates
 from tridep.kernels.decoders.chu_liu_edmonds import chu_liu_edmonds
-from tridep.kernels.decoders.eisner import eisner
+from tridep.kernels.decoders.eisner import eisner, is_projective
 from tridep.kernels.dependency.pruning import Pruning, learn_heads
 
 pytestmark = pytest.mark.usefixtures("each_cpu_path")
@@ -28,6 +30,14 @@ def test_the_best_tree_is_that_of_enumeration(decode, forest, forbidden, random)
         assert score == oracles.arc_totals(scores, forest(n)).max()
         assert tuple(heads) in forest(n)
         assert score == oracles.arc_totals(scores, [heads])
+
+
+@pytest.mark.parametrize("n", [1, 2, 3, 4, 5])
+def test_only_projective_trees_skip_the_search(n):
+    """(3, 1, 4, 2, 0) is a cycle in which no arc passes over the head of its own head."""
+    every = product(range(n + 1), repeat=n)
+    passed = [heads for heads in every if is_projective(np.array(heads, np.int32))]
+    assert passed == oracles.projective_trees(n)
 
 
 @pytest.mark.parametrize("n", [9, 17, 40])

@@ -47,6 +47,28 @@ def eisner(const f32[:, ::1] scores):
     return result[1:], score
 
 
+def is_projective(const i32[::1] heads):
+    """Whether these heads of the words from 1 on make a tree that `eisner` could give."""
+    return is_projective_tree(&heads[0] - 1, heads.shape[0])
+
+
+cdef bint is_projective_tree(const i32* heads, int n) noexcept nogil:
+    """`heads[1..n]` may hold any numbers from 0 to n."""
+    cdef int word, head, low, high, inner, steps, roots = 0
+    for word in range(1, n + 1):
+        head, steps = heads[word], 0
+        low, high = min(word, head), max(word, head)
+        roots += head == 0
+        for inner in range(low + 1, high):
+            if not low <= heads[inner] <= high:
+                return False
+        while head > word and steps < n:  # a cycle shows from its first word
+            head, steps = heads[head], steps + 1
+        if head >= word:
+            return False
+    return roots == 1
+
+
 cdef f32 best_projective(
     Scratch scratch, const f32* scores, int n, i32* heads
 ) except? FAILED nogil:

@@ -13,7 +13,7 @@ from libc.string cimport memset
 
 from tridep.kernels.cpu cimport current_path
 from tridep.kernels.decoders.chu_liu_edmonds cimport best_spanning
-from tridep.kernels.decoders.eisner cimport best_projective
+from tridep.kernels.decoders.eisner cimport best_projective, is_projective_tree
 from tridep.kernels.decoders.pieces cimport LONGEST_WHOLE, best_in_pieces
 from tridep.kernels.dependency.pruning cimport Pruning
 from tridep.kernels.neural.loops cimport match_heads, padded
@@ -155,6 +155,7 @@ cdef int keep_best(
         while head < n and own[head] < 0:
             head += 1
         tree[word] = head
+    # Mostly the best heads are a tree already, which saves the search.
     if not is_projective_tree(tree, n) and -INFINITY == (
         best_in_pieces(pruning, scores, n, tree, NULL) if n > LONGEST_WHOLE
         else best_projective(pruning, scores, n, tree)
@@ -164,24 +165,6 @@ cdef int keep_best(
         own = scores + word * (n + 1)
         pruning.keep(row + word - 1, word, n + 1, own, own, tree[word], extra)
     return 0
-
-
-cdef bint is_projective_tree(const i32* heads, int n) noexcept nogil:
-    """Mostly the best heads are one already, which saves the search.
-
-    A cycle would have an arc over the head of its own head, or two words that head each other.
-    """
-    cdef int word, head, low, high, inner, roots = 0
-    for word in range(1, n + 1):
-        head = heads[word]
-        low, high = min(word, head), max(word, head)
-        roots += head == 0
-        if head and low <= heads[head] <= high:
-            return False
-        for inner in range(low + 1, high):
-            if not low <= heads[inner] <= high:
-                return False
-    return roots == 1
 
 
 def arc_loss(
