@@ -32,7 +32,7 @@ from tridep.tagger.lexicon import Lexicon
 from tridep.tagger.tagger import Tagger
 from tridep.tagger.tagset import Tags
 
-LONGEST_KEPT = 200  # words of a sentence; the memory for a longer one is freed
+LONGEST_KEPT = 400  # words of a sentence; the memory for a longer one is freed, with the caches
 
 
 def tags_of(sentences: Sequence[Sentence]) -> Tags:

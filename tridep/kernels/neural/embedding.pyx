@@ -2,6 +2,7 @@
 """The network's input, made once for each word type: the words that have the same features.
 
 A cache of fixed size keeps it from batch to batch. That is exact, as an entry holds all its keys.
+A type may have either of two entries, and takes that which was used longer ago.
 """
 
 cimport cython
@@ -87,6 +88,7 @@ cdef Py_ssize_t look_up(
     cdef u32* cache = grown_cache(stage, words, stride)
     cdef u32** places = <u32**>stage.reserve(PLACES, words * sizeof(u32*))
     cdef u32* entry
+    cdef u32* other
     cdef u32 form, total
     cdef bint is_there
     cdef int t
@@ -94,12 +96,18 @@ cdef Py_ssize_t look_up(
         total = batch.atoms[word * batch.stride + FORM]
         for t in range(count):
             total += keys[word * padded + t]
-        places[word] = cache + (td_mix(total) & stage.entries - 1) * stride
+        places[word] = cache + (td_mix(total) & stage.entries - 2) * stride
     stage.count, stage.batch_number = 0, stage.batch_number + 1
     for word in range(words):
         for t in range(0, stride if word + AHEAD < words else 0, 16):
             td_prefetch(places[word + AHEAD] + t)
+            td_prefetch(places[word + AHEAD] + stride + t)
         entry, form = places[word], batch.atoms[word * batch.stride + FORM]
+        other = entry + stride
+        if entry[OWN_FORM] != form and (
+            other[OWN_FORM] == form or other[LAST_BATCH] < entry[LAST_BATCH]
+        ):
+            entry = places[word] = other
         is_there = (
             entry[LAST_BATCH] and entry[OWN_FORM] == form and not stage.is_contextual
             and not memcmp(entry + OWN_KEYS, keys + word * padded, count * sizeof(u32))
