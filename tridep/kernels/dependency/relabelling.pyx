@@ -10,7 +10,7 @@ from libc.math cimport INFINITY
 from libc.string cimport memcpy
 
 from tridep.kernels.atoms cimport (
-    BUNDLE, FOUND_HEAD, FOUND_LABEL, GIVEN_UPOS, GIVEN_XPOS, LOWER, RIVAL, TAG_CLASS,
+    BUNDLE, EMOJI, FOUND_HEAD, FOUND_LABEL, GIVEN_UPOS, GIVEN_XPOS, LOWER, RIVAL, TAG_CLASS,
 )
 from tridep.kernels.dependency.checking cimport both
 from tridep.kernels.keys cimport row_of
@@ -177,7 +177,7 @@ cdef Branch clear_of(
         return Branch(word, known.choice.loss - state.choice.loss, known[0])
     state.choice.loss = INFINITY
     try_tags(self, word, &state, own, 0)
-    if not (has_given(self.given_tags, word) or row[GIVEN_UPOS] or row[GIVEN_XPOS]):
+    if not (has_given(self.given_tags, word) or row[GIVEN_UPOS] or row[GIVEN_XPOS] or row[EMOJI]):
         entry = table.words.position(row[LOWER])
         if entry >= 0:
             for i in range(table.starts[entry], table.starts[entry + 1]):
