@@ -143,8 +143,8 @@ SETTINGS = {
         "cycles grammars iterations merge smoothing binarize unknown_words self_training "
         "graph_weight graph_smoothness graph_sparsity"
     ),
-    "neural": "epochs update step alpha size",
-    "span": "size",
+    "neural": "epochs update step alpha size effort",
+    "span": "size effort",
 }
 
 

@@ -135,12 +135,22 @@ def test_bad_vectors(tmp_path, text, message):
         ({"preset": "best", "method": "boost"}, "has no --preset best"),
         ({"preset": "best", "vectors": "x"}, "--vectors has nothing to do"),
         ({"teacher": "x"}, "--raw FILE"),
+        ({"preset": "accurate", "effort": 0}, "--effort takes"),
         ({"raw_words": -1, "raw": "x"}, "--raw-words takes"),
     ],
 )
 def test_flags_at_odds(options, message):
     with pytest.raises(tridep.UsageError, match=message):
         tridep.train(TRAIN, **options)
+
+
+def test_effort_multiplies_the_steps():
+    def steps(effort):
+        told = []
+        tridep.train(TRAIN[:10], dev=DEV, method="neural", effort=effort, progress=told.append)
+        return next(step.total for step in told if step.stage == "network")
+
+    assert steps(1) // 2 == steps(0.5)
 
 
 def test_two_networks_give_an_arc_the_mean_of_their_scores():

@@ -8,7 +8,7 @@ import numpy as np
 from tridep.errors import UsageError
 from tridep.kernels.neural.products import PANEL
 
-MOST_SIZE = 1024
+MOST_SIZE, MOST_EFFORT = 1024, 100
 SMALL_TREEBANK = 20_000  # words
 GROWTH = 0.7  # the words to read grow as this power of the words at hand
 LEAST_EPOCHS, MOST_EPOCHS = 2, 80
@@ -37,6 +37,7 @@ class Config:
     tag_weight: float
     width: int = 128  # of a word's input
     decay: float = 0.5
+    effort: float = 1.0  # times the usual steps
 
 
 NAMES = "accurate", "student", "encoder"
@@ -63,14 +64,19 @@ class NetworkOptions:
     size: int | None = field(
         default=None, metadata={"help": "the width of an LSTM's state (default: by the preset)"}
     )
+    effort: float = field(
+        default=1.0, metadata={"help": "how long a network trains, as a multiple of the usual"}
+    )
 
     def __post_init__(self) -> None:
         if self.size is not None and self.size not in range(PANEL, MOST_SIZE + 1, PANEL):
             raise UsageError(f"--size takes a multiple of {PANEL}, up to {MOST_SIZE}.")
+        if not 0 < self.effort <= MOST_EFFORT:
+            raise UsageError(f"--effort takes a number above 0, up to {MOST_EFFORT}.")
 
     def config(self, runs_encoder: bool, has_silver: bool) -> Config:
         config = CONFIGS["encoder" if runs_encoder else "student" if has_silver else "accurate"]
-        return replace(config, size=self.size or config.size)
+        return replace(config, size=self.size or config.size, effort=self.effort)
 
 
 @dataclass(frozen=True)
@@ -85,13 +91,13 @@ class Schedule:
     familiarity: float = 0
 
     @classmethod
-    def of(cls, config: Config, gold: int, silver: int = 0, effort: float = 1.0) -> "Schedule":
-        """For so many words of the treebank and of a teacher. Time is in proportion to `effort`."""
+    def of(cls, config: Config, gold: int, silver: int = 0) -> "Schedule":
+        """For so many words of the treebank and of a teacher."""
         total = gold + silver
         read = min(config.read * (total / SMALL_TREEBANK) ** GROWTH, config.most_read)
         read = np.clip(read, LEAST_EPOCHS * total, MOST_EPOCHS * total)
         words = int(min(max(USUAL_STEP, read / USUAL_STEPS), max(50, read / LEAST_STEPS)))
-        steps = max(10, int(effort * read / words))
+        steps = max(10, int(config.effort * read / words))
         config = _eased(config, float(min(1, read / total / ROTE_EPOCHS)), steps)
         if not silver:
             return cls(config, steps, words)

@@ -41,8 +41,8 @@ class TrainingSet:
     heads: list[Callable[[int, Config, Random], HeadTrainer]] = field(default_factory=list)
     augments: list[Callable[[Corpus, Config, Random], Corpus]] = field(default_factory=list)
 
-    def schedule(self, config: Config, effort: float = 1.0) -> Schedule:
-        return Schedule.of(config, self.gold.words, self.silver.words if self.silver else 0, effort)
+    def schedule(self, config: Config) -> Schedule:
+        return Schedule.of(config, self.gold.words, self.silver.words if self.silver else 0)
 
 
 class Trained(NamedTuple):

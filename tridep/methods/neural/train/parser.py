@@ -70,12 +70,10 @@ def _train(data: TrainingData, run: Run, effort: float) -> Ensemble:
         return Part(examples.batch, tree_targets(examples, tags, soft), lambda _: rows)
 
     silver = [part(data.silver, data.silver_probabilities)] if data.silver else []
-    templates, config = (
-        templates_for(data.train.batch, True, run),
-        CONFIGS["student" if silver else "accurate"],
-    )
+    templates = templates_for(data.train.batch, True, run)
+    config = replace(CONFIGS["student" if silver else "accurate"], effort=effort)
     own = training_set(
         templates, [part(data.train)], silver.__iter__ if silver else None, source, None
     )
     own = for_trees(own, len(data.labels), None)
-    return ensemble_of([train_network(own, own.schedule(config, effort), run)], source)
+    return ensemble_of([train_network(own, own.schedule(config), run)], source)
