@@ -1,14 +1,14 @@
 """Accuracy on test files, by the official UD scorer.
 
 python -m bench.accuracy [TREEBANK...] [--preset P] [--encoder E] [--models FOLDER]
-python -m bench.accuracy en_ewt_2.16 --model en
+python -m bench.accuracy en_gum --model en --part dev
 """
 
 import fire
 import numpy as np
 
 import tridep
-from bench.common import header, official_scores, row, trained, treebank
+from bench.common import data, header, official_scores, row, trained
 
 TREEBANKS = (
     "en_ewt",
@@ -44,11 +44,12 @@ def main(
     encoder: str | None = None,
     model: str | None = None,
     models: str = "build/models",
+    part: str = "test",
 ) -> None:
     header("Treebank", *FROM_WORDS, "ECE", *(f"Text: {name}" for name in FROM_TEXT))
     for name in treebanks or TREEBANKS:
         path = model or trained(name, preset, models, encoder)
-        loaded, test = tridep.load(path), treebank(name)[1] / "test.conllu"
+        loaded, test = tridep.load(path), data() / name.partition("-")[0] / f"{part}.conllu"
         gold, text = tridep.read(test), test.with_suffix(".txt").read_text("utf-8")
         words = official_scores(test, loaded.parse(gold, retag=True, threads=1))
         plain = official_scores(test, loaded.parse(text, threads=1))

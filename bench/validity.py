@@ -1,8 +1,6 @@
 """The official validator's errors, LAS and speed from plain text, without the rules and with them.
 
 python -m bench.validity TREEBANK [--part dev] [--preset default | --model MODEL] [--models FOLDER]
-
-A `--model` that has no rules learns them from the treebank that `--rules` names.
 """
 
 import tempfile
@@ -15,10 +13,8 @@ import fire
 from udtools.validator import Validator
 
 import tridep
-from bench.common import data, header, official_scores, row, trained, treebank
+from bench.common import data, header, official_scores, row, trained
 from tridep.dependency.analyzer import DependencyAnalyzer
-from tridep.dependency.rules.rules import Rules
-from tridep.dependency.train.rules import learn_rules
 from tridep.formats.documents.corpus import Corpus
 from tridep.formats.writing import write_batches
 from tridep.pipeline.jobs import plan
@@ -26,10 +22,10 @@ from tridep.pipeline.jobs import plan
 ROUNDS = 5
 
 
-def with_rules(model: tridep.Model, rules: Rules | None) -> tridep.Model:
+def without_rules(model: tridep.Model) -> tridep.Model:
     pipeline = model._pipeline
     assert isinstance(pipeline.analyzer, DependencyAnalyzer)
-    return tridep.Model(replace(pipeline, analyzer=replace(pipeline.analyzer, rules=rules)))
+    return tridep.Model(replace(pipeline, analyzer=replace(pipeline.analyzer, rules=None)))
 
 
 def errors(path: Path, language: str) -> Counter[str]:
@@ -43,16 +39,11 @@ def main(
     preset: str = "default",
     model: str | None = None,
     models: str = "models",
-    rules: str | None = None,
     rounds: int = ROUNDS,
 ) -> None:
     loaded = tridep.load(model or trained(name, preset, models))
-    analyzer, folder = loaded._pipeline.analyzer, data() / name.partition("-")[0]
-    assert isinstance(analyzer, DependencyAnalyzer)
-    learned = analyzer.rules or learn_rules(
-        tridep.read(treebank(rules or name)[0]), analyzer.tagger.tagset
-    )
-    variants = {"without": with_rules(loaded, None), "with": with_rules(loaded, learned)}
+    folder = data() / name.partition("-")[0]
+    variants = {"without": without_rules(loaded), "with": loaded}
     seconds: dict[str, list[float]] = {title: [] for title in variants}
     header("Rules", "Errors", "LAS", "UPOS", "Time", "Commonest errors")
     with tempfile.TemporaryDirectory() as temporary:

@@ -40,12 +40,12 @@ class Build:
         return self._with_phrases(self._trees(), preset="best")
 
     def en(self) -> tridep.Model:
-        return self._with_phrases(self._trees(), preset="accurate", **self._teaching())
+        return self._with_phrases(self._trees(), preset="accurate", effort=2, **self._teaching())
 
     def en_fast(self) -> tridep.Model:
-        """The graph parser learns 2 LAS more from a teacher than the transition parser does."""
+        """A narrow network is both faster and more accurate than a linear student."""
         trees, dev = self._trees(), corpora.dependency_dev(self.data)
-        return self._train(trees, dev=dev, preset="fast", method="svm", **self._teaching())
+        return self._train(trees, dev=dev, preset="accurate", size=48, **self._teaching())
 
     def _trees(self) -> list[tridep.Sentence]:
         trees = corpora.dependency_trees(self.data)

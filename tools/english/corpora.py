@@ -15,13 +15,13 @@ def dependency_trees(data: Path) -> list[Sentence]:
     """GUM's sentences carry their phrases too."""
     ewt = tridep.read(data / "en_ewt_2.16" / "train.conllu")
     gum = map(Conventions(ewt).imposed_on, tridep.read(data / "en_gum_free" / "train.conllu"))
-    brackets = _brackets(data / "en_gum_free" / "train.mrg")
-    return ewt + [replace(s, tree=own.tree) for s, own in zip(gum, brackets, strict=True)]
+    phrases = brackets(data / "en_gum_free" / "train.mrg")
+    return ewt + [replace(s, tree=own.tree) for s, own in zip(gum, phrases, strict=True)]
 
 
 def phrase_trees(data: Path) -> list[Sentence]:
-    craft = _brackets(data / "en_craft" / "train.mrg")
-    return _brackets(data / "en_masc" / "train.mrg") + craft[::CRAFT_STEP]
+    craft = brackets(data / "en_craft" / "train.mrg")
+    return brackets(data / "en_masc" / "train.mrg") + craft[::CRAFT_STEP]
 
 
 def dependency_dev(data: Path) -> list[Sentence]:
@@ -29,7 +29,7 @@ def dependency_dev(data: Path) -> list[Sentence]:
 
 
 def phrase_dev(data: Path) -> list[Sentence]:
-    return _brackets(data / "en_masc" / "dev.mrg")
+    return brackets(data / "en_masc" / "dev.mrg")
 
 
 def raw_text(data: Path) -> str:
@@ -41,5 +41,5 @@ def raw_text(data: Path) -> str:
     return "\n\n".join(paragraphs) + "\n"
 
 
-def _brackets(path: Path) -> list[Sentence]:
+def brackets(path: Path) -> list[Sentence]:
     return [replace(s, tree=with_shared_phrases(s.tree)) for s in tridep.read(path)]
