@@ -20,6 +20,7 @@ NEXT_CLASSES = {
     "full stop": ("comma",),
 }
 _SIGNS = "%‰‱٪§¶#&@†‡*′″/\\_"  # punctuation to Unicode, though they stand for words
+EMOJI_SELECTOR = "\ufe0f"  # it shows the sign before it as a picture
 _BY_NAME = {
     "INVERTED": "opening quote",
     "QUESTION": "question mark",
@@ -37,6 +38,8 @@ def class_of(mark: str) -> str:
     """That of its first character, as a rule. Wide and small forms count as the usual ones."""
     mark = mark if mark[0] in _SIGNS else normalize("NFKC", mark).strip() or mark
     first, kind, title = mark[0], category(mark[0]), name(mark[0], "")
+    if EMOJI_SELECTOR in mark:
+        return "symbol"
     if first in "\"'`":
         return "quote"
     if first in _SIGNS or kind[0] != "P":
