@@ -85,7 +85,7 @@ def plan(
     if head_rules and not gives_phrases or format == "brackets" and not has_phrases:
         raise UsageError(
             f"{'--head-rules needs' if head_rules else 'brackets need'} phrase structure, and this "
-            "model gives dependencies. Give a --model that was trained on a bracketed treebank."
+            "model gives dependencies. Give a --model that learned from brackets, such as en."
         )
     usual = "brackets" if gives_phrases and not head_rules else "conllu"
     format = format or ("json" if options.get("phrases") and not gives_phrases else usual)

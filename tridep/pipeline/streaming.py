@@ -33,7 +33,7 @@ def parse_batches(
     if request.phrases and not pipeline.analyzer.offers("--phrases"):
         raise UsageError(
             "--phrases needs phrase structure, and this model gives dependencies. "
-            "Give a --model that was trained on a bracketed treebank too."
+            "Give a --model that learned from brackets too, such as en."
         )
     if request.enhanced and pipeline.analyzer.gives_phrases:
         raise UsageError("--enhanced needs a model of Universal Dependencies, not of phrases.")
