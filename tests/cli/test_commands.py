@@ -37,7 +37,7 @@ def test_least_certain_gives_the_worst_first(cli, tiny):
 
 def test_a_dependency_model_gives_no_brackets(cli, tiny):
     status, _, (error,) = cli("parse", "--model", tiny, "--format", "brackets")
-    assert status == 2 and "bracketed treebank" in error
+    assert status == 2 and "learned from brackets" in error
 
 
 @pytest.mark.parametrize(
