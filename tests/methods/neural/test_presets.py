@@ -12,6 +12,7 @@ import toy
 from loaded import needless
 
 import tridep
+from tridep.heads.labels import LabelHead
 from tridep.kernels.cpu import cpu_path, cpu_paths, set_cpu_path
 from tridep.nn.ensemble import Ensemble
 
@@ -151,6 +152,15 @@ def test_effort_multiplies_the_steps():
         return next(step.total for step in told if step.stage == "network")
 
     assert steps(1) // 2 == steps(0.5)
+
+
+@pytest.mark.parametrize("drift", [-900, 900])
+def test_logits_that_drift_together_give_the_same_labels(drift):
+    model = tridep.train(TRAIN[:30], dev=DEV, method="neural", size=16)
+    drifted = pickle.loads(pickle.dumps(model))
+    layer = drifted._pipeline.analyzer.parser.ensemble.networks[0].head(LabelHead).output
+    layer.biases = layer.biases + np.float32(drift)
+    assert [s.deprels for s in drifted.parse(DEV)] == [s.deprels for s in model.parse(DEV)]
 
 
 def test_two_networks_give_an_arc_the_mean_of_their_scores():

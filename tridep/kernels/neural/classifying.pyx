@@ -16,6 +16,7 @@ from tridep.kernels.types cimport f32, i16, i32, u8
 cdef enum:
     ADDED = 48
     HIDDEN_WIDTH = 80
+    MOST_PEAK = 7000  # as a score; `to_scores` clips at 8,000
 
 LABEL_ADDED, LABEL_HIDDEN = ADDED, HIDDEN_WIDTH
 
@@ -73,12 +74,24 @@ cdef class LabelScores(ClassScorer):
             )
         quantise(current_path(), hidden, size, CLIP_RANGE, levels)
         affine(&self.output.layer, levels, words.count, logits)
+        for i in range(words.count):
+            bring_in_range(logits + i * self.width, self.classes, MOST_PEAK / self.factor)
         to_scores(current_path(), logits, count, self.factor, scores)
         if self.other is not None:
             others = self.other.score(words, roles, role_count)
             for i in range(count):
                 scores[i] += others[i]
         return scores
+
+
+cdef inline void bring_in_range(f32* logits, int count, f32 bound) noexcept nogil:
+    """In long training all logits drift together, and past the range of scores they would tie."""
+    cdef f32 peak = logits[0]
+    cdef int c
+    for c in range(count):
+        peak = max(peak, logits[c])
+    for c in range(count if abs(peak) > bound else 0):
+        logits[c] -= peak
 
 
 cdef inline void join_roles(const f32* dependent, const f32* head, f32* hidden) noexcept nogil:
