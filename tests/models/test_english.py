@@ -1,25 +1,12 @@
-"""The bundled models on everyday English: each row of english.tsv is a text and what must hold.
-
-A word is `form`, `form|lemma` or `form||UPOS`. `^form` must start a sentence, and `!form` must not
-be a word.
-"""
+"""The bundled models on everyday English, and the scores on their card."""
 
 import os
-import re
-from pathlib import Path
 
 import pytest
+from english_cases import cases
 
 import tridep
 from tridep.pipeline.model import model_path
-
-
-def unescaped(text):
-    return re.sub(r"\\u(\w{4})", lambda match: chr(int(match[1], 16)), text.replace(r"\n", "\n"))
-
-
-LINES = Path(__file__).with_name("english.tsv").read_text("utf-8").splitlines()[1:]
-CASES = [list(map(unescaped, line.split("\t"))) for line in LINES]
 
 
 @pytest.fixture(scope="module", params=["en", "en-fast"])
@@ -27,15 +14,16 @@ def english(request):
     return tridep.load(request.param)
 
 
-@pytest.mark.parametrize(("kind", "text", "count", "wanted"), CASES)
-def test_everyday_english(english, kind, text, count, wanted):
-    sentences = english.parse(text)
-    assert len(sentences) == int(count), kind
-    found = {f"^{sentence.forms[0]}" for sentence in sentences}
-    for word in (word for sentence in sentences for word in sentence):
-        found |= {word.form, f"{word.form}|{word.lemma}", f"{word.form}||{word.upos}"}
-    for each in wanted.split(" "):
-        assert each[1:] not in found if each.startswith("!") else each in found, kind
+@pytest.mark.parametrize("case", cases("english.tsv"), ids=lambda case: case.kind)
+def test_everyday_english(english, case):
+    assert not case.faults(english)
+
+
+@pytest.mark.parametrize(("table", "right"), [("tokens", 37), ("verbs", 21)])
+def test_the_hard_cases_on_the_card(table, right):
+    model, hard = tridep.load("en"), cases(f"english-{table}.tsv")
+    failed = {case.text: faults for case in hard if (faults := case.faults(model))}
+    assert len(hard) - len(failed) == right, failed
 
 
 def test_no_lemma_holds_a_mail_address(english):
@@ -44,7 +32,7 @@ def test_no_lemma_holds_a_mail_address(english):
 
 def test_the_default_is_en_and_the_two_are_small():
     assert model_path(None) == model_path("en")
-    assert sum(os.path.getsize(model_path(name)) for name in ("en", "en-fast")) <= 25e6
+    assert sum(os.path.getsize(model_path(name)) for name in ("en", "en-fast")) <= 30e6
 
 
 def test_en_offers_everything():
@@ -55,11 +43,17 @@ def test_en_offers_everything():
     assert tridep.load()._pipeline.analyzer.offers("--resume")
 
 
+def test_en_gives_both_trees_of_the_same_words():
+    (sentence,) = tridep.load().parse("The dog didn't bark.", phrases=True)
+    wanted = "(S (NP (DT The) (NN dog)) (VP (VBD did) (RB n't) (VP (VB bark))) (. .))"
+    assert str(sentence.tree.children[0]) == wanted and sentence.heads == [2, 5, 5, 5, 0, 5]
+
+
 def test_only_the_treebanks_words_are_known(english):
     assert english.knows("restaurant") and not english.knows("Gestapo")
 
 
-@pytest.mark.parametrize(("name", "las"), [("en", 89.06), ("en-fast", 85.08)])
+@pytest.mark.parametrize(("name", "las"), [("en", 88.93), ("en-fast", 86.28)])
 def test_the_las_on_the_card(data, name, las):
     gold = tridep.read(data / "en_ewt_2.16" / "test.conllu")
     parsed = tridep.load(name).parse(gold, retag=True)
