@@ -8,7 +8,7 @@ import fire
 import numpy as np
 
 import tridep
-from bench.common import data, header, official_scores, row, trained
+from bench.common import folder_of, header, official_scores, row, trained
 
 TREEBANKS = (
     "en_ewt",
@@ -49,7 +49,7 @@ def main(
     header("Treebank", *FROM_WORDS, "ECE", *(f"Text: {name}" for name in FROM_TEXT))
     for name in treebanks or TREEBANKS:
         path = model or trained(name, preset, models, encoder)
-        loaded, test = tridep.load(path), data() / name.partition("-")[0] / f"{part}.conllu"
+        loaded, test = tridep.load(path), folder_of(name) / f"{part}.conllu"
         gold, text = tridep.read(test), test.with_suffix(".txt").read_text("utf-8")
         words = official_scores(test, loaded.parse(gold, retag=True, threads=1))
         plain = official_scores(test, loaded.parse(text, threads=1))

@@ -23,10 +23,14 @@ def peer(name: str) -> Path:
     return data().parent / "peers" / f"{name}.udpipe"
 
 
+def folder_of(name: str) -> Path:
+    return data() / name.partition("-")[0]
+
+
 def treebank(name: str) -> tuple[Path, Path]:
     """The training file and the folder of a name such as `wo_wtb` or `en_ewt-1k`."""
-    folder, dash, size = name.partition("-")
-    return next((data() / folder).glob(f"train{dash}{size}.*")), data() / folder
+    _, dash, size = name.partition("-")
+    return next(folder_of(name).glob(f"train{dash}{size}.*")), folder_of(name)
 
 
 def trained(name: str, preset: str, models: str, encoder: str | None = None) -> Path:

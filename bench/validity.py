@@ -13,7 +13,7 @@ import fire
 from udtools.validator import Validator
 
 import tridep
-from bench.common import data, header, official_scores, row, trained
+from bench.common import folder_of, header, official_scores, row, trained
 from tridep.dependency.analyzer import DependencyAnalyzer
 from tridep.formats.documents.corpus import Corpus
 from tridep.formats.writing import write_batches
@@ -42,7 +42,7 @@ def main(
     rounds: int = ROUNDS,
 ) -> None:
     loaded = tridep.load(model or trained(name, preset, models))
-    folder = data() / name.partition("-")[0]
+    folder = folder_of(name)
     variants = {"without": without_rules(loaded), "with": loaded}
     seconds: dict[str, list[float]] = {title: [] for title in variants}
     header("Rules", "Errors", "LAS", "UPOS", "Time", "Commonest errors")

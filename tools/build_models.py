@@ -43,7 +43,7 @@ class Build:
         return self._with_phrases(self._trees(), preset="accurate", effort=2, **self._teaching())
 
     def en_fast(self) -> tridep.Model:
-        """A narrow network is both faster and more accurate than a linear student."""
+        """A narrow network is as fast as a linear student, and more accurate."""
         trees, dev = self._trees(), corpora.dependency_dev(self.data)
         return self._train(trees, dev=dev, preset="accurate", size=48, **self._teaching())
 

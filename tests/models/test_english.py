@@ -32,7 +32,7 @@ def test_no_lemma_holds_a_mail_address(english):
 
 def test_the_default_is_en_and_the_two_are_small():
     assert model_path(None) == model_path("en")
-    assert sum(os.path.getsize(model_path(name)) for name in ("en", "en-fast")) <= 30e6
+    assert sum(os.path.getsize(model_path(name)) for name in ("en", "en-fast")) <= 25e6
 
 
 def test_en_offers_everything():

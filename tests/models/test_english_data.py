@@ -1,9 +1,11 @@
 """The trees from which the bundled models are built."""
 
+from random import Random
+
 import pytest
 
 from tools.english.conventions import Conventions, with_shared_phrases
-from tools.english.variants import variants
+from tools.english.variants import headlines, variants
 from tridep import Sentence
 from tridep.formats.brackets import read_brackets
 
@@ -59,6 +61,12 @@ def test_a_variant_keeps_a_whole_tree_and_spares_the_original(sentence, wanted):
     assert wanted in map(arcs, made)
     assert all(each.heads.index(0) == each.deprels.index("root") for each in made)
     assert arcs(sentence) == before
+
+
+def test_a_headline_has_one_tree_in_two_casings():
+    made = headlines([PASSIVE] * 20, [PASSIVE], Random(0))
+    wanted = {"Bridges/NNS/2 closed/VBN/0 ././2", "Bridges/NNS/2 Closed/VBN/0 ././2"}
+    assert set(map(arcs, made)) == wanted
 
 
 def test_the_first_treebanks_conventions_win():

@@ -83,9 +83,10 @@ def plan(
     gives_phrases = _gives_phrases(model)
     has_phrases = model._pipeline.analyzer.offers("--phrases")
     if head_rules and not gives_phrases or format == "brackets" and not has_phrases:
+        example = " alone" if head_rules else ", such as en"
         raise UsageError(
             f"{'--head-rules needs' if head_rules else 'brackets need'} phrase structure, and this "
-            "model gives dependencies. Give a --model that learned from brackets, such as en."
+            f"model gives dependencies. Give a --model that learned from brackets{example}."
         )
     usual = "brackets" if gives_phrases and not head_rules else "conllu"
     format = format or ("json" if options.get("phrases") and not gives_phrases else usual)
