@@ -101,22 +101,9 @@ class Tree:
 
     def __str__(self) -> str:
         """The tree as one line of Penn brackets."""
-        parts: list[str] = []
-        stack: list[Tree | str | None] = [self]
-        while stack:
-            node = stack.pop()
-            if node is None:
-                # Some readers take `\)` for an escaped parenthesis.
-                parts.append(" )" if parts[-1].endswith("\\") else ")")
-            elif isinstance(node, str):
-                parts.append(" " + (node if node.isalnum() else _UNSAFE_IN_WORD.sub(_escape, node)))
-            elif (word := node.word) and _looks_empty(node.label, word) and is_spoken(node):
-                parts.append(f"{_opening(node.label)} -U+{ord(word[0]):04X}-{word[1:]})")
-            else:
-                parts.append(_opening(node.label))
-                stack.append(None)
-                stack += node.children[::-1]
-        return "".join(parts)[1:]
+        from tridep.kernels.phrase.trees import bracketed  # which builds on this module
+
+        return bracketed(self)
 
     def __repr__(self) -> str:
         return f"Tree({str(self)!r})"
@@ -180,8 +167,20 @@ def bare_tag(label: str) -> str:
 
 
 @lru_cache(maxsize=1000)
-def _opening(label: str) -> str:
+def opening(label: str) -> str:
     return " (" + _UNSAFE_IN_LABEL.sub(_escape, label)
+
+
+@lru_cache(maxsize=1000)
+def escaped(word: str) -> str:
+    return _UNSAFE_IN_WORD.sub(_escape, word)
+
+
+def with_escaped_start(node: Tree) -> str | None:
+    """How to write its word, if that would otherwise read back as an empty category."""
+    if (word := node.word) and _looks_empty(node.label, word) and is_spoken(node):
+        return f"-U+{ord(word[0]):04X}-{word[1:]}"
+    return None
 
 
 def fold(tree: Tree, combine: Callable[[Tree, list[Any]], T]) -> T:
@@ -214,6 +213,7 @@ def unescape(word: str) -> str:
     return _ESCAPE.sub(lambda match: _PARENTHESES.get(match[1]) or chr(int(match[1][2:], 16)), word)
 
 
+@lru_cache(maxsize=1000)
 def as_in_text(word: str) -> str:
     r"""`1/2` and `{` for the Penn Treebank's `1\/2` and `-LCB-`, which words otherwise keep."""
     return _PENN_ESCAPE.sub(lambda match: match[1] or _PENN_BRACKETS[match[2]], word)

@@ -1,6 +1,6 @@
 """From the heads' scores to trees."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,6 +12,7 @@ from tridep.errors import require
 from tridep.heads.spans import SpanHead
 from tridep.kernels.neural.spans import GAP_WIDTH, Bracketing
 from tridep.kernels.neural.trunk import Trunk
+from tridep.kernels.phrase.trees import built_trees
 from tridep.nn.ensemble import Ensemble
 from tridep.sentence import BLANK
 from tridep.tree import Tree
@@ -78,22 +79,4 @@ class SpanParser:
         if confidence:
             odds = (self.evidence(spans, logits) * self.calibration).sum(axis=1).clip(-30, 30)
             confidences = (1 / (1 + np.exp(-odds))).round(3).tolist()
-        leaves = [Tree(tag, [form]) for tag, form in zip(tags, forms)]
-        return list(self._built(spans, confidences, leaves))[::-1], tags
-
-    def _built(
-        self, spans: I32, confidences: list[float | None], nodes: list[Tree]
-    ) -> Iterator[Tree]:
-        """The last tree first. `nodes[i]` is the highest so far that starts at word i."""
-        ends = list(range(1, len(nodes) + 1))
-        for (start, end, number), confidence in zip(spans[::-1].tolist(), confidences[::-1]):
-            children: list[Tree | str] = []
-            at = start
-            while at < end:
-                children.append(nodes[at])
-                at = ends[at]
-            for label in self.chains[number][::-1]:
-                children = [tree := Tree(label, children, confidence)]
-            nodes[start], ends[start] = tree, end
-            if number < self.roots:
-                yield tree
+        return built_trees(forms, tags, spans, confidences, self.chains, self.roots), tags
