@@ -47,7 +47,7 @@ class Alphabet:
 
     def __post_init__(self) -> None:
         require(all(self.stand_ins), "a mark is empty")
-        self.index = KeyIndex(np.unique(np.array(list(map(hash_text, self.marks)), np.uint32)))
+        self.index = KeyIndex(np.array(sorted(set(map(hash_text, self.marks))), np.uint32))
         self._by_class = {class_of(mark): mark for mark in reversed(self.stand_ins)}
         self._by_class.pop("symbol", None)  # these have too little in common
         self._plain = lru_cache(1000)(lambda w: self.stand_in(w) if is_marks(w) else self.bare(w))

@@ -15,6 +15,7 @@ from types import UnionType
 from typing import Any, BinaryIO, NamedTuple, Union, get_args, get_origin, get_type_hints
 
 import numpy as np
+from isal import isal_zlib  # it inflates in half of zlib's time, but deflates less tightly
 
 from tridep import limits
 from tridep.errors import ModelError, require
@@ -151,11 +152,11 @@ def _inflate(file: BinaryIO, checksum: int, packed: int, unpacked: int) -> memor
     # NumPy asks for huge pages, which make random lookups in the weights much quicker.
     memory = np.empty(unpacked + 2 * HUGE_PAGE, np.uint8)
     aligned = memory[-memory.ctypes.data % HUGE_PAGE :][:unpacked].data
-    inflater, done = zlib.decompressobj(), 0
+    inflater, done = isal_zlib.decompressobj(), 0
     for first in range(0, packed, INFLATED_AT_ONCE):
         try:
             data = inflater.decompress(body[first : first + INFLATED_AT_ONCE], unpacked - done + 1)
-        except zlib.error as error:
+        except isal_zlib.error as error:
             raise ModelError("it does not unpack") from error
         require(done + len(data) <= unpacked, "it unpacks to the wrong size")
         aligned[done : done + len(data)] = data

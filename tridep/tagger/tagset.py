@@ -83,8 +83,9 @@ class Tagset:
         self.upos_class = {tag: c for c, tag in enumerate(self.decisions[0])}
         self.xpos_class = {tag: c for c, tag in enumerate(self.decisions[1], int(self.groups[1]))}
         self.filled = [column.count(BLANK) < len(column) for column in bundles]
-        usual = [self._atoms_of(*(each[b] for each in bundles)) for b in self.usual.tolist()]
-        self._atoms, self._remembered = np.array(usual, np.uint32), {}
+        self._remembered = {}
+        usual = [self._remember(tuple(each[b] for each in bundles)) for b in self.usual.tolist()]
+        self._atoms = np.array(usual, np.uint32)
         starts = np.searchsorted(first, np.arange(self.groups[1] + 1)).astype(np.int32)
         bundling = self.usual, self.exceptions.index, self.exceptions.values
         symbol = self.upos_class.get("SYM", -1)
