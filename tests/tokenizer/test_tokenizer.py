@@ -143,6 +143,21 @@ def test_a_treebank_without_spacing_gets_the_usual_rules(models):
     ]
 
 
+def test_a_treebank_without_punctuation_teaches_where_its_sentences_end():
+    def unmarked(sentences):
+        return [[form for form in s.forms if form.isalpha()] for s in sentences]
+
+    trees = [
+        tridep.Sentence(forms, heads=[*range(2, len(forms) + 1), 0])
+        for forms in unmarked(toy.treebank(300))
+    ]
+    model, new = tridep.train(trees, preset="fast"), unmarked(toy.treebank(20, seed=7))
+    bare, marked = " ".join(map(" ".join, new)), "Anna painted Omar greeted Mei. Mei painted."
+    *found, first, second = (s.forms for s in model.parse(f"{bare}\n\n{marked}"))
+    assert sum(forms in found for forms in new) >= 16
+    assert [len(first), len(second)] == [6, 3]  # by the rules, as that paragraph has marks
+
+
 def test_a_multiword_token_keeps_its_spelling_and_offsets(model):
     (sentence,) = model.parse("  Anna Didn’t paint the boat.")
     assert [token[:3] for token in sentence.multiword_tokens] == [(2, 3, "Didn’t")]

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from tridep import limits
-from tridep.arrays import I32
+from tridep.arrays import I32, Mask
 from tridep.core.alphabet import Alphabet
 from tridep.core.batch import COLUMN, Batch, offsets_of
 from tridep.core.batching import Unit
@@ -54,8 +54,9 @@ class Tokenizer:
     """`classifier` decides for each token whether it ends a sentence and is several words.
 
     The `reviewer` then judges the likely ends again. Without `learned_sentences`, Unicode rules
-    end the sentences. `usual_tags` has each word's `TRAITS`. The `abbreviations` and the
-    treebank's habits are for `clean`, and for the `Rules`, which have the last word.
+    end the sentences, but if the treebank `is_unpunctuated` only in passages that have marks.
+    `usual_tags` has each word's `TRAITS`. The `abbreviations` and the treebank's habits are for
+    `clean`, and for the `Rules`, which have the last word.
     """
 
     segmenter: Segmenter
@@ -73,6 +74,7 @@ class Tokenizer:
     is_cased: bool = True
     alphabet: Alphabet | None = None
     speech_verbs: KeyMap | None = None
+    is_unpunctuated: bool = False
     _vocabulary: Vocabulary = field(init=False, compare=False)
     _terms: Terms | None = field(init=False, default=None, compare=False)
     _abbreviations: KeyMap = field(init=False, compare=False)  # with those among the terms
@@ -180,10 +182,19 @@ class Tokenizer:
         batch["spaced"][:] = spaced
         yield partial(batch.run, *stages)
         if not self.learned_sentences:
+            kept = _without_marks(batch) & self.is_unpunctuated
+            learned = batch["end_margin"][kept]
             end_by_rule(forms, batch.atoms)
+            batch["end_margin"][kept] = learned
         known, habits = self._abbreviations, (self.script, self.glues_periods, self.is_cased)
         verbs = self.speech_verbs.index if self.speech_verbs else None
         return batch, Rules(forms, batch.atoms, known.index, known.values, verbs, *habits)
+
+
+def _without_marks(batch: Batch) -> Mask:
+    """For each token, whether its passage has no punctuation."""
+    before = np.concatenate([[0], batch["punct"].cumsum(dtype=np.int64)])[batch.offsets]
+    return np.repeat(np.diff(before) == 0, batch.lengths)
 
 
 def _ends(batch: Batch, start: int, stop: int) -> list[int]:

@@ -36,6 +36,7 @@ FOLDS = 10
 SETTLED = 0.99  # a kind of gap with one outcome this often needs no classifier
 LEAST_GAPS = 3  # of a kind, for the treebank to overrule the Unicode rules
 LEAST_SENTENCES = 50  # to learn where sentences end
+FEW_MARKS = 0.002  # of the tokens; a treebank with fewer was written down without punctuation
 MOST_WORDS = 600_000  # more take memory and teach little
 RUN = 200  # sentences
 OFTEN = 3  # as a value of the trait `opens`
@@ -90,6 +91,7 @@ def train_tokenizer(
         4 * sum(sentence.forms[0][0].islower() for sentence in sentences) < len(sentences),
         learn_alphabet(sentences),
         learn_speech_verbs(tokens),
+        len(sentences) >= LEAST_SENTENCES and bool(batch["punct"].mean() < FEW_MARKS),
     )
 
 
