@@ -38,6 +38,8 @@ def test_the_time_left_is_for_all_the_steps_to_come(monkeypatch):
     assert note(9, "network", 8, 9) == "Time left: about 25 minutes."  # it is overdue
     assert note(10, "labelling", 50, 100, "Half.") == "Half. Time left: about 14 minutes."
     assert note(14, "labelling", 60, 100) == "Time left: about 20 minutes."  # at its own pace
+    assert note(30, "student", 0, 1, "Go.") == "Go. Time left: about 4 minutes."
+    assert note(33, "network", 1, 4) == "Time left: about 9 minutes."
 
 
 def test_a_word_gets_the_lemma_that_the_teacher_usually_gives():

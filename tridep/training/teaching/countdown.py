@@ -7,6 +7,7 @@ from tridep.training.costs import duration
 
 NOTE_SECONDS = 120
 OVERDUE = 0.2  # of its estimate is always left of a step that is not over
+PACED_BY = {"student": "network"}  # the stage that takes most of a step's time
 
 
 class Countdown:
@@ -26,6 +27,8 @@ class Countdown:
         first, now = self._first, monotonic()
         if first and progress.stage == first.stage:
             self._share = (progress.done - first.done) / max(1, first.total - first.done)
+        elif first and PACED_BY.get(first.stage) == progress.stage:
+            self._share = progress.done / progress.total
         elif progress.stage in self.steps and progress.note:
             self._first, self._share, self._begun = progress, 0.0, now
         if self._first is not first or now - self._noted > NOTE_SECONDS:

@@ -97,7 +97,7 @@ def _estimates(student: Fitting, teaching: Teaching, size: int, words: int) -> d
         "teacher": costs.training_seconds(teacher_preset(teaching.encoder), size, threads),
         "segmenting": 0,
         "labelling": costs.labelling_seconds(words, runs_encoder, threads),
-        "student": costs.student_seconds(words, size),
+        "student": costs.student_seconds(words, size) * getattr(student.options, "effort", 1),
         "baseline": teaching.baseline * costs.training_seconds(student.info["preset"], size, 1),
     }
 
