@@ -47,6 +47,7 @@ WHOLE = [
     "🇸🇳",
     "1\ufe0f\u20e3",
     "cafés",
+    *("clichÃ©", "Ã©tÃ©", "naÃ¯vely", "Å¡kola"),
     "हिन्दी",
     "தமிழ்",
     "كَتَبَ",
@@ -156,6 +157,10 @@ def test_a_treebank_without_punctuation_teaches_where_its_sentences_end():
     *found, first, second = (s.forms for s in model.parse(f"{bare}\n\n{marked}"))
     assert sum(forms in found for forms in new) >= 16
     assert [len(first), len(second)] == [6, 3]  # by the rules, as that paragraph has marks
+
+
+def test_a_capital_with_a_tilde_before_a_quote_is_no_garbled_letter(model):
+    assert "IRMÃ" in model.parse("Anna painted «IRMÃ» today.")[0].forms
 
 
 def test_a_multiword_token_keeps_its_spelling_and_offsets(model):

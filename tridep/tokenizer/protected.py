@@ -45,6 +45,10 @@ _NAME = re.compile(
     rf"|[A-Za-z]++\d[A-Za-z0-9]*+(?:[.,:]\d[A-Za-z0-9]*+)*+)(?![{_LETTER}])"
 )
 _HAS_NAME = re.compile(r"[@#+_]|[A-Za-z]\d")
+_MISREAD = "[ÃÄÅ][¡-¿]"  # an accented letter of UTF-8 that was once taken for Latin-1
+_GARBLED = re.compile(
+    rf"[^\W\d_]{{0,63}}?(?:(?<=[a-z]){_MISREAD}|{_MISREAD}(?=[a-z]))(?:{_MISREAD}|[^\W\d_])*+"
+)
 _DATE = re.compile(
     r"(?<![\dA-Za-z-])\d{4}-(?:0\d|1[0-2])-[0-3]\d"
     r"(?:T\d\d:\d\d(?::\d\d(?:\.\d+)?)?(?:Z|[+-]\d\d:?\d\d)?)?(?!\d|-\d)"
@@ -68,7 +72,8 @@ def find_wholes(chunk: str) -> list[tuple[int, int]]:
         spans.append((0, 1))
     emoji = _emoji().finditer(chunk) if _HAS_EMOJI.search(chunk) else ()
     names = _NAME.finditer(chunk) if _HAS_NAME.search(chunk) else ()
-    others = _found(_DATE, "-", chunk) + _found(_PATH, "./\\", chunk)
+    others = _found(_GARBLED, "ÃÄÅ", chunk) + _found(_DATE, "-", chunk)
+    others += _found(_PATH, "./\\", chunk)
     spans += [match.span() for match in (*emoji, *names, *others)]
     return [*spans, *map(_address_span, _found(_ADDRESS, "./:", chunk))]
 

@@ -431,12 +431,12 @@ cdef inline bint is_letter(u32 marked) noexcept nogil:
 
 
 cdef inline bint may_be_protected(const u32* text, Py_ssize_t first, Py_ssize_t at) noexcept nogil:
-    """A picture or bullet, or a sign of a date, an address, a name or a note."""
+    """A picture or bullet, or a sign of a date, an address, a name, a note or a garbled letter."""
     cdef u32 c = text[at] & (SPACE_FOLLOWS - 1)
     if c >= 0x2020:
         return c <= 0x2BFF or c == 0xFE0F or 0x1F000 <= c <= 0x1FAFF
     if c > c"_" or c"A" <= c <= c"Z":
-        return False
+        return 0xC3 <= c <= 0xC5
     if c in (c"#", c"+", c"@", c"\\", c"_"):
         return True
     if c"0" <= c <= c"9":
