@@ -10,6 +10,7 @@ import toy
 
 import tridep
 from tridep.core.train.run import Run
+from tridep.heads.tags import TagHead
 from tridep.kernels.cpu import cpu_path, cpu_paths, set_cpu_path
 from tridep.nn.encoder import encoder as encoders
 from tridep.nn.encoder.vectors import EncoderVectors
@@ -164,6 +165,10 @@ def test_plain_networks_join_an_encoder_that_helps_little(folder, monkeypatch, h
     ensemble = model._pipeline.analyzer.parser.ensemble
     reads = list(map(ensemble.reads_pretrained, range(len(ensemble.networks))))
     assert reads == [True] * 3 + [False] * 2 * (not helps)
+    taggers = [each.head(TagHead) is not None for each in ensemble.networks]
+    assert taggers == [helps] * 3 + [True] * 2 * (not helps)
+    resumed = tridep.train(TRAIN[:20], dev=DEV, resume=model)
+    assert tridep.evaluate(DEV, resumed.parse(DEV, retag=True)).upos > 90
     assert len({each.lstms[0].weights.tobytes() for each in ensemble.networks}) == len(reads)
 
 

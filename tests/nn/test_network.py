@@ -10,7 +10,7 @@ from tridep.core.batch import Batch
 from tridep.core.templates import compile_keys
 from tridep.heads.train.arcs import ArcTrainer
 from tridep.heads.train.labels import LabelTrainer
-from tridep.heads.train.tags import TagTrainer
+from tridep.heads.train.tags import APART, TOGETHER, TagTrainer
 from tridep.kernels.cpu import cpu_path, cpu_paths, set_cpu_path
 from tridep.nn.train.config import CONFIGS
 from tridep.nn.train.layers import random_matrix
@@ -22,6 +22,7 @@ EXACT = replace(CONFIGS["accurate"], dropout=0, pretrained_dropout=0)
 TAGSET = SimpleNamespace(
     groups=np.array([0, 3, 5], np.int32),
     combinations=np.array([[a, b] for a in range(3) for b in (3, 4)], np.int32),
+    usual=np.arange(6),
     filled=[False],
 )
 HEADS = [[2, 0, 2, -1, 1, 5, 2], [3, 3, 0], [0]]
@@ -80,7 +81,9 @@ def sentence_loss(words, matrices, heads, labels, tags):
             added, multiplied = (own[d] + above[head - 1])[:48], (own[d] * above[head - 1])[48:]
             hidden = np.append(added.clip(0, 3), multiplied.clip(-3, 3))
             loss += surprise(dense(hidden, label_output)[:3], label)
-        loss += surprise(tagged[d, :3], tags[d] // 2) + surprise(tagged[d, 3:5], tags[d] % 2)
+        apart = surprise(tagged[d, :3], tags[d] // 2) + surprise(tagged[d, 3:5], tags[d] % 2)
+        sums = np.array([tagged[d, classes].sum() for classes in TAGSET.combinations])
+        loss += APART * apart + TOGETHER * surprise(sums, tags[d])
     return loss
 
 

@@ -1,6 +1,7 @@
 """Trains the head for tags."""
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from tridep.arrays import F32, I32
 from tridep.core.classifier import row_width
@@ -12,9 +13,18 @@ from tridep.tagger.tagset import Tagset
 from tridep.tagger.train.tagger import right_classes
 from tridep.tagger.train.tagset import class_names
 
+APART, TOGETHER = 0.3, 1.5  # the weights of the two losses
+COMMON_BUNDLES = 512  # are rivals in every step, and the others only in a step that has them
+
 
 class TagTrainer(HeadTrainer):
-    """`start` is a head to go on from, with the tag set that it had."""
+    """A softmax for each decision, and one over the combinations, as sums of their classes.
+
+    The tagger chooses by those sums. By the first loss alone, a form that is either masculine
+    singular or feminine plural would also look like a masculine plural.
+
+    `start` is a head to go on from, with the tag set that it had.
+    """
 
     def __init__(
         self,
@@ -27,6 +37,8 @@ class TagTrainer(HeadTrainer):
         known = right_classes(tagset, np.arange(len(tagset.combinations), dtype=np.int32))
         self.classes = np.vstack([known, np.full(known.shape[1], -1)], dtype=np.int32)
         self.projection = Dense.fresh(states, row_width(tagset.groups[-1]), 1.0, random)
+        self.members = _members(tagset.combinations, row_width(tagset.groups[-1]))
+        self.common = np.flatnonzero(tagset.usual < COMMON_BUNDLES)
         if start:
             old = {name: c for c, name in enumerate(class_names(start[1].decisions))}
             columns = np.array([old.get(name, -1) for name in class_names(tagset.decisions)])
@@ -39,7 +51,22 @@ class TagTrainer(HeadTrainer):
         return {"tags": combinations}
 
     def loss(self, outputs: F32, offsets: I32, targets: Targets) -> tuple[float, F32]:
-        return cross_entropy(outputs, self.groups, self.classes[targets["tags"]])
+        tags, classes = targets["tags"], self.classes[targets["tags"]]
+        apart, gradient = cross_entropy(outputs, self.groups, classes)
+        rivals = np.union1d(self.common, tags[tags >= 0])
+        right = np.where(classes[:, :1] < 0, -1, np.searchsorted(rivals, tags)[:, None])
+        members, whole = self.members[rivals], np.array([0, len(rivals)], np.int32)
+        sums = np.ascontiguousarray((members @ outputs.T).T)
+        together, of_sums = cross_entropy(sums, whole, right.astype(np.int32))
+        gradient = APART * gradient + TOGETHER * (members.T @ of_sums.T).T
+        return APART * apart + TOGETHER * together, np.ascontiguousarray(gradient)
 
     def quantised(self) -> TagHead:
         return TagHead(self.projection.quantised(STATE_RANGE))
+
+
+def _members(combinations: I32, classes: int) -> csr_array:
+    """A row for each combination, with ones for its classes."""
+    starts = np.arange(0, combinations.size + 1, combinations.shape[1])
+    ones = np.ones(combinations.size, np.float32)
+    return csr_array((ones, combinations.ravel(), starts), (len(combinations), classes))

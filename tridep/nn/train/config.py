@@ -54,7 +54,7 @@ TABLE: dict[str, tuple[Any, Any, Any]] = {
     "substitutions": (1, 1, 0),
     "perturbation": (0.15, 0.15, 0),
     "weight": (1.3, 0, 4.0),
-    "tag_weight": (2.5, 1.0, 10.0),
+    "tag_weight": (5.0, 1.0, 10.0),
 }
 CONFIGS = {name: Config(**{k: row[i] for k, row in TABLE.items()}) for i, name in enumerate(NAMES)}
 

@@ -36,13 +36,14 @@ from tridep.methods.svm.train import method as svm
 from tridep.nn.network import Network
 from tridep.nn.train.config import NetworkOptions
 from tridep.nn.train.ensemble import Part, network_jobs, source_for, training_set
-from tridep.nn.train.loop import TrainingSet, ensemble_of
+from tridep.nn.train.loop import Trained, TrainingSet, ensemble_of
 from tridep.nn.train.sources import VectorSource
 from tridep.sentence import Sentence
 
 # For a language that the encoder hardly knows, networks that do without it join the others.
+# They alone then tag, which they do better.
 LEAST_HELP = 0.18  # the share of the linear parser's wrong heads that a helpful encoder saves
-PLAIN_NETWORKS, MIXED_WEIGHT, MIXED_TAGS = 2, 2.5, 4.0
+PLAIN_NETWORKS, MIXED_WEIGHT, MIXED_TAGS = 2, 2.5, 7.0
 
 
 @dataclass(frozen=True)
@@ -79,7 +80,7 @@ def train(task: Task, options: Options, run: Run) -> NeuralAnalyzer:
     if not start and parser.ensemble.encoder() and not _helps(parser, linear, data.dev, task.dev):
         plain = replace(options.config(False, False), networks=PLAIN_NETWORKS)
         jobs = network_jobs(for_network, None, plain, None, run, len(trained))
-        ensemble = ensemble_of(trained + run_all(jobs, run.threads), source)
+        ensemble = ensemble_of([*map(_without_tags, trained), *run_all(jobs, run.threads)], source)
         parser, tag_weight = joined(ensemble, linear, len(data.labels), MIXED_WEIGHT), MIXED_TAGS
     if start:
         old, tag_weight = start.parser, start.tag_weight
@@ -110,6 +111,11 @@ def _helps(
         for each in (joined(parser.ensemble, None, parser.label_count), linear)
     )
     return bool(ours <= (1 - LEAST_HELP) * theirs)
+
+
+def _without_tags(trained: Trained) -> Trained:
+    heads = [head for head in trained.network.heads if not isinstance(head, TagHead)]
+    return trained._replace(network=replace(trained.network, heads=heads))
 
 
 def _decode(analyzer: NeuralAnalyzer, forms: list[str], offsets: I32) -> tuple[I32, I32, F32]:
