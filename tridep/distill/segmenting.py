@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from tridep.core.threads import run_alone
 from tridep.core.train.run import Run
 from tridep.sentence import Passage, Sentence, has_space_after, tokens
@@ -11,6 +13,7 @@ from tridep.tokenizer.train.spacing import paragraphs, written
 from tridep.tokenizer.train.tokenizer import GAP_SCHEDULE, sample, train_segmenter
 
 SCHEDULE = replace(GAP_SCHEDULE, epochs=4, rate=0.05)  # longer, it learns the teacher's errors
+TREEBANK_READINGS = 5  # for each one of the teacher's text
 MOST_LEFT = 0.9  # of the student's errors, for the teacher's tokenizer to take its place
 
 
@@ -29,10 +32,10 @@ def with_silver_words(
     tokenizer: Tokenizer, treebank: Sequence[Sentence], silver: Iterable[list[Sentence]], run: Run
 ) -> Tokenizer:
     """With a segmenter, and so a dictionary, from the teacher's words as well as the treebank's."""
-    text = paragraphs(sample(treebank))[0]
-    for sentences in silver:
-        text += paragraphs(sentences)[0]
-    return replace(tokenizer, segmenter=train_segmenter(text, run, SCHEDULE))
+    own = paragraphs(sample(treebank))[0]
+    others = [paragraph for sentences in silver for paragraph in paragraphs(sentences)[0]]
+    readings = np.array([TREEBANK_READINGS] * len(own) + [1] * len(others), np.int32)
+    return replace(tokenizer, segmenter=train_segmenter(own + others, run, SCHEDULE, readings))
 
 
 def _errors(tokenizer: Tokenizer, dev: Sequence[Sentence]) -> int:

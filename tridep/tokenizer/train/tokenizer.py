@@ -115,8 +115,9 @@ def _openers(traits: KeyMap, tokens: list[Token], sources: Sources) -> set[str]:
 
 
 def train_segmenter(
-    text: list[list[Token]], run: Run, schedule: Schedule = GAP_SCHEDULE
+    text: list[list[Token]], run: Run, schedule: Schedule = GAP_SCHEDULE, readings: I32 | int = 1
 ) -> Segmenter:
+    """An epoch has so many `readings` of each paragraph."""
     characters = Characters(list(map(written, text)))
     # A break counts as a token of one character.
     sizes = [n for tokens in text for n in (*(len(t.form) - t.form.count(" ") for t in tokens), 1)]
@@ -137,7 +138,8 @@ def train_segmenter(
         atoms = describe_gaps(characters.marked, gaps[inside], dictionary, longest)
         keys[inside] = maker.keys(atoms, np.array([0, len(atoms)], np.int32))
     problem = Problem(GAPS, keys, ends[gaps, None].astype(np.int32), np.array([0, 2], np.int32))
-    classifier = problem.fit(np.arange(len(gaps)), schedule, run.random("tokens"))
+    counts = np.broadcast_to(readings, len(text))[characters.is_break.cumsum()[gaps]]
+    classifier = problem.fit(np.arange(len(gaps)).repeat(counts), schedule, run.random("tokens"))
     has_spaced_words = bool((characters.is_spaced & ~ends).any())
     return Segmenter(gate, classifier, np.unique(entries), longest, has_spaced_words)
 
