@@ -79,7 +79,7 @@ def measure(models: str, spacy_model: str) -> dict[str, tuple[float, dict[str, f
         preset: partial(tridep.load(trained(NAME, preset, models)).parse, words, threads=1)
         for preset in ("fast", "default", "accurate", "best")
     }
-    for preset in ("fast", "default", "accurate"):  # students, if they were put there
+    for preset in ("fast", "default", "accurate"):  # students, if `bench.raw_text` has left them
         if (path := Path(models, f"{NAME}.{preset}.taught.tridep")).exists():
             parsers[f"{preset}, taught"] = partial(tridep.load(path).parse, words, threads=1)
     nlp = spacy.load(
