@@ -10,7 +10,7 @@ from tridep.core.batch import Batch
 from tridep.core.templates import compile_keys
 from tridep.heads.train.arcs import ArcTrainer
 from tridep.heads.train.labels import LabelTrainer
-from tridep.heads.train.tags import APART, TOGETHER, TagTrainer
+from tridep.heads.train.tags import TagTrainer
 from tridep.kernels.cpu import cpu_path, cpu_paths, set_cpu_path
 from tridep.nn.train.config import CONFIGS
 from tridep.nn.train.layers import random_matrix
@@ -25,6 +25,7 @@ TAGSET = SimpleNamespace(
     usual=np.arange(6),
     filled=[False],
 )
+APART, TOGETHER = 0.3, 1.5
 HEADS = [[2, 0, 2, -1, 1, 5, 2], [3, 3, 0], [0]]
 LABELS = [[0, -1, 1, -1, 2, -1, 1], [2, 0, -1], [-1]]
 BINS = [0, 1, 2, 3, 4, 4, 5]  # by distance
@@ -94,7 +95,7 @@ def fresh(table, gates, random):
     return TrunkTrainer(table, lstms, gates, random), [
         arcs,
         labels,
-        TagTrainer(2 * size, TAGSET, random),
+        TagTrainer(2 * size, TAGSET, (APART, TOGETHER), random),
     ]
 
 

@@ -13,7 +13,6 @@ from tridep.tagger.tagset import Tagset
 from tridep.tagger.train.tagger import right_classes
 from tridep.tagger.train.tagset import class_names
 
-APART, TOGETHER = 0.3, 1.5  # the weights of the two losses
 COMMON_BUNDLES = 512  # are rivals in every step, and the others only in a step that has them
 
 
@@ -21,7 +20,7 @@ class TagTrainer(HeadTrainer):
     """A softmax for each decision, and one over the combinations, as sums of their classes.
 
     The tagger chooses by those sums. By the first loss alone, a form that is either masculine
-    singular or feminine plural would also look like a masculine plural.
+    singular or feminine plural would also look like a masculine plural. The two have `weights`.
 
     `start` is a head to go on from, with the tag set that it had.
     """
@@ -30,10 +29,11 @@ class TagTrainer(HeadTrainer):
         self,
         states: int,
         tagset: Tagset,
+        weights: tuple[float, float],
         random: np.random.Generator,
         start: tuple[TagHead, Tagset] | None = None,
     ) -> None:
-        self.groups = tagset.groups
+        self.groups, (self.apart, self.together) = tagset.groups, weights
         known = right_classes(tagset, np.arange(len(tagset.combinations), dtype=np.int32))
         self.classes = np.vstack([known, np.full(known.shape[1], -1)], dtype=np.int32)
         self.projection = Dense.fresh(states, row_width(tagset.groups[-1]), 1.0, random)
@@ -51,15 +51,20 @@ class TagTrainer(HeadTrainer):
         return {"tags": combinations}
 
     def loss(self, outputs: F32, offsets: I32, targets: Targets) -> tuple[float, F32]:
-        tags, classes = targets["tags"], self.classes[targets["tags"]]
-        apart, gradient = cross_entropy(outputs, self.groups, classes)
+        classes = self.classes[targets["tags"]]
+        loss, gradient = cross_entropy(outputs, self.groups, classes)
+        tags = np.where(classes[:, 0] < 0, -1, targets["tags"])
+        joint, of_joint = self._joint_loss(outputs, tags) if self.together else (0, 0)
+        gradient = self.apart * gradient + self.together * of_joint
+        return self.apart * loss + self.together * joint, np.ascontiguousarray(gradient)
+
+    def _joint_loss(self, outputs: F32, tags: I32) -> tuple[float, F32]:
         rivals = np.union1d(self.common, tags[tags >= 0])
-        right = np.where(classes[:, :1] < 0, -1, np.searchsorted(rivals, tags)[:, None])
+        right = np.where(tags < 0, -1, np.searchsorted(rivals, tags)).astype(np.int32)
         members, whole = self.members[rivals], np.array([0, len(rivals)], np.int32)
         sums = np.ascontiguousarray((members @ outputs.T).T)
-        together, of_sums = cross_entropy(sums, whole, right.astype(np.int32))
-        gradient = APART * gradient + TOGETHER * (members.T @ of_sums.T).T
-        return APART * apart + TOGETHER * together, np.ascontiguousarray(gradient)
+        loss, of_sums = cross_entropy(sums, whole, right[:, None])
+        return loss, (members.T @ of_sums.T).T
 
     def quantised(self) -> TagHead:
         return TagHead(self.projection.quantised(STATE_RANGE))

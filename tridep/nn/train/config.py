@@ -35,6 +35,7 @@ class Config:
     perturbation: float  # the size of adversarial changes to the treebank's inputs
     weight: float  # beside the linear parser, which a network with none does without
     tag_weight: float
+    tag_losses: tuple[float, float]  # the weights of each decision's, and of the combination's
     width: int = 128  # of a word's input
     decay: float = 0.5
     effort: float = 1.0  # times the usual steps
@@ -55,6 +56,7 @@ TABLE: dict[str, tuple[Any, Any, Any]] = {
     "perturbation": (0.15, 0.15, 0),
     "weight": (1.3, 0, 4.0),
     "tag_weight": (5.0, 1.0, 10.0),
+    "tag_losses": ((0.3, 1.5), (1, 0), (1, 0)),
 }
 CONFIGS = {name: Config(**{k: row[i] for k, row in TABLE.items()}) for i, name in enumerate(NAMES)}
 

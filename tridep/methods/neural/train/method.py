@@ -165,7 +165,9 @@ def _training_set(
     data = for_trees(data, len(labels), start)
     if not reads_tags:
         earlier = (old, task.start.tagger.tagset) if old else None  # type: ignore[union-attr]
-        data.heads.append(lambda states, _, random: TagTrainer(states, tagset, random, earlier))
+        data.heads.append(
+            lambda states, own, random: TagTrainer(states, tagset, own.tag_losses, random, earlier)
+        )
     if inventory:
         data.heads.append(partial(inventory.trainer, start))
         data.augments.append(augmented)
