@@ -156,7 +156,7 @@ def _inflate(file: BinaryIO, checksum: int, packed: int, unpacked: int) -> memor
     for first in range(0, packed, INFLATED_AT_ONCE):
         try:
             data = inflater.decompress(body[first : first + INFLATED_AT_ONCE], unpacked - done + 1)
-        except isal_zlib.error as error:
+        except isal_zlib.error as error:  # type: ignore[misc]
             raise ModelError("it does not unpack") from error
         require(done + len(data) <= unpacked, "it unpacks to the wrong size")
         aligned[done : done + len(data)] = data

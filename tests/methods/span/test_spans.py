@@ -24,7 +24,7 @@ TREEBANK = toy_phrases.treebank(30) + ODD
 def trees_of(inventory, columns, forms):
     firsts, lasts, classes = phrases_in(columns)
     spans = np.column_stack([firsts, lasts + 1, classes])[np.lexsort((-lasts, firsts))]
-    decoded = columns["phrase_tags"], spans, None
+    decoded = columns["phrase_tags"], spans.astype(np.int32), None
     return inventory.parser.trees(decoded, forms, None, False)[0]
 
 
