@@ -43,15 +43,13 @@ class SpanAnalyzer(PhrasesOnly):
 
     def read_with(self, alphabet: Alphabet | None, terms: Terms | None) -> Callable[[str], bool]:
         if alphabet:
-            marks, stand_ins = (
-                [*map(_as_text, own)] for own in (alphabet.marks, alphabet.stand_ins)
-            )
+            marks, stand_ins = (_as_text(own) for own in (alphabet.marks, alphabet.stand_ins))
             alphabet = replace(alphabet, marks=marks, stand_ins=stand_ins)
         self._glossary = Glossary(self.lexicon, None, {}, False, alphabet)
         return self._glossary.is_word
 
     def knows(self, form: str) -> bool:
-        return self._glossary.knows(fold_word(_as_text(form)))
+        return self._glossary.knows(fold_word(*_as_text([form])))
 
     def encoder(self) -> Any:
         return self.ensemble.encoder()
@@ -81,7 +79,7 @@ class SpanAnalyzer(PhrasesOnly):
     def decode(
         self, words: list[str], offsets: I32, tags: list[str] | None, with_logits: bool
     ) -> tuple[I32, I32, F32]:
-        forms = self._glossary.gloss(Forms([*map(_as_text, words)])).forms
+        forms = self._glossary.gloss(Forms(_as_text(words))).forms
         batch = self.ensemble.attach(forms, Batch.of(forms, offsets))
         if tags:
             mark_tags(batch, tags)
@@ -94,11 +92,11 @@ class SpanAnalyzer(PhrasesOnly):
 
 def text_forms(sentence: Sentence) -> list[str]:
     """The words as running text spells them, which is how a network reads them."""
-    return list(map(_as_text, sentence.forms))
+    return _as_text(sentence.forms)
 
 
-def _as_text(word: str) -> str:
-    return word if word.isalnum() else _PENN_QUOTES.get(word) or as_in_text(word)
+def _as_text(words: list[str]) -> list[str]:
+    return [w if w.isalnum() else _PENN_QUOTES.get(w) or as_in_text(w) for w in words]
 
 
 def mark_tags(batch: Batch, tags: Iterable[str]) -> None:
